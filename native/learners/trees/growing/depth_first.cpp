@@ -104,9 +104,10 @@ Split DepthFirstGrower::findSplit(Context& context, Pending& pending, const Node
   draw_.restart(pending.seed);
   SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
   if (!SmallNodeScanner::suits(node)) {
-    const Split best = scanLarge(context, node, draw_.next(options_.featuresPerNode), search);
+    const Split best = scanLarge(context, node, search, pending.constant);
     if (best.found()) return best;
   } else if (node.rows.size() > 2) {
+    if (!pending.belowSmall) smallNodes_.enter(node, options_.featuresPerNode);
     smallNodes_.scan(node, draw_.next(options_.featuresPerNode), search, pending.constant);
   }
   // Where none of the drawn features can split the node, the others get their turn. Two rows
@@ -120,9 +121,14 @@ Split DepthFirstGrower::findSplit(Context& context, Pending& pending, const Node
   return search.best();
 }
 
-Split DepthFirstGrower::scanLarge(Context& context, const NodeRows& node,
-                                  std::span<const uint32_t> features, SplitSearch search) {
+Split DepthFirstGrower::scanLarge(Context& context, const NodeRows& node, SplitSearch search,
+                                  FeatureSet& constant) {
   constexpr size_t kParallelRows = 16384;
+  varying_.clear();
+  for (const uint32_t feature : draw_.next(options_.featuresPerNode)) {
+    if ((constant & bitOf(feature)) == 0) varying_.push_back(feature);
+  }
+  const std::span<const uint32_t> features = varying_;
   const size_t batches =
       (features.size() + NodeScanner::kMostFeatures - 1) / NodeScanner::kMostFeatures;
   const auto batch = [&](size_t index) {
@@ -130,14 +136,18 @@ Split DepthFirstGrower::scanLarge(Context& context, const NodeRows& node,
     return features.subspan(begin, std::min(NodeScanner::kMostFeatures, features.size() - begin));
   };
   if (node.rows.size() < kParallelRows) {
-    for (size_t index = 0; index < batches; ++index) scanner_.scan(node, batch(index), search);
+    for (size_t index = 0; index < batches; ++index)
+      constant |= scanner_.scan(node, batch(index), search);
     return search.best();
   }
   std::vector<SplitSearch> searches(batches, search);
+  std::vector<FeatureSet> found(batches);
   context.parallelFor(batches, [&](size_t index) {
-    helperScanners_.with(
-        [&](NodeScanner& scanner) { scanner.scan(node, batch(index), searches[index]); });
+    helperScanners_.with([&](NodeScanner& scanner) {
+      found[index] = scanner.scan(node, batch(index), searches[index]);
+    });
   });
+  for (const FeatureSet each : found) constant |= each;
   const auto scoreOf = [](const SplitSearch& each) { return each.best().score; };
   return std::ranges::max_element(searches, {}, scoreOf)->best();
 }
@@ -165,11 +175,12 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
     partition_.split(context, pending.begin, end, binned_.train.column(split.feature),
                      split.leftBins());
     const uint32_t left = tree.split(pending.node, split.feature, split.rule, split.categories);
+    const bool small = SmallNodeScanner::suits(node);
     stack.push_back({left + 1, pending.begin + rules_.fixed.count(split.left), pending.depth + 1,
                      deriveSeed(~pending.seed, UINT32_MAX), pending.total - split.left,
-                     pending.constant});
+                     pending.constant, small});
     stack.push_back({left, pending.begin, pending.depth + 1, deriveSeed(pending.seed, UINT32_MAX),
-                     split.left, pending.constant});
+                     split.left, pending.constant, small});
   }
   tree.finish();
   lastSize_ = tree.size();

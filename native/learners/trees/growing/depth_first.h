@@ -35,15 +35,15 @@ class DepthFirstGrower {
     size_t depth;
     uint64_t seed;
     Cell total;
-    uint64_t constant = 0;  // as SmallNodeScanner::scan has it
+    FeatureSet constant = 0;  // known to have one bin in the node
+    bool belowSmall = false;  // whether its parent suited the SmallNodeScanner
   };
 
   Cell sampleRows(const Targets& targets, uint64_t seed);
   bool setValue(const Targets& targets, const Pending& pending, NodeRows& node, Tree& tree);
   void tallyClasses(const Fold& fold, NodeRows& node);
   Split findSplit(Context& context, Pending& pending, const NodeRows& node);
-  Split scanLarge(Context& context, const NodeRows& node, std::span<const uint32_t> features,
-                  SplitSearch search);
+  Split scanLarge(Context& context, const NodeRows& node, SplitSearch search, FeatureSet& constant);
 
   const BinnedFold& binned_;
   DepthFirstOptions options_;
@@ -53,6 +53,7 @@ class DepthFirstGrower {
   NodeScanner scanner_;
   SmallNodeScanner smallNodes_;
   Pool<NodeScanner> helperScanners_;
+  std::vector<uint32_t> varying_;
   size_t lastSize_ = 0;
   const Cell* cells_ = nullptr;
   Buffer<Cell> repeatedCells_;

@@ -82,8 +82,8 @@ void NodeScanner::accumulateClasses(const NodeRows& node, uint32_t feature) {
   }
 }
 
-void NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
-                       SplitSearch& search) {
+FeatureSet NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
+                             SplitSearch& search) {
   using Self = NodeScanner;
   static constexpr std::array kPlain = {&Self::accumulate<1, false>, &Self::accumulate<2, false>,
                                         &Self::accumulate<3, false>, &Self::accumulate<4, false>,
@@ -101,45 +101,46 @@ void NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
   (this->*(noted     ? kNoting
            : inTurns ? kInTurns
                      : kPlain)[features.size() - 1])(node, features.data());
+  FeatureSet constant = 0;
   for (size_t slot = 0; slot < features.size(); ++slot) {
     if (node.classes > 0) accumulateClasses(node, features[slot]);
-    offer(slot, features[slot], noted, node.classes, search);
+    if (!offer(slot, features[slot], noted, node.classes, search))
+      constant |= bitOf(features[slot]);
   }
+  return constant;
 }
 
-// Packs the occupied bins of one histogram, and leaves it zero.
-void NodeScanner::offer(size_t slot, uint32_t feature, bool noted, size_t classes,
+// Packs the occupied bins of one histogram, and leaves it zero. Returns whether there are several.
+bool NodeScanner::offer(size_t slot, uint32_t feature, bool noted, size_t classes,
                         SplitSearch& search) {
   Cell* histogram = &histograms_[slot * kHistogramStride];
   Cell cells[kValueBins + 1];
   uint8_t bins[kValueBins + 1];
   size_t size = 0;
   const Cell missing = std::exchange(histogram[0], {});
-  const auto take = [&](size_t bin) {
-    cells[size] = std::exchange(histogram[bin], {});
-    bins[size] = static_cast<uint8_t>(bin);
-  };
   const size_t binCount = binner_[feature].bins;
-  if (noted) {
-    auto& words = touched_[slot].words;
-    words[0] &= ~uint64_t{1};
-    for (size_t first = 0; first < binCount; first += 64) {
-      for (uint64_t word = std::exchange(words[first / 64], 0); word != 0;
-           word &= word - 1, ++size) {
-        take(first + static_cast<size_t>(std::countr_zero(word)));
-      }
-    }
-  } else {
-    for (size_t bin = 1; bin < binCount; ++bin) {
-      const bool occupied = !histogram[bin].empty();
-      take(bin);
-      size += occupied ? 1 : 0;
+  auto& words = touched_[slot].words;
+  // Finding the bins first spares each load a wait for the place of the store before it.
+  for (size_t first = 0; !noted && first < binCount; first += 64) {
+    uint64_t word = 0;
+    for (size_t bin = std::min(binCount, first + 64); bin-- > first;)
+      word = 2 * word + static_cast<uint64_t>(!histogram[bin].empty());
+    words[first / 64] = word;
+  }
+  words[0] &= ~uint64_t{1};
+  for (size_t first = 0; first < binCount; first += 64) {
+    for (uint64_t word = std::exchange(words[first / 64], 0); word != 0; word &= word - 1, ++size) {
+      const size_t bin = first + static_cast<size_t>(std::countr_zero(word));
+      cells[size] = std::exchange(histogram[bin], {});
+      bins[size] = static_cast<uint8_t>(bin);
     }
   }
   search.consider({feature, cells, bins, size, missing, classWeights_.data()});
-  if (classes == 0) return;
-  std::fill_n(classWeights_.data(), classes, 0.0);
-  for (size_t i = 0; i < size; ++i) std::fill_n(&classWeights_[bins[i] * classes], classes, 0.0);
+  if (classes > 0) {
+    std::fill_n(classWeights_.data(), classes, 0.0);
+    for (size_t i = 0; i < size; ++i) std::fill_n(&classWeights_[bins[i] * classes], classes, 0.0);
+  }
+  return size + (missing.empty() ? 0 : 1) > 1;
 }
 
 }  // namespace foldrace::trees

@@ -8,6 +8,10 @@
 
 namespace foldrace::trees {
 
+// A bit for each of the first 64 features. Later ones are never members.
+using FeatureSet = uint64_t;
+inline FeatureSet bitOf(uint32_t feature) { return feature < 64 ? FeatureSet{1} << feature : 0; }
+
 // A node's rows, as a NodeScanner reads them.
 struct NodeRows {
   std::span<const uint32_t> rows;
@@ -26,7 +30,8 @@ class NodeScanner {
   NodeScanner(const Binner& binner, const BinMatrix& bins, const FixedPoint& fixed)
       : binner_(binner), bins_(bins), fixed_(fixed) {}
 
-  void scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
+  // Returns those of the features that have one bin in the node.
+  FeatureSet scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
 
  private:
   template <size_t kFeatures, bool kNoteBins>
@@ -34,7 +39,7 @@ class NodeScanner {
   template <size_t kFeatures>
   void accumulateInTurns(const NodeRows& node, const uint32_t* features);
   void accumulateClasses(const NodeRows& node, uint32_t feature);
-  void offer(size_t slot, uint32_t feature, bool noted, size_t classes, SplitSearch& search);
+  bool offer(size_t slot, uint32_t feature, bool noted, size_t classes, SplitSearch& search);
 
   const Binner& binner_;
   const BinMatrix& bins_;

@@ -35,8 +35,6 @@ const std::vector<Comparator>& networkFor(size_t rows) {
 
 size_t binOf(int16_t key) { return static_cast<size_t>(key) >> Lanes::kRowBits; }
 
-uint64_t bitOf(uint32_t feature) { return feature < 64 ? uint64_t{1} << feature : 0; }
-
 }  // namespace
 
 SmallNodeScanner::SmallNodeScanner(const Binner& binner, const BinMatrix& bins,
@@ -46,9 +44,24 @@ SmallNodeScanner::SmallNodeScanner(const Binner& binner, const BinMatrix& bins,
     hasCategories_ |= binner[feature].categorical;
 }
 
+void SmallNodeScanner::enter(const NodeRows& node, size_t featuresPerNode) {
+  // A copy of every feature pays where each node reads a good share of them.
+  copied_ = binner_.size() <= std::min(SubtreeBins::kMostFeatures, 3 * featuresPerNode);
+  if (!copied_) return;
+  if (placeOfRow_.empty()) placeOfRow_ = Buffer<uint8_t>(bins_.rows());
+  const size_t features = binner_.size();
+  const size_t stride = bins_.stride();
+  for (size_t i = 0; i < node.rows.size(); ++i) {
+    placeOfRow_[node.rows[i]] = static_cast<uint8_t>(i);
+    const uint8_t* bins = bins_.column(0) + node.rows[i];
+    for (size_t feature = 0; feature < features; ++feature)
+      subtree_.of[i][feature] = bins[feature * stride];
+  }
+}
+
 // Takes features until the lanes are full, and returns how many it went through.
 size_t SmallNodeScanner::fill(const NodeRows& node, std::span<const uint32_t> features,
-                              uint64_t constant) {
+                              FeatureSet constant) {
   size_t taken = 0;
   size_t used = 0;
   for (; taken < features.size() && used < Lanes::kCount; ++taken) {
@@ -57,6 +70,16 @@ size_t SmallNodeScanner::fill(const NodeRows& node, std::span<const uint32_t> fe
             static_cast<size_t>((constant & bitOf(feature)) == 0);
   }
   lanes_.used = used;
+  if (copied_) {
+    laneKernels().fillKeys(lanes_, subtree_, places_, laneFeatures_);
+  } else {
+    gatherKeys(node);
+  }
+  return taken;
+}
+
+void SmallNodeScanner::gatherKeys(const NodeRows& node) {
+  const size_t used = lanes_.used;
   for (size_t lane = 0; lane < used; lane += 4) {
     const uint8_t* columns[4];
     for (size_t k = 0; k < 4; ++k)
@@ -69,7 +92,6 @@ size_t SmallNodeScanner::fill(const NodeRows& node, std::span<const uint32_t> fe
       std::memcpy(&lanes_.keys[i].of[lane], &keys, sizeof keys);
     }
   }
-  return taken;
 }
 
 void SmallNodeScanner::drawCuts(const SplitSearch& search) {
@@ -136,9 +158,10 @@ void SmallNodeScanner::offer(size_t lane, SplitSearch& search) const {
 }
 
 void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
-                            SplitSearch& search, uint64_t& constant) {
+                            SplitSearch& search, FeatureSet& constant) {
   lanes_.rows = node.rows.size();
   for (size_t i = 0; i < lanes_.rows; ++i) lanes_.cells[i] = node.cells[node.rows[i]];
+  for (size_t i = 0; copied_ && i < node.rows.size(); ++i) places_[i] = placeOfRow_[node.rows[i]];
   while (!features.empty()) {
     const size_t taken = fill(node, features, constant);
     const size_t best = bestLane(search);
@@ -150,7 +173,7 @@ void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> feat
       needsOthers |= lowest == 0;
     }
     if (needsOthers) {
-      offerInOrder(node, features.first(taken), best, search);
+      offerInOrder(node, features.first(taken), best, search, constant);
     } else if (best < lanes_.used) {
       offer(best, search);
     }
@@ -160,11 +183,11 @@ void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> feat
 
 // The earlier feature wins a tie, so the best lane keeps its place among the others.
 void SmallNodeScanner::offerInOrder(const NodeRows& node, std::span<const uint32_t> features,
-                                    size_t best, SplitSearch& search) {
+                                    size_t best, SplitSearch& search, FeatureSet& constant) {
   uint32_t waiting[NodeScanner::kMostFeatures];
   size_t count = 0;
   const auto flush = [&] {
-    if (count > 0) others_.scan(node, {waiting, std::exchange(count, 0)}, search);
+    if (count > 0) constant |= others_.scan(node, {waiting, std::exchange(count, 0)}, search);
   };
   size_t lane = 0;
   for (const uint32_t feature : features) {
@@ -172,7 +195,8 @@ void SmallNodeScanner::offerInOrder(const NodeRows& node, std::span<const uint32
     if (inLane && lane == best) {
       flush();
       offer(best, search);
-    } else if (inLane ? binOf(lanes_.lowest.of[lane]) == 0 : binner_[feature].categorical) {
+    } else if ((constant & bitOf(feature)) == 0 &&
+               (inLane ? binOf(lanes_.lowest.of[lane]) == 0 : binner_[feature].categorical)) {
       waiting[count++] = feature;
       if (count == NodeScanner::kMostFeatures) flush();
     }

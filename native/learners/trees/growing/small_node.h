@@ -31,6 +31,13 @@ struct Lanes {
   double scores[kCount];
 };
 
+// The bins of a small node's rows, each row's side by side. The node's descendants read them too.
+struct SubtreeBins {
+  static constexpr size_t kMostFeatures = 32;
+
+  alignas(32) uint8_t of[Lanes::kMostRows][kMostFeatures];
+};
+
 // A step of a sorting network puts two rows in order.
 struct Comparator {
   uint8_t first;
@@ -38,6 +45,9 @@ struct Comparator {
 };
 
 struct LaneKernels {
+  // Sets `keys`, from each row's place in `bins` and each lane's feature.
+  void (*fillKeys)(Lanes& lanes, const SubtreeBins& bins, const uint8_t* places,
+                   const uint32_t* features);
   // Sets `lowest` and `highest`.
   void (*findRanges)(Lanes& lanes);
   // Sets `scores` for the given `cuts`.
@@ -61,24 +71,32 @@ class SmallNodeScanner {
     return node.rows.size() <= Lanes::kMostRows && node.classes == 0;
   }
 
-  // `constant` has a bit for those of the first 64 features that are known to have one bin in the
-  // node. They are skipped, and more are added.
+  // To be called for a node that suits, but whose parent does not, before it is scanned.
+  void enter(const NodeRows& node, size_t featuresPerNode);
+
+  // `constant` has the features that are known to have one bin in the node. They are skipped, and
+  // more are added.
   void scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search,
-            uint64_t& constant);
+            FeatureSet& constant);
 
  private:
-  size_t fill(const NodeRows& node, std::span<const uint32_t> features, uint64_t constant);
+  size_t fill(const NodeRows& node, std::span<const uint32_t> features, FeatureSet constant);
+  void gatherKeys(const NodeRows& node);
   void drawCuts(const SplitSearch& search);
   size_t bestLane(const SplitSearch& search);
   void offer(size_t lane, SplitSearch& search) const;
   void offerInOrder(const NodeRows& node, std::span<const uint32_t> features, size_t best,
-                    SplitSearch& search);
+                    SplitSearch& search, FeatureSet& constant);
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const SplitRules& rules_;
   NodeScanner& others_;
   Lanes lanes_ = {};
+  bool copied_ = false;  // whether `subtree_` is in use
+  SubtreeBins subtree_ = {};
+  Buffer<uint8_t> placeOfRow_;
+  uint8_t places_[Lanes::kMostRows] = {};
   uint32_t laneFeatures_[Lanes::kCount] = {};
   BinDraw draws_[Lanes::kCount];
   bool hasCategories_ = false;

@@ -16,6 +16,33 @@ FOLDRACE_INLINE Int64s widen(const int16_t* keys) {
 #endif
 }
 
+void fillKeys(Lanes& lanes, const SubtreeBins& bins, const uint8_t* places,
+              const uint32_t* features) {
+  const size_t rows = lanes.rows;
+#ifdef __AVX2__
+  uint8_t wanted[Lanes::kCount];
+  for (size_t lane = 0; lane < Lanes::kCount; ++lane)
+    wanted[lane] = static_cast<uint8_t>(features[lane]);
+  // A shuffle picks from 16 bytes, and gives zero where its index has the top bit set.
+  const __m128i inLow = _mm_add_epi8(load<__m128i>(wanted), _mm_set1_epi8(0x70));
+  const __m128i inHigh = _mm_sub_epi8(load<__m128i>(wanted), _mm_set1_epi8(16));
+  KeyVector row = {};
+  for (size_t i = 0; i < rows; ++i, row += 1) {
+    const uint8_t* own = bins.of[places[i]];
+    const __m128i picked = _mm_shuffle_epi8(load<__m128i>(own), inLow) |
+                           _mm_shuffle_epi8(load<__m128i>(own + 16), inHigh);
+    store(&lanes.keys[i],
+          bitCast<KeyVector>(_mm256_cvtepu8_epi16(picked)) << Lanes::kRowBits | row);
+  }
+#else
+  for (size_t i = 0; i < rows; ++i) {
+    for (size_t lane = 0; lane < lanes.used; ++lane)
+      lanes.keys[i].of[lane] =
+          static_cast<int16_t>(size_t{bins.of[places[i]][features[lane]]} << Lanes::kRowBits | i);
+  }
+#endif
+}
+
 void findRanges(Lanes& lanes) {
   for (size_t lane = 0; lane < Lanes::kCount; lane += kKeyWidth) {
     auto lowest = load<KeyVector>(&lanes.keys[0].of[lane]);
@@ -102,6 +129,6 @@ void findCuts(Lanes& lanes, const Comparator* network, size_t steps, Cell total,
 
 }  // namespace
 
-const LaneKernels laneKernels = {findRanges, scoreCuts, findCuts};
+const LaneKernels laneKernels = {fillKeys, findRanges, scoreCuts, findCuts};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH
