@@ -6,36 +6,73 @@ namespace {
 
 constexpr size_t kBlock = 1024;
 
+#ifdef __AVX2__
+using Pair = int64_t __attribute__((vector_size(16)));
+
+// A vector of cells, parted into their two fields without a trip through memory.
+FOLDRACE_INLINE void partFields(const Pair* cells, Int64s& sums, Int64s& packed) {
+  const auto two = [&](size_t i) {
+    return __builtin_shufflevector(cells[i], cells[i + 2], 0, 1, 2, 3);
+  };
+#ifdef __AVX512F__
+  const Int64s even = __builtin_shufflevector(two(0), two(4), 0, 1, 2, 3, 4, 5, 6, 7);
+  const Int64s odd = __builtin_shufflevector(two(1), two(5), 0, 1, 2, 3, 4, 5, 6, 7);
+  sums = __builtin_shufflevector(even, odd, 0, 8, 2, 10, 4, 12, 6, 14);
+  packed = __builtin_shufflevector(even, odd, 1, 9, 3, 11, 5, 13, 7, 15);
+#else
+  sums = __builtin_shufflevector(two(0), two(1), 0, 4, 2, 6);
+  packed = __builtin_shufflevector(two(0), two(1), 1, 5, 3, 7);
+#endif
+}
+
+Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits) {
+  Pair lefts[256 + kWidth];
+  auto left = bitCast<Pair>(start);
+  Doubles bests = splat(-1);
+  Int64s places = {};
+  const auto scoreFrom = [&](size_t first, size_t present) {
+    Pair some[kWidth];
+    // Lanes past the end repeat the last cut, and so never come first.
+    FOLDRACE_UNROLL
+    for (size_t lane = 0; lane < kWidth; ++lane) {
+      if (lane < present) left += bitCast<Pair>(cells[first + lane]);
+      lefts[first + lane] = some[lane] = left;
+    }
+    Int64s sums;
+    Int64s packed;
+    partFields(some, sums, packed);
+    const Doubles scores = scoreOf(sums, packed, total, limits);
+    places = scores > bests ? Int64s{} + static_cast<int64_t>(first) : places;
+    bests = greater(scores, bests);
+  };
+  size_t first = 0;
+  for (; first + kWidth <= count; first += kWidth) scoreFrom(first, kWidth);
+  if (first < count) scoreFrom(first, count - first);
+  double best = -1;
+  for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
+  places = bests == best ? places : Int64s{} + 256;
+  size_t position = 256;
+  for (size_t lane = 0; lane < kWidth; ++lane)
+    position = lesser(static_cast<size_t>(places[lane]) + lane, position);
+  return best < 0 ? Cut{} : Cut{best, position, bitCast<Cell>(lefts[position])};
+}
+#endif
+
 Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& given) {
   const CutLimits limits = given;
-  alignas(64) int64_t sums[256 + kWidth];
-  alignas(64) int64_t packed[256 + kWidth];
+#ifdef __AVX2__
+  if (count > 3) return bestOfMany(cells, count, start, total, limits);
+#endif
+  int64_t sums[256];
+  int64_t packed[256];
   double best = -1;
   size_t position = 0;
-  const bool wide = kVectorBytes >= 32 && count > 12;
   for (size_t i = 0; i < count; ++i) {
     sums[i] = start.sum += cells[i].sum;
     packed[i] = start.weightAndCount += cells[i].weightAndCount;
-    if (wide) continue;
     const double score = scoreOf(start.sum, start.weightAndCount, total, limits);
     position += (i - position) & (0 - static_cast<size_t>(score > best));
     best = greater(score, best);
-  }
-  if (wide) {
-    for (size_t i = count; i < count + kWidth; ++i) sums[i] = packed[i] = 0;
-    Doubles bests = splat(-1);
-    Int64s places = {};
-    for (size_t i = 0; i < count; i += kWidth) {
-      const Doubles scores =
-          scoreOf(load<Int64s>(sums + i), load<Int64s>(packed + i), total, limits);
-      places = scores > bests ? Int64s{} + static_cast<int64_t>(i) : places;
-      bests = greater(scores, bests);
-    }
-    for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
-    places = bests == best ? places : Int64s{} + 256;
-    position = 256;
-    for (size_t lane = 0; lane < kWidth; ++lane)
-      position = lesser(static_cast<size_t>(places[lane]) + lane, position);
   }
   return best < 0 ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
 }
@@ -160,18 +197,18 @@ void addWords(const uint64_t* words, const Cell* cells, size_t count, Cell* hist
 }
 
 template <size_t kGroups>
-void gatherRows(const uint8_t* bins, size_t rowStride, const Cell* cells, const uint32_t* rows,
-                size_t count, uint64_t (*words)[kBlock + 8], Cell* gathered) {
+void gatherRows(const uint8_t* bins, size_t rowStride, size_t groupSize, const Cell* cells,
+                const uint32_t* rows, size_t count, uint64_t (*words)[kBlock + 8], Cell* gathered) {
   for (size_t i = 0; i < count; ++i) {
     const size_t row = rows[i];
     gathered[i] = cells[row];
     FOLDRACE_UNROLL
     for (size_t group = 0; group < kGroups; ++group)
-      words[group][i] = load<uint64_t>(bins + row * rowStride + group * 8);
+      words[group][i] = load<uint64_t>(bins + row * rowStride + group * groupSize);
   }
 }
 
-// A block of rows is gathered once, then added eight features at a time, which is as many
+// A block of rows is gathered once, then added up to eight features at a time, which is as many
 // histograms as the first-level cache holds. Meanwhile the next block comes in from memory.
 void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Cell* cells,
                 const uint32_t* rows, size_t count, Cell* histograms) {
@@ -185,16 +222,18 @@ void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Ce
   uint64_t words[8][kBlock + 8];
   Cell gathered[kBlock];
   const size_t groups = (features + 7) / 8;
+  const size_t groupSize = (features + groups - 1) / groups;
   const bool fetch = count > 0 && rows[count - 1] * (rowStride + sizeof(Cell)) > kCachedBytes;
   for (size_t first = 0; first < count; first += kBlock) {
     const size_t size = lesser(kBlock, count - first);
-    kGatherers[groups - 1](bins, rowStride, cells, rows + first, size, words, gathered);
+    kGatherers[groups - 1](bins, rowStride, groupSize, cells, rows + first, size, words, gathered);
     const size_t share = fetch ? lesser(kBlock, count - first - size) / groups : 0;
     for (size_t group = 0; group < groups; ++group) {
       const Upcoming upcoming{
           rows + first + size + group * share, share, groups, bins, rowStride, cells};
-      kAdders[lesser<size_t>(8, features - group * 8) - 1](
-          words[group], gathered, size, histograms + group * 8 * kHistogramStride, upcoming);
+      kAdders[lesser(groupSize, features - group * groupSize) - 1](
+          words[group], gathered, size, histograms + group * groupSize * kHistogramStride,
+          upcoming);
     }
   }
 }

@@ -119,6 +119,12 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
     while (first < last && histogram.cells[last].empty()) --last;
     first += randomFor(histogram.feature).below(static_cast<uint32_t>(last - first));
     choice = choose(histogram, first, first + 1, nullptr);
+  } else if (histogram.missing.empty() && classTotals_.empty() && rules_.directions.empty()) {
+    // The usual case. Most cuts lose, and are dropped before anything waits to copy them.
+    const Cut cut =
+        growthKernels().bestCut(histogram.cells, histogram.size, {}, total_, rules_.limits);
+    if (cut.score <= best_.score) return;
+    choice = {cut, isLeftHeavier(cut)};
   } else {
     choice = choose(histogram, 0, histogram.size, nullptr);
   }

@@ -31,6 +31,8 @@ void walk(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* leafN
     walkRows<1>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
 }
 
+using SignedBytes = int8_t __attribute__((vector_size(kVectorBytes)));
+
 template <size_t kVectors>
 FOLDRACE_INLINE void stepRows(const Step* steps, size_t count, const BinSet* sets,
                               const uint8_t* bins, size_t stride, uint8_t* out) {
@@ -38,22 +40,23 @@ FOLDRACE_INLINE void stepRows(const Step* steps, size_t count, const BinSet* set
   for (const Step* step = steps; step != steps + count; ++step) {
     const uint8_t* column = bins + step->feature * stride;
     const Bytes first = Bytes{} + step->first;
-    const Bytes next = Bytes{} + step->next;
+    const Bytes jump = Bytes{} + static_cast<uint8_t>(step->next - step->first);
     if (step->rule < kFirstSetRule) {
-      // Subtracting one wraps the missing values round to the top.
-      const auto shift = static_cast<uint8_t>(step->rule / kMissingRight);
-      const Bytes last = Bytes{} + static_cast<uint8_t>(step->rule - shift);
+      // Subtracting one wraps the missing values round to the top. Subtracting 128 more allows a
+      // signed comparison, the only kind that AVX2 has.
+      const auto shift = static_cast<uint8_t>(step->rule / kMissingRight + 128);
+      const auto last = bitCast<SignedBytes>(Bytes{} + static_cast<uint8_t>(step->rule - shift));
       FOLDRACE_UNROLL
       for (size_t v = 0; v < kVectors; ++v) {
-        const Bytes moved = load<Bytes>(column + v * kVectorBytes) - shift;
-        leaf[v] = ((leaf[v] == first) & (moved > last)) ? next : leaf[v];
+        const auto moved = bitCast<SignedBytes>(load<Bytes>(column + v * kVectorBytes) - shift);
+        leaf[v] += bitCast<Bytes>((leaf[v] == first) & (moved > last)) & jump;
       }
     } else {
       FOLDRACE_UNROLL
       for (size_t v = 0; v < kVectors; ++v) {
         const Bytes member =
             membership(sets[step->rule - kFirstSetRule], load<Bytes>(column + v * kVectorBytes));
-        leaf[v] = ((leaf[v] == first) & (member == 0)) ? next : leaf[v];
+        leaf[v] += bitCast<Bytes>((leaf[v] == first) & (member == 0)) & jump;
       }
     }
   }
