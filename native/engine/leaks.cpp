@@ -62,6 +62,24 @@ double neighbourDifference(const Dataset& data, const std::vector<Sampled>& samp
   return total;
 }
 
+std::vector<Sampled> sortedBy(const Feature& feature, std::span<const Sampled> sample) {
+  std::vector<Sampled> sorted(sample.begin(), sample.end());
+  for (Sampled& each : sorted) {
+    const double value = feature.categorical ? feature.codes[each.row] : feature.values[each.row];
+    each.key = std::isnan(value) ? -HUGE_VAL : value;
+  }
+  std::ranges::stable_sort(sorted, {}, &Sampled::key);
+  return sorted;
+}
+
+// More rows never shorten the path through their classes, so a few clear most numeric features.
+bool isClearedByFew(const Dataset& data, const Feature& feature, std::span<const Sampled> sample,
+                    double allowed) {
+  constexpr size_t kFewRows = 48;
+  return data.classes > 0 && !feature.categorical && sample.size() > kFewRows &&
+         neighbourDifference(data, sortedBy(feature, sample.first(kFewRows))) >= allowed;
+}
+
 }  // namespace
 
 std::vector<size_t> findLeaks(Context& context, const Dataset& data) {
@@ -77,12 +95,8 @@ std::vector<size_t> findLeaks(Context& context, const Dataset& data) {
   std::vector<uint8_t> leaks(data.features.size());
   context.parallelFor(leaks.size(), [&](size_t index) {
     const Feature& feature = data.features[index];
-    std::vector<Sampled> sorted = sample;
-    for (Sampled& each : sorted) {
-      const double value = feature.categorical ? feature.codes[each.row] : feature.values[each.row];
-      each.key = std::isnan(value) ? -HUGE_VAL : value;
-    }
-    std::ranges::stable_sort(sorted, {}, &Sampled::key);
+    if (isClearedByFew(data, feature, sample, allowed)) return;
+    std::vector<Sampled> sorted = sortedBy(feature, sample);
     if (feature.categorical) {
       // Categories have no order, so they take that of their first rows' targets.
       for (size_t begin = 0, end = 0; begin < sorted.size(); begin = end) {

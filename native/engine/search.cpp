@@ -128,6 +128,14 @@ class GroupRun final : public Results {
   std::vector<std::optional<Outcome>> outcomes_;
 };
 
+size_t visitsAtOnce(const Context& context, const Search& search) {
+  const bool few = std::ranges::all_of(search.candidates, [&](const Candidate& each) {
+    return each.learner != nullptr && each.learner->wantsFewFoldsAtOnce(search.data, each.settings);
+  });
+  const auto threads = static_cast<size_t>(context.threads());
+  return few ? (threads + 1) / 2 : threads;
+}
+
 }  // namespace
 
 SharedSpan<uint32_t> Unit::trainRows(size_t rows) const {
@@ -143,9 +151,9 @@ SharedSpan<uint32_t> Unit::trainRows(size_t rows) const {
 void runSearch(Context& context, const Search& search, const Report& report) {
   const std::vector<Visit> visits = planVisits(context, search);
   const Corpora corpora = corporaOf(context, search.data);
-  context.parallelFor(visits.size(), [&](size_t index) {
-    const Unit& unit = *visits[index].unit;
-    const std::vector<Group>& groups = visits[index].groups;
+  const auto runVisit = [&](const Visit& visit) {
+    const Unit& unit = *visit.unit;
+    const std::vector<Group>& groups = visit.groups;
     const SharedSpan<uint32_t> train = unit.trainRows(search.data.rows);
     FoldInputs inputs(context, search.data, corpora, Rows(train), Rows(unit.test),
                       deriveSeed(search.seed, unit.split));
@@ -153,6 +161,18 @@ void runSearch(Context& context, const Search& search, const Report& report) {
     context.parallelFor(groups.size(), [&](size_t group) {
       GroupRun(search, unit, groups[group], inputs, testTargets.scorer()).run(report);
     });
+  };
+  std::atomic<size_t> next{0};
+  context.parallelFor(visitsAtOnce(context, search), [&](size_t) {
+    try {
+      for (size_t index = next++; index < visits.size(); index = next++) {
+        context.poll();
+        runVisit(visits[index]);
+      }
+    } catch (...) {
+      next = visits.size();
+      throw;
+    }
   });
 }
 

@@ -65,6 +65,12 @@ class Learner {
   // Rough operations for each cell of the training table. The costliest work starts first.
   virtual double cost(const Fold& fold, const Settings& settings) const = 0;
 
+  // Whether one fold keeps several threads busy and fills much memory, so that folds are better
+  // taken fewer at a time.
+  virtual bool wantsFewFoldsAtOnce(const Dataset& /*data*/, const Settings& /*settings*/) const {
+    return false;
+  }
+
   // Unless overridden, that of a linear model.
   virtual Footprint footprint(const TableSize& size, const Settings& settings) const;
 

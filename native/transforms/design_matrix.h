@@ -20,7 +20,8 @@ class DesignMatrix {
         columns_(encoder.size()) {
     if (streamed) return;
     values_ = Buffer<double>(panels() * kPanelRows * columns_);
-    context.parallelRanges(rows_, 64 * kPanelRows, [&](size_t begin, size_t end) {
+    const size_t grain = (columns_ > 256 ? 8 : 64) * kPanelRows;
+    context.parallelRanges(rows_, grain, [&](size_t begin, size_t end) {
       encoder.encode(table, rows.slice(begin, end), values_.data() + begin * columns_);
     });
   }

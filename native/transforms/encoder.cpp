@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "algebra/functions.h"
 #include "transforms/column_fit.h"
 #include "transforms/design_matrix.h"
 
@@ -13,7 +14,13 @@ using Column = Encoder::Column;
 // The level of a column that is zero in every row.
 constexpr int32_t kNoLevel = INT32_MAX;
 
-Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& training) {
+bool isComplete(const Feature& feature, Rows rows) {
+  Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
+  return functionKernels().allFinite(rows.read(feature.values, scratch.data()), rows.size());
+}
+
+Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& training,
+                     Rows onlyOthers) {
   Buffer<double> scratch(training.rows.isRun() ? 0 : training.rows.size());
   const std::span values(training.rows.read(feature.values, scratch.data()), training.rows.size());
   const ColumnSummary summary = encoderKernels().summarize(values.data(), values.size());
@@ -21,7 +28,8 @@ Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& tr
 
   Column column{.feature = index, .lowest = summary.lowest, .highest = summary.highest};
   const bool hasMissing = summary.finite < values.size();
-  column.fill = imputedValue(values, hasMissing, training);
+  if (hasMissing || onlyOthers.size() == 0 || !isComplete(feature, onlyOthers))
+    column.fill = imputedValue(values, hasMissing, training);
   fitScale(values, hasMissing, training, column);
   if (training.scaling != Scaling::kStandard) {
     double sums[2] = {};
@@ -36,14 +44,15 @@ Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& tr
 }  // namespace
 
 Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<const double> weights,
-                 Scaling scaling, Imputation imputation) {
+                 Scaling scaling, Imputation imputation, Rows onlyOthers) {
   const ColumnFit training{rows, weights, totalWeight(weights, rows.size()), scaling, imputation};
   std::vector<std::vector<Column>> byFeature(table.features.size());
   context.parallelFor(byFeature.size(), [&](size_t index) {
     const Feature& feature = table.features[index];
     const auto number = static_cast<uint32_t>(index);
-    byFeature[index] = feature.categorical ? oneHotColumns(feature, number, training)
-                                           : std::vector{numericColumn(feature, number, training)};
+    byFeature[index] = feature.categorical
+                           ? oneHotColumns(feature, number, training)
+                           : std::vector{numericColumn(feature, number, training, onlyOthers)};
   });
   for (const auto& columns : byFeature)
     columns_.insert(columns_.end(), columns.begin(), columns.end());

@@ -40,9 +40,10 @@ class Encoder final : public Transform<DesignMatrix> {
     double mean = 0;     // of the encoded training rows
   };
 
-  // `weights` has one for each of `rows`, or is empty.
+  // `weights` has one for each of `rows`, or is empty. `onlyOthers`, unless empty, are all the
+  // other rows that it will encode: a column that misses no value in them needs no fill.
   Encoder(Context& context, const Table& table, Rows rows, std::span<const double> weights,
-          Scaling scaling, Imputation imputation);
+          Scaling scaling, Imputation imputation, Rows onlyOthers);
   Encoder(Reader& reader, const TableShape& shape);
   explicit Encoder(std::vector<Column> columns) : columns_(std::move(columns)) {}
 

@@ -36,6 +36,16 @@ describe.each(LEARNER_TASKS)('$model, $task', ({ model, task, learner }) => {
       results.map((each) => [JSON.stringify(each.params), each.predictions.values]),
     );
 
+  test('a value that is missing only in a test row is filled as a fitted model fills it', async () => {
+    const complete = rows.map((row, index) => ({
+      ...row,
+      a: index === 450 ? null : 50 + (index % 7),
+    }));
+    const [{ predictions }] = await predictionsOf(complete, [model]);
+    const alone = await fit(complete.slice(0, 400), { target: 'y', model });
+    expectClose(predictions.values, await outputs(alone, complete.slice(400)), 1e-9);
+  });
+
   test('no leak: other test rows change nothing', async () => {
     const altered = rows.map((row, index) =>
       index < 450

@@ -13,7 +13,7 @@ std::shared_ptr<const Encoder> fitEncoder(const Fold& fold, const std::string& s
                                 : impute == "mean" ? Imputation::kMean
                                                    : Imputation::kZero;
   return std::make_shared<const Encoder>(fold.context, fold.table, fold.train, fold.weights,
-                                         scaling, imputation);
+                                         scaling, imputation, fold.test);
 }
 
 std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& settings,

@@ -105,6 +105,12 @@ class Logistic final : public Learner {
   double cost(const Fold& fold, const Settings&) const override {
     return 10.0 * static_cast<double>(fold.classes);
   }
+
+  bool wantsFewFoldsAtOnce(const Dataset& data, const Settings& settings) const override {
+    const size_t features = data.features.size();
+    return settings.number("l1Ratio") == 0 && data.classes == 2 && features > 1000 &&
+           data.rows > 2000;
+  }
 };
 
 const Registration<Logistic> registration;
