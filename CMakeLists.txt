@@ -10,6 +10,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(FOLDRACE_OPENMP "Form teams with OpenMP where the compiler has it, else with plain threads" ON)
+set(FOLDRACE_GOMP "" CACHE FILEPATH "GCC's OpenMP runtime to link with, for a cross compiler that has none")
 option(FOLDRACE_SANITIZE "Check with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(FOLDRACE_FUZZ "Build the fuzzers of test/fuzz in place of the addon (needs Clang)" OFF)
 
@@ -19,9 +20,11 @@ endif()
 if(MSVC)
   set(gcc_style /clang:)
   add_compile_options(/EHsc /utf-8)
-  add_compile_definitions(NOMINMAX _CRT_SECURE_NO_WARNINGS)
 else()
   add_compile_options(-Wall -Wextra)
+endif()
+if(WIN32)
+  add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN _CRT_SECURE_NO_WARNINGS)
 endif()
 # No implicit fused multiply-add: every vector path, and so every machine, must give the same bits.
 add_compile_options(${gcc_style}-ffp-contract=off ${gcc_style}-fno-math-errno ${gcc_style}-fno-trapping-math)
@@ -39,11 +42,15 @@ endif()
 
 find_package(Threads REQUIRED)
 link_libraries(Threads::Threads)
-if(FOLDRACE_OPENMP)
+if(FOLDRACE_GOMP)
+  link_libraries(${FOLDRACE_GOMP})
+  set_source_files_properties(native/base/team.cpp PROPERTIES COMPILE_DEFINITIONS FOLDRACE_BUNDLED_GOMP
+                              SKIP_PRECOMPILE_HEADERS ON)
+elseif(FOLDRACE_OPENMP AND NOT APPLE AND NOT WIN32)
   find_package(OpenMP)
-endif()
-if(OpenMP_CXX_FOUND)
-  link_libraries(OpenMP::OpenMP_CXX)
+  if(OpenMP_CXX_FOUND)
+    link_libraries(OpenMP::OpenMP_CXX)
+  endif()
 endif()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS native/*.kernels.cpp)
@@ -62,6 +69,9 @@ macro(add_vector_path name)
   add_library(path_${name} OBJECT ${kernel_sources})
   target_compile_definitions(path_${name} PRIVATE FOLDRACE_PATH=${name})
   target_compile_options(path_${name} PRIVATE ${ARGN})
+  if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+    target_precompile_headers(path_${name} PRIVATE ${standard_headers})
+  endif()
   list(APPEND engine_objects $<TARGET_OBJECTS:path_${name}>)
 endmacro()
 add_vector_path(baseline)
@@ -81,24 +91,30 @@ if(FOLDRACE_FUZZ)
 endif()
 
 file(GLOB binding_sources CONFIGURE_DEPENDS native/binding/*.cpp)
-add_library(binding OBJECT ${binding_sources} ${CMAKE_JS_SRC})
+add_library(binding OBJECT ${binding_sources})
 target_include_directories(binding SYSTEM PRIVATE ${CMAKE_JS_INC})
-target_compile_definitions(binding PRIVATE NAPI_VERSION=8 NODE_ADDON_API_CPP_EXCEPTIONS
+target_compile_definitions(binding PRIVATE NAPI_VERSION=8 BUILDING_NODE_EXTENSION NODE_ADDON_API_CPP_EXCEPTIONS
                            NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
 target_precompile_headers(binding PRIVATE ${standard_headers} <napi.h>)
 
 add_library(foldrace SHARED $<TARGET_OBJECTS:binding> ${engine_objects})
 set_target_properties(foldrace PROPERTIES PREFIX "" SUFFIX ".node")
-target_link_libraries(foldrace PRIVATE ${CMAKE_JS_LIB})
-if(MSVC AND CMAKE_JS_NODELIB_DEF)
-  # Node's import library, from the list of N-API functions that cmake-js supplies.
-  execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
-                          ${CMAKE_STATIC_LINKER_FLAGS})
-endif()
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+if(WIN32)
+  # In place of Node's import library: see native/binding/windows_host.cpp.
+  list(GET CMAKE_JS_INC 0 napi_headers)
+  file(STRINGS ${napi_headers}/../def/node_api.def functions REGEX "^(napi|node_api)_")
+  list(TRANSFORM functions REPLACE "^.+$" "NAPI_FUNCTION(\\0)\n")
+  string(JOIN "" functions ${functions})
+  file(CONFIGURE OUTPUT napi_functions.inc CONTENT "${functions}")
+  target_include_directories(binding PRIVATE ${CMAKE_BINARY_DIR})
+  set_target_properties(foldrace PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/$<CONFIG>)
+elseif(APPLE)
+  # The host provides N-API.
+  target_link_options(foldrace PRIVATE "SHELL:-undefined dynamic_lookup")
+elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Unloading the addon as a worker thread ends would pull libgomp from under its own threads.
   target_link_options(foldrace PRIVATE LINKER:-z,nodelete)
-  # A prebuild has its own libgomp beside it.
-  set_target_properties(foldrace PROPERTIES BUILD_RPATH "$ORIGIN")
+  # A prebuild has its own libgomp beside it. The folder that it was linked from is left out.
+  set_target_properties(foldrace PROPERTIES INSTALL_RPATH "$ORIGIN" BUILD_WITH_INSTALL_RPATH ON)
 endif()

@@ -5,16 +5,9 @@
 #include <thread>
 #include <utility>
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
-#if defined(_OPENMP) && defined(__linux__)
-#include <sys/resource.h>
-#endif
-
 #include "base/buffer.h"
 #include "base/error.h"
+#include "base/team.h"
 
 namespace foldrace {
 namespace {
@@ -47,38 +40,6 @@ void relax() {
 #elif defined(__aarch64__)
   asm volatile("yield");
 #endif
-}
-
-#ifdef _OPENMP
-bool memoryIsCapped() {
-#ifdef __linux__
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) return true;
-  }
-#endif
-  return false;
-}
-#endif
-
-// Runs `lead` on this thread and `follow` on up to threads - 1 others. Neither throws.
-void formTeam(int threads, const std::function<void()>& lead, const std::function<void()>& follow) {
-#ifdef _OPENMP
-  // OpenMP ends the process when it finds no room for a thread's stack.
-  if (!memoryIsCapped()) {
-#pragma omp parallel num_threads(threads)
-    (omp_get_thread_num() == 0 ? lead : follow)();
-    return;
-  }
-#endif
-  std::vector<std::thread> followers;
-  try {
-    for (int i = 1; i < threads; ++i) followers.emplace_back(follow);
-  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): a smaller team gives the same
-                                     // results
-  }
-  lead();
-  for (std::thread& follower : followers) follower.join();
 }
 
 }  // namespace
@@ -226,8 +187,7 @@ void Context::awaitChange(uint64_t seen) {
   std::unique_lock lock(mutex_);
   ++sleepers_;
   --awake_;
-  // The untimed wait would need GCC 12's libstdc++, which RHEL 9 and Amazon Linux 2023 lack.
-  while (epoch_ == seen) changed_.wait_for(lock, std::chrono::hours(1));
+  changed_.wait(lock, [&] { return epoch_ != seen; });
   ++awake_;
   --sleepers_;
 }

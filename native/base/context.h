@@ -11,7 +11,7 @@
 
 namespace foldrace {
 
-// One job's OpenMP team, and its stop flag.
+// One job's team of threads, and its stop flag.
 //
 // Loops nest freely. A thread that opens a loop works through it itself, and idle threads join the
 // outermost loop that has work left, so threads go inside a fit only when no fold or candidate

@@ -2,9 +2,10 @@
 
 #include <memory>
 #include <mutex>
-#include <thread>
+#include <optional>
 #include <utility>
 
+#include "base/thread.h"
 #include "binding/module.h"
 
 namespace foldrace::binding {
@@ -30,10 +31,10 @@ class Job {
     }
     Job* job = owned.release();
     try {
-      job->thread_ = std::thread([job] { job->run(); });
-    } catch (const std::system_error&) {
+      job->thread_.emplace([job] { job->run(); });
+    } catch (const std::bad_alloc&) {
       napi_release_threadsafe_function(job->channel_, napi_tsfn_abort);
-      throw std::bad_alloc();
+      throw;
     }
     return Napi::Function::New(
         env, [context = job->context_](const Napi::CallbackInfo&) { context->cancel(); });
@@ -96,13 +97,13 @@ class Job {
   static void finalize(napi_env, void* data, void*) {
     const std::unique_ptr<Job> job(static_cast<Job*>(data));
     job->context_->cancel();
-    if (job->thread_.joinable()) job->thread_.join();
+    job->thread_.reset();
   }
 
   std::shared_ptr<Context> context_;
   Work work_;
   napi_threadsafe_function channel_ = nullptr;
-  std::thread thread_;
+  std::optional<Thread> thread_;
   std::mutex mutex_;
   bool closed_ = false;
 };

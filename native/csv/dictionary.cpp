@@ -21,7 +21,7 @@ int32_t Dictionary::code(std::string_view text, size_t line) {
   if (bytes_.size() + text.size() > INT32_MAX) {
     throw Error("LIMIT_EXCEEDED", "line " + std::to_string(line) +
                                       ": a column holds more than 2 GiB of distinct text. Leave "
-                                      "it out with the `columns` option.");
+                                      "it out with the `ignore` option.");
   }
   slots_[place] = {hash, static_cast<int32_t>(size())};
   bytes_.append(text);

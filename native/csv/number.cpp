@@ -9,7 +9,8 @@
 namespace foldrace::csv {
 namespace {
 
-#ifdef __cpp_lib_to_chars
+// libc++ has from_chars for doubles since version 20, and does not announce it.
+#if defined(__cpp_lib_to_chars) || _LIBCPP_AVAILABILITY_HAS_FROM_CHARS_FLOATING_POINT
 // Whether a decimal that no double holds is too large, rather than too small.
 bool overflows(std::string_view text) {
   const size_t mark = std::min(text.find_first_of("eE"), text.size());
@@ -32,7 +33,7 @@ bool parseUnsigned(std::string_view text, double& size) {
   return true;
 }
 #else
-// For libc++, which lacks from_chars for doubles. Node leaves the C locale in force.
+// Node leaves the C locale in force.
 bool parseUnsigned(std::string_view text, double& size) {
   if (text.find_first_not_of("0123456789.eE+-infINFtyTY") != text.npos || text[0] == '+')
     return false;

@@ -191,7 +191,7 @@ FOLDRACE_INLINE uint32_t findShapes(Run& run, const int32_t* bounds, size_t firs
   store(run.moved + first, mark != 0 ? (mark << 1) - 1 : none);
   store(run.digits + first, digits);
   store(run.decimals + first, decimals);
-  return lanesOf((lengths > 31) | (digits == 0) | (decimals > kMaxDecimals));
+  return lanesOf(bitCast<Int32s>((lengths > 31) | (digits == 0) | (decimals > kMaxDecimals)));
 }
 
 // Each four digits of a vector's windows, as a number.
@@ -277,7 +277,7 @@ uint32_t readDecimals(const char* text, const int32_t* bounds, size_t count, cha
   for (size_t first = 0; first < kRunRows; first += kWidth)
     unread |= readValues(run, first) << first;
   for (size_t first = 0; first < kRunRows; first += kMasksPerVector)
-    unread |= lanesOf(load<Uint32s>(run.faults + first) != 0) << first;
+    unread |= lanesOf(bitCast<Int32s>(load<Uint32s>(run.faults + first) != 0)) << first;
 
   if (count == kRunRows) {
     std::memcpy(values, run.values, sizeof run.values);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "algebra/functions.h"
+
 namespace foldrace::metrics {
 namespace {
 
@@ -31,7 +33,7 @@ void average(const Truth& truth, Scores& scores, const LossOf& lossOf) {
       const RowLoss loss = lossOf(row, static_cast<size_t>(truth.labels[row]));
       const double likelihood = std::min(std::max(loss.likelihood, kLeast), 1 - kLeast);
       if (weighted) {
-        logLikelihood += truth.weights[row] * std::log(likelihood);
+        logLikelihood += truth.weights[row] * portableLog(likelihood);
         blockError += truth.weights[row] * loss.squaredError;
         totalWeight += truth.weights[row];
       } else {
@@ -39,7 +41,7 @@ void average(const Truth& truth, Scores& scores, const LossOf& lossOf) {
         blockError += loss.squaredError;
       }
     }
-    logLikelihood += std::log(product);
+    logLikelihood += portableLog(product);
     squaredError += blockError;
   }
   scores[kLogLoss] = -logLikelihood / totalWeight;
