@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     allowOnly: false,
     include: ['test/**/*.test.ts'],
-    exclude: ['test/onnx/**', 'test/spark/**', 'test/package/**', 'test/variants/**'],
+    exclude: ['test/{onnx,package,platforms,spark,variants}/**'],
     // Many tests predict on unseen categories on purpose.
     execArgv: ['--disable-warning=FoldraceWarning'],
     testTimeout: 120_000,

@@ -7,7 +7,6 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
 const SETTINGS = {
-  arm64: { CMAKE_TOOLCHAIN_FILE: join(ROOT, 'scripts', 'arm64.cmake') },
   sanitized: { FOLDRACE_SANITIZE: 'ON' },
   'plain-threads': { FOLDRACE_OPENMP: 'OFF' },
   fuzz: {
@@ -18,7 +17,7 @@ const SETTINGS = {
 };
 
 /** Returns a folder that node-gyp-build searches in place of the package, if FOLDRACE_PREBUILD names it. */
-export function buildVariant(name) {
+export function buildVariant(name, settings = SETTINGS[name]) {
   const folder = join(ROOT, 'build', name);
   execFileSync(
     process.execPath,
@@ -27,7 +26,7 @@ export function buildVariant(name) {
       ...['build', '--log-level', 'warn', '--out', join(folder, 'build')],
       ...['--parallel', String(availableParallelism())],
       ...(process.platform === 'win32' ? ['--toolset', 'ClangCL'] : []),
-      ...Object.entries(SETTINGS[name]).map(([key, value]) => `--CD${key}=${value}`),
+      ...Object.entries(settings).map(([key, value]) => `--CD${key}=${value}`),
     ],
     { cwd: ROOT, stdio: ['ignore', 2, 2] },
   );

@@ -1,16 +1,17 @@
 // Runs some of the suite against another build of the addon, under another Node.
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
-import { buildVariant, ROOT } from '../../scripts/variant.mjs';
+import { ROOT } from '../../scripts/variant.mjs';
 
-/** `launch` is the shell's way to start Node. Vitest's workers, and their children, go through it. */
-export function variantConfig(name: string, launch: string, test: { include: string[] }) {
-  const folder = buildVariant(name);
-  const node = join(folder, 'node');
-  const script = `#!/bin/sh\nunset PREBUILDS_ONLY\nexport FOLDRACE_PREBUILD="${folder}"\n${launch} "$@"\n`;
-  writeFileSync(node, script, { mode: 0o755 });
-  process.execPath = node;
+/** Writes a script that starts Node by `launch`, the shell's way to do so. Returns its path. */
+export function nodeScript(path: string, launch: string) {
+  writeFileSync(path, `#!/bin/sh\n${launch} "$@"\n`, { mode: 0o755 });
+  return path;
+}
+
+/** Vitest's workers, and their children, go through `node`. `addon` is the file that they must load. */
+export function variantConfig(variant: { node: string; addon: string }, include: string[]) {
+  process.execPath = variant.node;
   return defineConfig({
     root: ROOT,
     test: {
@@ -18,10 +19,10 @@ export function variantConfig(name: string, launch: string, test: { include: str
       maxWorkers: '100%',
       testTimeout: 600_000,
       hookTimeout: 600_000,
+      execArgv: ['--disable-warning=FoldraceWarning'],
       setupFiles: ['test/variants/setup.ts'],
-      provide: { variant: { name, node } },
-      ...test,
-      include: ['test/variants/in-use.test.ts', ...test.include],
+      provide: { variant },
+      include: ['test/variants/in-use.test.ts', ...include],
     },
   });
 }

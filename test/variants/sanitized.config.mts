@@ -1,21 +1,23 @@
 import { execFileSync } from 'node:child_process';
-import { variantConfig } from './config.mts';
+import { join } from 'node:path';
+import { buildVariant } from '../../scripts/variant.mjs';
+import { nodeScript, variantConfig } from './config.mts';
 
 const runtime = execFileSync('g++', ['-print-file-name=libasan.so'], { encoding: 'utf8' }).trim();
 // Node frees little at exit, so leaks are left to the tests of flat memory and to the fuzzers.
 const options =
   'ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1';
 
-export default variantConfig(
-  'sanitized',
-  `${options} LD_PRELOAD="${runtime}" exec "${process.execPath}"`,
-  {
-    include: [
-      'test/{describe,evaluation,explain,fuzz,metrics,models,saved,train}/*.test.ts',
-      'test/data/{arrow,csv*}.test.ts',
-      'test/search/{awkward,long}.test.ts',
-      'test/partitions/{describe,search}.test.ts',
-      'test/process/host.test.ts',
-    ],
-  },
+const folder = buildVariant('sanitized');
+const node = nodeScript(
+  join(folder, 'node'),
+  `PREBUILDS_ONLY= FOLDRACE_PREBUILD="${folder}" ${options} LD_PRELOAD="${runtime}" exec "${process.execPath}"`,
 );
+
+export default variantConfig({ node, addon: 'build/sanitized/build/Release/foldrace.node' }, [
+  'test/{describe,evaluation,explain,fuzz,metrics,models,saved,train}/*.test.ts',
+  'test/data/{arrow,csv*}.test.ts',
+  'test/search/{awkward,long}.test.ts',
+  'test/partitions/{describe,search}.test.ts',
+  'test/process/host.test.ts',
+]);

@@ -1,0 +1,40 @@
+// What is trained both by this machine's own build and by each prebuild, to compare the bits.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { ROOT } from '../../scripts/variant.mjs';
+
+const require = createRequire(import.meta.url);
+const { train } = require('foldrace');
+const { allLearners } = require('../../dist/model/specs/catalog.js');
+
+const ROWS = 300;
+const TABLES = [
+  { table: 'customers', target: 'churned', task: 'classification' },
+  { table: 'reviews', target: 'stars', task: 'classification' },
+  { table: 'sales', target: 'units', task: 'regression' },
+];
+
+/** For each table, the default search and each learner alone. */
+export const TRAININGS = TABLES.flatMap(({ table, ...options }) => [
+  { name: `${table}-default`, table, options },
+  ...allLearners()
+    .filter((learner) => learner[options.task])
+    .map(({ name }) => ({
+      name: `${table}-${name}`,
+      table,
+      options: { ...options, models: [name === 'nu-svm' ? { model: name, nu: 0.1 } : name] },
+    })),
+]);
+
+/** Writes the model file, and beside it the scores of every fold and of the holdout. */
+export async function record({ name, table, options }, folder) {
+  mkdirSync(folder, { recursive: true });
+  const lines = readFileSync(join(ROOT, 'samples', `${table}.csv`), 'utf8').split('\n');
+  const file = join(folder, `${table}.csv`);
+  writeFileSync(file, lines.slice(0, 1 + ROWS).join('\n'));
+  const { model, comparison, holdout } = await train(file, { ...options, bootstrap: 20 });
+  await model.save(join(folder, `${name}.foldrace`));
+  const scores = [comparison.results.map(({ metrics }) => metrics), holdout];
+  writeFileSync(join(folder, `${name}.json`), JSON.stringify(scores, null, 1));
+}
