@@ -1,6 +1,28 @@
 import { randomBytes } from 'node:crypto';
 import { open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+
+const HELD_CODES = ['EPERM', 'EACCES', 'EBUSY'];
+const HELD_REASON = 'it is open in another program, or read-only';
+const PAUSES_MILLISECONDS = [10, 50, 200, 500, 1000];
+
+/**
+ * Windows renames nothing that is open elsewhere, nor onto it. Virus scanners and indexers hold a
+ * new file for a moment, so there it is tried again before it fails.
+ */
+export async function renameOnceFree(from: string, to: string): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      const { code = '' } = error as NodeJS.ErrnoException;
+      if (process.platform !== 'win32' || !HELD_CODES.includes(code)) throw error;
+      if (attempt < PAUSES_MILLISECONDS.length) await setTimeout(PAUSES_MILLISECONDS[attempt]);
+      else throw Object.assign(error as Error, { errno: undefined, message: HELD_REASON });
+    }
+  }
+}
 
 /** Flushes a file to disk. */
 export async function syncFile(path: string): Promise<void> {
@@ -26,7 +48,7 @@ export async function writeAtomically(
   try {
     await write(temporaryPath);
     await syncFile(temporaryPath);
-    await rename(temporaryPath, path);
+    await renameOnceFree(temporaryPath, path);
   } catch (error) {
     // A failure to tidy up must not hide the cause.
     await rm(temporaryPath, { force: true }).catch(() => {});

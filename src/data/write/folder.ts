@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, realpath, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, realpath, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { FoldraceError } from '../../core/errors';
+import { renameOnceFree } from '../../core/files/atomic';
 import { ioError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 
@@ -19,11 +20,11 @@ export function existsError(path: string): FoldraceError {
 
 async function replace(target: string, staged: string): Promise<void> {
   const earlier = `${staged}.old`;
-  await rename(target, earlier);
+  await renameOnceFree(target, earlier);
   try {
-    await rename(staged, target);
+    await renameOnceFree(staged, target);
   } catch (error) {
-    await rename(earlier, target);
+    await renameOnceFree(earlier, target);
     throw error;
   }
   await rm(earlier, { recursive: true, force: true });
@@ -52,7 +53,7 @@ export async function withFolder(
     if (existing && overwrite) return await replace(target, staged);
     // Fails, as does the renaming, if something was put there in the meantime.
     if (existing) await rmdir(target);
-    await rename(staged, target);
+    await renameOnceFree(staged, target);
   } catch (error) {
     await rm(staged, { recursive: true, force: true }).catch(() => {});
     if (error instanceof FoldraceError) error.message = error.message.replace(staged, () => path);

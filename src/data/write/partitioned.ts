@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { appendFile, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { appendFile, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
-import { syncFile } from '../../core/files/atomic';
+import { renameOnceFree, syncFile } from '../../core/files/atomic';
 import { ioError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
@@ -142,7 +142,7 @@ export class PartitionedWriter implements FrameWriter {
       await syncFile(this.hiddenPath(partition));
     });
     await this.each(this.begun, (partition) =>
-      rename(this.hiddenPath(partition), this.finalPath(partition)),
+      renameOnceFree(this.hiddenPath(partition), this.finalPath(partition)),
     );
   }
 

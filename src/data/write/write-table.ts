@@ -93,7 +93,11 @@ function only(frame: Frame): (writer: FrameWriter) => Promise<void> {
   };
 }
 
-/** Writes a table as CSV, Arrow or Parquet: one file, or a folder of partitions for Spark. */
+/**
+ * Writes a table as CSV, Arrow or Parquet: one file, or a folder of partitions for Spark.
+ * @example
+ * await writeTable('customers.csv', 'parts', { partitionBy: 'contract' });
+ */
 export async function writeTable(
   data: Data,
   path: string,

@@ -32,6 +32,8 @@ function findProgram(name: string, home: string | undefined): string | undefined
 }
 
 function findSparkSubmit(): string {
+  if (process.platform === 'win32')
+    throw sparkError('foldrace cannot start Spark from Windows. Run it under WSL, or on Linux.');
   const { SPARK_HOME, JAVA_HOME } = process.env;
   const program = findProgram('spark-submit', SPARK_HOME) ?? findProgram('spark-submit', undefined);
   if (!program) {

@@ -113,7 +113,7 @@ export async function openSource(
   const { format, ...read } = given;
   checkReadOptions(read);
   if (read.skipLines || read.sheet !== undefined)
-    throw invalidOption('Spark reads a URL, and has no `skipLines` or `sheet`.');
+    throw invalidOption('Spark reads a URL, and takes no `skipLines` or `sheet`.');
   const { table, names, head } = await cluster.open(
     { url: data, format, options: csvOptions(read) },
     signal,
