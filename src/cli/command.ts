@@ -29,6 +29,11 @@ export interface Command {
   run(operands: string[], options: Options, signal: AbortSignal): Promise<void>;
 }
 
+/** The option that a flag sets, and any part of it. */
+export function optionOf(name: string, { option }: Flag): string[] {
+  return (option ?? name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())).split('.');
+}
+
 export function asNumber([text]: string[], flag: string): number {
   const number = parseNumber(text);
   if (number === undefined) throw invalidOption(`--${flag} must be a number, found ${show(text)}.`);
@@ -86,11 +91,9 @@ export function parseCommand(
   if (absent) throw invalidOption(`--${absent} ${command.flags[absent].value} is required.`);
   const options: Options = {};
   for (const [name, values] of given) {
-    const { option, parse, value } = command.flags[name];
+    const { parse, value } = command.flags[name];
     const parsed = parse ? parse(values, name) : value ? values[0] : true;
-    const [outer, inner] = (
-      option ?? name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())
-    ).split('.');
+    const [outer, inner] = optionOf(name, command.flags[name]);
     options[outer] = inner ? { ...(options[outer] as Options), [inner]: parsed } : parsed;
   }
   return { operands, options };

@@ -13,7 +13,7 @@ import { exportCommand } from './commands/export';
 import { modelsCommand } from './commands/models';
 import { predictCommand } from './commands/predict';
 import { trainCommand } from './commands/train';
-import { printError, printResult } from './output';
+import { printError, printResult, speakFor } from './output';
 
 const COMMANDS: Record<string, Command> = {
   describe: describeCommand,
@@ -54,6 +54,7 @@ async function dispatch([name, ...args]: string[], signal: AbortSignal): Promise
   }
   const command = COMMANDS[name];
   if (args.some(isHelp)) return printResult(commandHelp(name, command));
+  speakFor(command, args);
   const { operands, options } = parseCommand(command, args);
   if (!options.executor) return command.run(operands, options, signal);
   try {
@@ -69,8 +70,8 @@ async function dispatch([name, ...args]: string[], signal: AbortSignal): Promise
 
 async function main(): Promise<void> {
   const interruption = new AbortController();
-  // Only once, so that a second Ctrl-C ends the process at once.
-  process.once('SIGINT', () => interruption.abort());
+  // Only once, so that a second Ctrl-C ends the process at once. SIGBREAK is Windows' Ctrl-Break.
+  for (const name of ['SIGINT', 'SIGBREAK']) process.once(name, () => interruption.abort());
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     // A reader such as `head` has seen enough.
     if (error.code !== 'EPIPE') printError(error.message);

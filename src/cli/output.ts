@@ -1,18 +1,62 @@
 // Results go to standard output, and all else to standard error.
 import type { Warning } from '../core/errors';
+import { terminalWidth, textWidth, wrap } from '../report/width';
+import { paint, type Style, styleOf } from './colour';
+import type { Command } from './command';
+import { inFlags } from './flag-names';
+
+const HANGING_INDENT = '    ';
+
+let reword = (text: string): string => text;
+
+/** From here on, messages name this command's flags in place of the library's options. */
+export function speakFor({ flags }: Command, args: string[]): void {
+  reword = (text) => inFlags(text, flags, args);
+}
+
+function fitted(line: string, width: number): string[] {
+  if (textWidth(line) <= width) return [line];
+  const indent = ' '.repeat(line.length - line.trimStart().length) + HANGING_INDENT;
+  return wrap(line, width - indent.length).map((part, at) => (at > 0 ? indent + part : part));
+}
+
+/** For other programs to read: nothing is wrapped, reworded or coloured. */
+export function printData(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
 
 export function printResult(result: object | string, json?: unknown): void {
-  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : String(result)}\n`);
+  const shown = (line: string, at: number, lines: string[]): string[] => {
+    const style = styleOf(line, lines[at - 1]);
+    const parts = fitted(line, terminalWidth());
+    return style ? parts.map((part) => paint(process.stdout, style, part)) : parts;
+  };
+  printData(
+    json
+      ? JSON.stringify(result, null, 2)
+      : reword(String(result)).split('\n').flatMap(shown).join('\n'),
+  );
+}
+
+/** A message is wrapped only on a terminal, so that a log has it whole for a search. */
+function printMessage(message: string, label?: { text: string; style: Style }): void {
+  const { stderr } = process;
+  const width = stderr.isTTY ? terminalWidth(stderr) : Infinity;
+  const lines = `${label ? `${label.text} ` : ''}${reword(message)}`.split('\n');
+  const text = lines.flatMap((line) => fitted(line, width)).join('\n');
+  stderr.write(
+    `${label ? text.replace(label.text, paint(stderr, label.style, label.text)) : text}\n`,
+  );
 }
 
 export function printWarnings(warnings: readonly Warning[]): void {
-  for (const { message } of warnings) process.stderr.write(`warning: ${message}\n`);
+  for (const { message } of warnings) printMessage(message, { text: 'warning:', style: 'yellow' });
 }
 
 export function printError(message: string): void {
-  process.stderr.write(`error: ${message}\n`);
+  printMessage(message, { text: 'error:', style: 'red' });
 }
 
 export function printNote(message: string): void {
-  process.stderr.write(`${message}\n`);
+  printMessage(message);
 }

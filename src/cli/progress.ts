@@ -3,6 +3,7 @@ import { candidateText } from '../model/specs/candidates';
 import { formatScore, formatSeconds } from '../report/format';
 import { terminalWidth, wrap } from '../report/width';
 import type { Progress } from '../search/options';
+import { paint } from './colour';
 
 const BAR_WIDTH = 12;
 const REDRAW_MILLISECONDS = 100;
@@ -14,7 +15,8 @@ function progressLine({ done, total, seconds, leader }: Progress, width: number)
     parts.push(`${formatSeconds((seconds * (total - done)) / done)} left`);
   if (leader)
     parts.push(`best ${leader.metric} ${formatScore(leader.score)} ${candidateText(leader)}`);
-  return wrap(printable(parts.join(' · ')), width - 1)[0];
+  const [line] = wrap(printable(parts.join(' · ')), width - 1);
+  return line.replace(/^█+/, (bar) => paint(process.stderr, 'cyan', bar));
 }
 
 /** Runs `work` with a progress bar on standard error, if that is a terminal. */

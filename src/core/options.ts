@@ -7,9 +7,9 @@ export type Rule = readonly [expected: string, holds: (value: unknown) => boolea
 export type Rules<Options> = Record<keyof Options, Rule>;
 
 export interface RunOptions {
-  /** Stops the work, which then fails with the code `ABORTED`. */
+  /** Stops the work within a second. It then fails with the code `ABORTED`. */
   signal?: AbortSignal;
-  /** By default, all that the process may use. Results do not depend on it. */
+  /** By default the least of the affinity mask, the container's CPU quota and `OMP_NUM_THREADS`. */
   threads?: number;
 }
 

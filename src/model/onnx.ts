@@ -32,7 +32,7 @@ const exportOnnx = nativeJob<
 function checkExportable({ schema: { features }, by }: Predictor): void {
   if (by)
     throw invalidOption(
-      `A model by ${show(by.name)} cannot be exported as one file. Export each of its \`groups\`.`,
+      `A model by ${show(by.name)} cannot be exported as one file. Export a model of one group: the library has each in \`groups\`.`,
     );
   const texts = features.filter(({ ngrams }) => ngrams).map(({ name }) => name);
   if (texts.length > 0)

@@ -36,7 +36,7 @@ function scoreTable({ metrics, intervals, bootstrap }: EvaluationData): string[]
 function confusionTable({ classes, matrix }: ConfusionMatrix): string[] {
   if (classes.length > MOST_SHOWN_CLASSES) {
     return [
-      `The confusion matrix of ${classes.length} classes is too wide to show; it is in \`confusion\`.`,
+      `The confusion matrix of ${classes.length} classes is too wide to show. The result has it as JSON.`,
     ];
   }
   const format = matrix.flat().every(Number.isInteger)

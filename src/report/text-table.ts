@@ -32,6 +32,14 @@ function fit(columns: TextColumn[], limit: number): { widths: number[]; fits: bo
   return { widths, fits: excess <= 0 };
 }
 
+/** As many columns as fit, and then the others in a table below, with the first column again. */
+function inBlocks(columns: TextColumn[], limit: number): string[] {
+  let count = 2;
+  while (fit(columns.slice(0, count + 1), limit).fits) count++;
+  const rest = [columns[0], ...columns.slice(count)];
+  return [...layOut(columns.slice(0, count), limit), '', ...layOut(rest, limit)];
+}
+
 function layOut(columns: TextColumn[], limit: number): string[] {
   const { widths, fits } = fit(columns, limit);
   const spare = columns.map(({ optional }) => optional).lastIndexOf(true);
@@ -39,6 +47,7 @@ function layOut(columns: TextColumn[], limit: number): string[] {
     const kept = columns.filter((_, at) => at !== spare);
     return layOut(kept, limit);
   }
+  if (!fits && columns.length > 2) return inBlocks(columns, limit);
   const wrapped = columns.map(({ title, cells }, at) =>
     [title, ...cells].map((text) => wrap(text, widths[at])),
   );

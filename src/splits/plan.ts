@@ -188,7 +188,7 @@ class Planner {
     if (this.input.labels) return this.input.labels;
     throw new FoldraceError(
       'INVALID_OPTION',
-      `splits.method: ${method} needs a target with classes, and there is none. Use ${plain} for regression, or set task to classification.`,
+      `splits.method: ${method} needs a target with classes, and there is none. Use ${plain} for regression, or set \`task\` to classification.`,
     );
   }
 

@@ -4,7 +4,7 @@ import { show } from '../../core/text/show';
 import type { CompareOptions } from '../../search/options';
 import type { Command } from '../command';
 import { JSON_FLAG, READ_FLAGS, SEARCH_FLAGS } from '../flags';
-import { printResult, printWarnings } from '../output';
+import { printData, printWarnings } from '../output';
 import { printFound, watchSearch } from '../searching';
 
 const FORMATS = ['csv', 'markdown', 'json'];
@@ -37,6 +37,6 @@ export const compareCommand: Command = {
     );
     if (!asTable || 'groups' in found) return printFound(found, json);
     printWarnings(found.warnings);
-    printResult((output === 'csv' ? found.toCsv() : found.toMarkdown()).trimEnd());
+    printData((output === 'csv' ? found.toCsv() : found.toMarkdown()).trimEnd());
   },
 };

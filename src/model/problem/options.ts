@@ -19,11 +19,11 @@ export type FormatOptions = Omit<ReadOptions, 'columns' | 'ignore' | keyof RunOp
 
 /** What to learn, and from which columns. */
 export interface ProblemOptions extends RunOptions {
-  /** The column to predict. */
+  /** The column to predict. Rows where it is missing are left out. */
   target: string;
-  /** By default text, booleans and a few distinct integers are classes. */
+  /** Text, booleans and up to 20 distinct integers are classes, unless `metric` or `models` say otherwise. */
   task?: Task;
-  /** Of two classes, the one that precision, recall and thresholds are about. */
+  /** Of two classes. By default the one that reads 1, true or yes, or else the rarer. */
   positive?: Label;
   /** The columns to learn from. By default all others, less identifiers. */
   features?: readonly string[];
