@@ -85,7 +85,7 @@ export function leaderboardColumns({ results, metric, classes }: ComparisonData)
       cells: results.map(({ tied }, index) => `${tied ? '≈' : ''}${index + 1}`),
       align: 'right',
     },
-    { title: 'model', cells: results.map(candidateText) },
+    { title: 'model', cells: results.map(candidateText), runsOn: true },
     {
       title: metric,
       cells: results.map((result) => scoreCell(result, metric, best(metric))),

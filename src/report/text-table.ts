@@ -9,6 +9,8 @@ export interface TextColumn {
   optional?: boolean;
   /** Never wrapped, like a column that is aligned right. */
   whole?: boolean;
+  /** What does not fit its cell goes on beneath the columns to its right, which must be whole. */
+  runsOn?: boolean;
 }
 
 const SEPARATOR = '  ';
@@ -48,12 +50,19 @@ function layOut(columns: TextColumn[], limit: number): string[] {
     return layOut(kept, limit);
   }
   if (!fits && columns.length > 2) return inBlocks(columns, limit);
-  const wrapped = columns.map(({ title, cells }, at) =>
-    [title, ...cells].map((text) => wrap(text, widths[at])),
+  const wrapped = columns.map(({ title, cells, runsOn }, at) => {
+    const toTheLeft = widths.slice(0, at).reduce((sum, each) => sum + each + SEPARATOR.length, 0);
+    return [title, ...cells].map((text) => {
+      const [first, ...rest] = wrap(text, widths[at]);
+      if (!runsOn || rest.length === 0) return [first, ...rest];
+      return [first, ...wrap(text.slice(first.length).trim(), limit - toTheLeft)];
+    });
+  });
+  const used = wrapped.map((column, at) =>
+    widest(column.flatMap((lines) => (columns[at].runsOn ? lines.slice(0, 1) : lines))),
   );
-  const used = wrapped.map((column) => widest(column.flat()));
   const pad = (text: string, at: number): string => {
-    const space = ' '.repeat(used[at] - textWidth(text));
+    const space = ' '.repeat(Math.max(0, used[at] - textWidth(text)));
     return columns[at].align === 'right' ? space + text : text + space;
   };
   return wrapped[0].flatMap((_, row) =>
