@@ -1,37 +1,48 @@
-// The code in the docs compiles against the package's declarations, and their links lead somewhere.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// The manual's examples compile, run and print what it shows, and its links lead somewhere.
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import * as foldrace from '../src';
-import { ROOT, runTsc } from './support/files';
+import { ROOT, runTsc, scratchFolder } from './support/files';
+import {
+  examplesOf,
+  expectShown,
+  linkPackage,
+  PAGES,
+  pageNamed,
+  runPage,
+  withGivens,
+} from './support/manual';
 
-const names = readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`);
-const pages = ['README.md', ...names.filter((name) => name.endsWith('.md'))].map((name) => ({
-  name,
-  text: readFileSync(join(ROOT, name), 'utf8'),
-}));
+const scratch = scratchFolder();
+const slug = (name) => name.replaceAll(/\W/g, '-');
+// The tests of Spark and of the packed package run these.
+const ELSEWHERE = ['docs/guides/spark.md', 'docs/first-lesson.md'];
 
-/** What a short example takes as given. */
-const GIVEN = `
-  ${Object.keys(foldrace)
-    .map((name) => `declare const ${name}: typeof import('foldrace').${name};`)
-    .join('\n')}
-  declare const model: import('foldrace').Model;
-  declare const table: import('apache-arrow').Table;
-  declare const rows: Record<string, string | number>[];
-  declare const labels: string[];
-  declare const weights: number[];`;
+test.each(PAGES.filter((page) => examplesOf(page).length > 0 && !ELSEWHERE.includes(page.name)))(
+  '$name prints what it shows',
+  async (page) => {
+    linkPackage(scratch(slug(page.name)));
+    await runPage(page, scratch(slug(page.name)));
+  },
+);
+
+test('only times and what is elided may differ from what is shown', () => {
+  expectShown('a  0.5   12 ms\nb\nc', 'a 0.5 1.2 s\n…\nc');
+  expect(() => expectShown('a 0.6 12 ms\nb\nc', 'a 0.5 12 ms\n…\nc')).toThrow();
+  expect(() => expectShown('a', '')).toThrow();
+});
 
 test('every example compiles as strict TypeScript', () => {
   const folder = join(ROOT, 'build', 'docs');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  for (const { name, text } of pages) {
-    for (const [index, [, code]] of [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].entries())
-      writeFileSync(join(folder, `${name.replaceAll(/\W/g, '-')}-${index + 1}.mts`), code);
+  for (const page of PAGES) {
+    for (const [index, { language, code }] of examplesOf(page).entries()) {
+      if (language === 'js')
+        writeFileSync(join(folder, `${slug(page.name)}-${index}.mts`), withGivens(code));
+    }
   }
-  expect(readdirSync(folder)).toContain('README-md-1.mts');
-  writeFileSync(join(folder, 'given.d.ts'), GIVEN);
+  expect(readdirSync(folder)).toContain('docs-api-model-md-0.mts');
   const compilerOptions = { rootDir: '.', noEmit: true, noUnusedLocals: false };
   writeFileSync(
     join(folder, 'tsconfig.json'),
@@ -40,10 +51,23 @@ test('every example compiles as strict TypeScript', () => {
   expect(runTsc(['-p', folder])).toMatchObject({ stdout: '', status: 0 });
 });
 
-test('every link leads to a file', () => {
-  const targets = pages.flatMap(({ name, text }) =>
-    Array.from(text.matchAll(/\]\((?!https?:)([^)#]+)/g), ([, link]) => join(dirname(name), link)),
+test('every link leads to a file, and to a heading in it', () => {
+  const headings = ({ text }) =>
+    Array.from(text.matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = PAGES.flatMap(({ name, text }) =>
+    Array.from(text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g), ([, file, heading]) => ({
+      from: name,
+      file: file ? join(dirname(name), file) : name,
+      heading,
+    })),
   );
-  expect(targets).toContain(join('docs', 'speed.md'));
-  expect(targets.filter((target) => !existsSync(join(ROOT, target)))).toEqual([]);
+  expect(links.map(({ file }) => file)).toContain(join('docs', 'speed.md'));
+  const isBroken = ({ file, heading }) =>
+    !existsSync(join(ROOT, file)) || (heading && !headings(pageNamed(file)).includes(heading));
+  expect(links.filter(isBroken)).toEqual([]);
 });

@@ -18,7 +18,16 @@ declare module '../core/errors' {
   }
 }
 
-/** Cross-validates every candidate on the same splits, and ranks them; with `by`, in each group. */
+/**
+ * Cross-validates every candidate on the same splits, and ranks them; with `by`, in each group.
+ * @example
+ * const { results } = await compare('customers.csv', {
+ *   target: 'churned',
+ *   models: [{ model: 'random-forest', maxDepth: [3, 6] }],
+ * });
+ * console.log(results[0].params, results[0].metrics.auc.mean.toFixed(3));
+ * // → { maxDepth: 6 } 0.848
+ */
 export function compare(
   data: Data,
   options: CompareOptions & { by: string },

@@ -23,6 +23,9 @@ const DESCRIBE_RULES: Rules<DescribeOptions> = {
 /**
  * Each column's type, missing values, spread and commonest values; with a target, the class
  * balance.
+ * @example
+ * console.log((await describe('customers.csv')).columns[1].missing);
+ * // → 165
  */
 export async function describe(data: Data, options: DescribeOptions = {}): Promise<Description> {
   checkOptions(options, DESCRIBE_RULES);

@@ -14,7 +14,13 @@ export interface FitOptions extends ProblemOptions {
 
 const FIT_RULES: Rules<FitOptions> = { ...PROBLEM_RULES, model: checkedLater };
 
-/** Fits one model on all of the rows. */
+/**
+ * Fits one model on all of the rows.
+ * @example
+ * const line = await fit('sales.csv', { target: 'units', model: 'linear' });
+ * console.log(line.coefficients?.price);
+ * // → -8.751569447072777
+ */
 export function fit(
   data: Data,
   options: FitOptions & { task: 'regression' },

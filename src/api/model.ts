@@ -71,27 +71,75 @@ export interface Model<Prediction extends Label = Label> {
   /** Of a linear model, in the data's own units. A category's is named `column=category`, and a derived column's `column: name`. */
   readonly coefficients?: Record<string, Term<Prediction>>;
 
-  /** A label, or a number, for each row. */
+  /**
+   * A label, or a number, for each row.
+   * @example
+   * console.log(await model.predict('new-customers.csv'));
+   * // → [ 'no', 'no', 'no' ]
+   */
   predict(data: Data, options?: PredictOptions): Promise<Prediction[]>;
+  /**
+   * Each class's probability, for each row.
+   * @example
+   * console.log((await model.predictProba('new-customers.csv')).values[1]);
+   * // → 0.15015809642741812
+   */
   predictProba(data: Data, options?: PredictOptions): Promise<Probabilities>;
   /**
    * Of `svm` and `nu-svm`. With two classes, one value a row, positive for `classes[1]`. With more,
    * row-major over the pairs (0, 1), (0, 2) … (1, 2) …, positive for the first of the pair.
+   * @example
+   * const svm = await fit('customers.csv', { target: 'churned', model: 'svm' });
+   * console.log((await svm.decisionValues('new-customers.csv'))[0]);
+   * // → -1.0192274014213227
    */
   decisionValues(data: Data, options?: PredictOptions): Promise<Float64Array>;
-  /** Scores a file or folder of any size in batches, and writes the results to `out`. */
+  /**
+   * Scores a file or folder of any size in batches, and writes the results to `out`.
+   * @example
+   * await model.predictFile('new-customers.csv', 'scored.parquet', { keep: ['id'] });
+   */
   predictFile(input: string, out: string, options?: PredictFileOptions): Promise<void>;
-  /** Scores one row at once, on the calling thread. */
+  /**
+   * Scores one row at once, on the calling thread.
+   * @example
+   * console.log(model.predictRow({ contract: 'monthly', calls: 9 }).prediction);
+   * // → yes
+   */
   predictRow(row: object): RowPrediction<Prediction>;
-  /** Scores the model on rows that have the target. */
+  /**
+   * Scores the model on rows that have the target.
+   * @example
+   * console.log((await model.evaluate('customers.csv')).confusion?.matrix);
+   * // → [ [ 1401, 99 ], [ 295, 205 ] ]
+   */
   evaluate(data: Data, options?: EvaluateOptions): Promise<Evaluation>;
-  /** How much the score falls when each feature is shuffled, most important first. */
+  /**
+   * How much the score falls when each feature is shuffled, most important first.
+   * @example
+   * console.log((await model.importance('customers.csv'))[0].feature);
+   * // → charge
+   */
   importance(data: Data, options?: ImportanceOptions): Promise<Importance[]>;
-  /** How much each column moves each row's prediction: Shapley values, which add up to it with `base`. */
+  /**
+   * How much each column moves each row's prediction: Shapley values, which add up to it with `base`.
+   * @example
+   * const { features, values } = await model.explain('new-customers.csv');
+   * console.log(features[1], values[1]);
+   * // → contract -0.9060689263392138
+   */
   explain(data: Data, options?: ExplainOptions): Promise<Explanation>;
-  /** Writes the model as one ONNX file, from raw columns to the prediction. */
+  /**
+   * Writes the model as one ONNX file, from raw columns to the prediction.
+   * @example
+   * await model.export('churn.onnx');
+   */
   export(path: string): Promise<void>;
-  /** Writes one file, which replaces any earlier one only once it is whole. */
+  /**
+   * Writes one file, which replaces any earlier one only once it is whole.
+   * @example
+   * await model.save('churn.foldrace');
+   */
   save(path: string): Promise<void>;
 }
 
@@ -211,7 +259,13 @@ export class FittedModel implements Model {
   }
 }
 
-/** Opens a saved model, from its path or its bytes. */
+/**
+ * Opens a saved model, from its path or its bytes.
+ * @example
+ * await model.save('churn.foldrace');
+ * console.log((await loadModel('churn.foldrace')).target);
+ * // → churned
+ */
 export async function loadModel(source: string | Uint8Array): Promise<Model> {
   return new FittedModel(await loadPredictor(source));
 }

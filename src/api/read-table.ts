@@ -9,8 +9,11 @@ import type { ReadOptions } from '../data/options';
 import { Pacer } from '../data/pace';
 
 /**
- * Reads a file or a folder of parts as an Arrow table. The format, layout and column types are
- * detected. The table's `warnings` say what was left out or is in doubt.
+ * Reads a file or a folder of parts as an Arrow table of `Float64`, `Dictionary<Int32, Utf8>`,
+ * `Bool` and `Timestamp<MILLISECOND, UTC>` columns. Its `warnings` say what is left out or in doubt.
+ * @example
+ * console.log((await readTable('sales.csv')).numRows);
+ * // → 730
  */
 export async function readTable(
   path: string,

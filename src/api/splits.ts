@@ -36,7 +36,13 @@ function loadDivided(
   return loadWithIdentities(data, { ...read, signal }, { target, task, groups });
 }
 
-/** The splits that `compare` would use, as row indices. Rows without a target are in none. */
+/**
+ * The splits that `compare` would use, as row indices. Rows without a target are in none.
+ * @example
+ * const [{ test }] = await makeSplits('sales.csv', { splits: 'time-series' });
+ * console.log(test[0], test.length);
+ * // → 125 121
+ */
 export async function makeSplits(data: Data, options: SplitOptions = {}): Promise<Split[]> {
   checkOptions(options, SPLIT_RULES);
   const { target, splits: spec, seed = 0 } = options;
@@ -60,7 +66,12 @@ export type ThreeWayOptions = Omit<SplitOptions, 'splits'> & PartOptions;
 
 const { splits: _, ...SHARED_RULES } = SPLIT_RULES;
 
-/** The parts that `train` would use with `validation: true`: 60, 20 and 20% by default. */
+/**
+ * The parts that `train` would use with `validation: true`: 60, 20 and 20% by default.
+ * @example
+ * console.log((await threeWaySplit('sales.csv')).train.length);
+ * // → 438
+ */
 export async function threeWaySplit(data: Data, options: ThreeWayOptions = {}): Promise<Parts> {
   checkOptions(options, { ...SHARED_RULES, ...PART_RULES });
   const { target, validation = true } = options;

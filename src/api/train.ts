@@ -11,6 +11,10 @@ import { type GroupedTraining, type Training, toGroupedTraining, toTraining } fr
 /**
  * Sets rows aside, searches by cross-validation on the rest, fits the chosen candidate on them,
  * chooses its threshold, and scores it once on the rows set aside. With `by`, in each group.
+ * @example
+ * const { holdout } = await train('customers.csv', { target: 'churned', effort: 'quick' });
+ * console.log(holdout?.metrics.auc.toFixed(3));
+ * // → 0.878
  */
 export function train(data: Data, options: TrainOptions & { by: string }): Promise<GroupedTraining>;
 export function train(data: Data, options: TrainOptions & { by?: undefined }): Promise<Training>;

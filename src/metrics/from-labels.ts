@@ -99,20 +99,55 @@ function labelMetric(metric: MetricName, { needsPositive = false } = {}): LabelM
   };
 }
 
-/** The share of rows given the right class. */
+/**
+ * The share of rows given the right class.
+ * @example
+ * console.log(accuracy([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 0.75
+ */
 export const accuracy = labelMetric('accuracy');
-/** The mean recall over the classes that occur in `labels`. */
+/**
+ * The mean recall over the classes that occur in `labels`.
+ * @example
+ * console.log(balancedAccuracy([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 0.8333333333333333
+ */
 export const balancedAccuracy = labelMetric('balancedAccuracy');
-/** The share of predicted positives that are positive, or its mean over many classes. */
+/**
+ * The share of predicted positives that are positive, or its mean over many classes.
+ * @example
+ * console.log(precision([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 1
+ */
 export const precision = labelMetric('precision', { needsPositive: true });
-/** The share of positives that are found, or its mean over many classes. */
+/**
+ * The share of positives that are found, or its mean over many classes.
+ * @example
+ * console.log(recall([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 0.6666666666666666
+ */
 export const recall = labelMetric('recall', { needsPositive: true });
-/** The harmonic mean of precision and recall, or its mean over many classes. */
+/**
+ * The harmonic mean of precision and recall, or its mean over many classes.
+ * @example
+ * console.log(f1([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 0.8
+ */
 export const f1 = labelMetric('f1', { needsPositive: true });
-/** Matthews' correlation coefficient. */
+/**
+ * Matthews' correlation coefficient.
+ * @example
+ * console.log(mcc([0, 1, 1, 1], [0, 0, 1, 1]));
+ * // → 0.5773502691896258
+ */
 export const mcc = labelMetric('mcc');
 
-/** How often each true class (a row) is predicted as each class (a column). */
+/**
+ * How often each true class (a row) is predicted as each class (a column).
+ * @example
+ * console.log(confusionMatrix([0, 1, 1, 1], [0, 0, 1, 1]).matrix);
+ * // → [ [ 1, 0 ], [ 1, 2 ] ]
+ */
 export function confusionMatrix(
   labels: Labels,
   predicted: Labels | ClassScores,

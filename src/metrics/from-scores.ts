@@ -136,24 +136,59 @@ function probabilityMetric(metric: MetricName): ScoreMetric {
   };
 }
 
-/** The area under the ROC curve; NaN unless both classes have weight. */
+/**
+ * The area under the ROC curve; NaN unless both classes have weight.
+ * @example
+ * console.log(rocAuc([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
+ * // → 0.75
+ */
 export const rocAuc = rankingMetric('auc');
-/** The mean precision at the positive rows' scores; NaN unless both classes have weight. */
+/**
+ * The mean precision at the positive rows' scores; NaN unless both classes have weight.
+ * @example
+ * console.log(averagePrecision([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
+ * // → 0.8333333333333333
+ */
 export const averagePrecision = rankingMetric('ap');
-/** The area under the precision-recall curve, by trapezoids; NaN unless both classes have weight. */
+/**
+ * The area under the precision-recall curve, by trapezoids; NaN unless both classes have weight.
+ * @example
+ * console.log(prAuc([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
+ * // → 0.7916666666666666
+ */
 export const prAuc = rankingMetric('aucPr');
-/** The mean negative log of the probability given to the true class. */
+/**
+ * The mean negative log of the probability given to the true class.
+ * @example
+ * console.log(logLoss([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
+ * // → 0.4722879538091761
+ */
 export const logLoss = probabilityMetric('logLoss');
-/** The mean squared error of the positive class's probability, or its sum over many classes. */
+/**
+ * The mean squared error of the positive class's probability, or its sum over many classes.
+ * @example
+ * console.log(brier([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
+ * // → 0.15812500000000002
+ */
 export const brier = probabilityMetric('brier');
 
-/** The false and true positive rates at every distinct score. */
+/**
+ * The false and true positive rates at every distinct score.
+ * @example
+ * console.log(...rocCurve([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).tpr);
+ * // → 0 0.5 0.5 1 1
+ */
 export function rocCurve(...args: Parameters<ScoreMetric>): RocCurve {
   const { x, y, thresholds } = traceRoc(rankedRows(readScored(...args)));
   return { fpr: x, tpr: y, thresholds };
 }
 
-/** Precision and recall at every distinct score. */
+/**
+ * Precision and recall at every distinct score.
+ * @example
+ * console.log(...precisionRecallCurve([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).recall);
+ * // → 1 1 0.5 0.5 0
+ */
 export function precisionRecallCurve(...args: Parameters<ScoreMetric>): PrecisionRecallCurve {
   const { x, y, thresholds } = tracePrecisionRecall(rankedRows(readScored(...args)));
   return { precision: y, recall: x, thresholds };

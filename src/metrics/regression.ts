@@ -18,13 +18,38 @@ function regressionMetric(metric: MetricName): RegressionMetric {
   };
 }
 
-/** The share of the variance explained; NaN where `actual` is constant. */
+/**
+ * The share of the variance explained; NaN where `actual` is constant.
+ * @example
+ * console.log(r2([1, 2, 3], [1, 2, 4]));
+ * // → 0.5
+ */
 export const r2 = regressionMetric('r2');
-/** The mean squared error. */
+/**
+ * The mean squared error.
+ * @example
+ * console.log(mse([1, 2, 3], [1, 2, 4]));
+ * // → 0.3333333333333333
+ */
 export const mse = regressionMetric('mse');
-/** The root of the mean squared error. */
+/**
+ * The root of the mean squared error.
+ * @example
+ * console.log(rmse([1, 2, 3], [1, 2, 4]));
+ * // → 0.5773502691896257
+ */
 export const rmse = regressionMetric('rmse');
-/** The mean absolute error. */
+/**
+ * The mean absolute error.
+ * @example
+ * console.log(mae([1, 2, 3], [1, 2, 4]));
+ * // → 0.3333333333333333
+ */
 export const mae = regressionMetric('mae');
-/** Pearson's correlation; NaN where either side is constant. */
+/**
+ * Pearson's correlation; NaN where either side is constant.
+ * @example
+ * console.log(pearson([1, 2, 3], [1, 2, 4]));
+ * // → 0.9819805060619655
+ */
 export const pearson = regressionMetric('pearson');

@@ -104,6 +104,9 @@ const sweep = nativeJob<
 /**
  * The best of all distinct scores as a threshold. Of equals the highest wins, but where precision
  * decides, the one with more recall.
+ * @example
+ * console.log(bestThreshold([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8], 'f1').threshold);
+ * // → 0.35
  */
 export function bestThreshold(
   labels: Labels,

@@ -1,4 +1,4 @@
-// Shapley values by source column. docs/explaining.md gives the methods and the scales.
+// Shapley values by source column. docs/evaluating.md gives the methods and the scales.
 import { FoldraceError } from '../core/errors';
 import type { EngineFeatures, EngineModel } from '../core/native/engine';
 import { nativeJob } from '../core/native/job';

@@ -1,4 +1,4 @@
-// A model as one ONNX file. docs/exporting.md gives its inputs and outputs.
+// A model as one ONNX file. docs/predicting.md gives its inputs and outputs.
 import { writeFile } from 'node:fs/promises';
 import { writeAtomically } from '../core/files/atomic';
 import { ioError } from '../core/files/io-error';

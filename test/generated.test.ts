@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { generatedFiles } from '../../scripts/model-reference.mjs';
-import { ROOT } from '../support/files';
+import { generatedFiles } from '../scripts/docs/generated.mjs';
+import { ROOT } from './support/files';
 
 test.each(Object.entries(generatedFiles()))(
   '%s follows the declarations (npm run generate)',
