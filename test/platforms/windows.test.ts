@@ -44,9 +44,11 @@ suite.runIf(process.platform === 'win32')('Windows', () => {
     await writeTable(scratch('crlf.csv'), scratch('lf.csv'));
     expect(readFileSync(scratch('lf.csv'), 'utf8')).toBe(text.replaceAll('\r', ''));
     const args = ['dist/cli/main.js', 'describe', '-', '--json'];
-    expect(JSON.parse(execFileSync(process.execPath, args, { cwd: ROOT, input: text })).rows).toBe(
-      2,
-    );
+    mkdirSync(scratch('temp'));
+    const env = { ...process.env, TEMP: scratch('temp') };
+    const printed = execFileSync(process.execPath, args, { cwd: ROOT, input: text, env });
+    expect(JSON.parse(printed).rows).toBe(2);
+    expect(readdirSync(scratch('temp'))).toEqual([]);
   });
 
   test('a save waits for a file that is open for a moment', async () => {

@@ -23,7 +23,11 @@ export async function spool(stream: Readable, name: string, signal?: AbortSignal
   const folder = await mkdtemp(join(tmpdir(), 'foldrace-')).catch(fail);
   const unlink = (): void => {
     process.off('exit', unlink);
-    rmSync(folder, { recursive: true, force: true });
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // A copy that is still being filled or read must not change how the process ends.
+    }
   };
   process.on('exit', unlink);
   const named = join(folder, 'input');
@@ -35,6 +39,8 @@ export async function spool(stream: Readable, name: string, signal?: AbortSignal
   try {
     if (signal) addAbortSignal(signal, stream);
     for await (const chunk of stream) await file.appendFile(chunk).catch(fail);
+    // Windows removes no folder with an open file in it.
+    if (path === named) await file.close().catch(fail);
   } catch (cause) {
     await remove();
     throw signal?.aborted ? abortError(signal) : ioError('read', name, cause);
