@@ -77,6 +77,11 @@ endmacro()
 add_vector_path(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_compile_definitions(FOLDRACE_X86_PATHS)
+  if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+    # The growers choose without branches, since none could be predicted. Clang would put them back.
+    file(GLOB grower_sources native/learners/trees/growing/*.cpp)
+    set_source_files_properties(${grower_sources} PROPERTIES COMPILE_OPTIONS "-mllvm;-x86-cmov-converter=false")
+  endif()
   add_vector_path(avx2 -mavx2 -mfma -mbmi -mbmi2 -mpopcnt -mlzcnt)
   add_vector_path(avx512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mbmi -mbmi2 -mpopcnt -mlzcnt
                   ${gcc_style}-mprefer-vector-width=512)

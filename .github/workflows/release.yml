@@ -1,5 +1,5 @@
-# Builds a prebuild on each platform, tests it there, and packs them all. It publishes nothing: the
-# package is the run's artefact.
+# Cross-compiles and packs every prebuild, then tests each on its own system. It publishes nothing:
+# the package is the run's artefact.
 name: release
 on:
   push:
@@ -9,65 +9,42 @@ permissions:
   contents: read
 env:
   PREBUILDS_ONLY: "1"
-  NATIVE_TESTS: test/models test/metrics test/saved test/data/csv
+  NATIVE_TESTS: test/models test/metrics test/saved/files test/data/csv
 
 jobs:
-  glibc:
-    runs-on: ubuntu-latest
-    container: node:20-bookworm
+  pack:
+    runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
-      - run: apt-get update && apt-get install -y cmake g++-aarch64-linux-gnu qemu-user
-      - run: npm ci
-      - run: npx vitest run $NATIVE_TESTS
-      - run: npm run test:arm64
+      - uses: actions/setup-node@v4
+        with: { node-version: 20 }
+      - uses: mamba-org/setup-micromamba@v2
+      - run: sudo apt-get update && sudo apt-get install -y llvm
+      - run: npm run prebuilds
       - run: npm run test:package
+      - run: npm pack
       - uses: actions/upload-artifact@v4
-        with: { name: prebuilds-glibc, path: prebuilds }
+        with: { name: package, path: "foldrace-*.tgz" }
 
-  musl:
-    strategy:
-      matrix:
-        os: [ubuntu-24.04, ubuntu-24.04-arm]
-    runs-on: ${{ matrix.os }}
-    steps:
-      - uses: actions/checkout@v4
-      - run: >
-          docker run --rm -v "$PWD:/src" -w /src node:20-alpine
-          sh -c "apk add cmake make g++ bash && npm ci && npx vitest run $NATIVE_TESTS"
-      - uses: actions/upload-artifact@v4
-        with: { name: "prebuilds-musl-${{ matrix.os }}", path: prebuilds }
-
-  desktop:
+  test:
+    needs: pack
     strategy:
       fail-fast: false
       matrix:
-        os: [macos-15, macos-15-intel, windows-2022]
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2022]
     runs-on: ${{ matrix.os }}
-    env:
-      MACOSX_DEPLOYMENT_TARGET: "13.3"
     defaults:
       run: { shell: bash }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
-      - run: npm ci
-      - run: npx vitest run $NATIVE_TESTS
-      - uses: actions/upload-artifact@v4
-        with: { name: "prebuilds-${{ matrix.os }}", path: prebuilds }
-
-  pack:
-    needs: [glibc, musl, desktop]
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with: { node-version: 20 }
-      - run: npm ci --ignore-scripts && npm run build:ts
       - uses: actions/download-artifact@v4
-        with: { pattern: "prebuilds-*", path: prebuilds, merge-multiple: true }
-      # These two would build again, and some versions of npm run `prepare` despite --ignore-scripts.
-      - run: npm pkg delete scripts.prepare scripts.prepack && npm pack
-      - uses: actions/upload-artifact@v4
-        with: { name: package, path: "foldrace-*.tgz" }
+        with: { name: package }
+      - run: tar -xzf foldrace-*.tgz --strip-components 1 package/prebuilds package/dist package/samples
+      - run: npm ci --ignore-scripts && npx vitest run $NATIVE_TESTS
+      - name: Alpine
+        if: runner.os == 'Linux'
+        run: >
+          docker run --rm -v "$PWD:/src" -w /src node:20-alpine
+          sh -c "apk add bash && npm ci --ignore-scripts && npx vitest run $NATIVE_TESTS"

@@ -1,11 +1,12 @@
 #include <cmath>
 #include <cstdlib>
-#include <fstream>
 #include <string>
 #include <thread>
 
 #ifdef __linux__
 #include <sched.h>
+
+#include <fstream>
 #endif
 
 #include "base/context.h"
@@ -21,6 +22,7 @@ int allowedCores() {
   return static_cast<int>(std::thread::hardware_concurrency());
 }
 
+#ifdef __linux__
 // The quota of one cgroup folder in cores, by version 2 or version 1; infinite where none is set.
 double quotaOf(const std::string& folder) {
   double quota = 0;
@@ -49,6 +51,9 @@ double containerQuota() {
   }
   return quota;
 }
+#else
+double containerQuota() { return HUGE_VAL; }
+#endif
 
 }  // namespace
 

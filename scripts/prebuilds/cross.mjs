@@ -20,8 +20,13 @@ function installZig() {
 function writeTools(zig, { name, triple, platform, arch }) {
   const folder = join(ROOT, 'build', name, 'tools');
   mkdirSync(folder, { recursive: true });
-  // Unasked, Zig keeps debugging data and a frame pointer. A DLL has no symbols to strip.
-  const flags = `${platform === 'win32' ? '-g0' : '-s'}${arch === 'x64' ? ' -fomit-frame-pointer' : ''}`;
+  const flags = [
+    // Unasked, Zig keeps debugging data and a frame pointer. A DLL has no symbols to strip.
+    platform === 'win32' ? '-g0' : '-s',
+    ...(arch === 'x64' ? ['-fomit-frame-pointer'] : []),
+    // Apple's math.h takes C++20's modules for Clang's own, and then leaves float.h half read.
+    ...(platform === 'darwin' ? ['-fno-cxx-modules'] : []),
+  ].join(' ');
   const tools = { 'c++': `c++ -target ${triple} ${flags}`, ar: 'ar', ranlib: 'ranlib' };
   for (const [tool, command] of Object.entries(tools))
     writeFileSync(join(folder, tool), `#!/bin/sh\nexec "${zig}" ${command} "$@"\n`, {

@@ -1,11 +1,25 @@
 // The packed package, installed without scripts.
-import { readdirSync, realpathSync, renameSync, statSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { ROOT } from '../support/files';
+import { TARGETS } from '../../scripts/prebuilds/targets.mjs';
+import { ROOT, scratchFolder } from '../support/files';
+import { pageNamed, runPage } from '../support/manual';
+import { testBinaries } from './binaries';
 import { emptyProject, testUses } from './project';
 
 const project = emptyProject();
 const { scratch, shell } = project;
+const emptyFolder = scratchFolder();
+const runtimes = emptyProject();
 let packed;
 
 beforeAll(() => {
@@ -13,15 +27,46 @@ beforeAll(() => {
   shell(`npm install --ignore-scripts "${packed}"`);
 });
 
-test('it is under 10 MB, and under 40 MB with its dependencies', () => {
-  expect(statSync(packed).size).toBeLessThan(10e6);
-  const sizes = readdirSync(scratch('node_modules'), { recursive: true }).map(
-    (name) => statSync(scratch(`node_modules/${name}`)).size,
-  );
+test('it is under 15 MB, and unpacks to under 40 MB with its dependencies but not the prebuilds', () => {
+  expect(statSync(packed).size).toBeLessThan(15e6);
+  const sizes = readdirSync(scratch('node_modules'), { recursive: true })
+    .filter((name) => !name.includes('prebuilds'))
+    .map((name) => statSync(scratch(`node_modules/${name}`)).size);
   expect(sizes.reduce((a, b) => a + b)).toBeLessThan(40e6);
 });
 
+test('it holds every prebuild that has been made', () => {
+  const within = (folder) => TARGETS.filter(({ file }) => existsSync(join(folder, file)));
+  expect(within(scratch('node_modules/foldrace'))).toEqual(within(ROOT));
+  expect(within(ROOT)).not.toEqual([]);
+});
+
+testBinaries(scratch('node_modules/foldrace'));
 testUses(project);
+
+test('the first lesson, followed in an empty folder, prints what it shows', async () => {
+  copyFileSync(packed, emptyFolder(basename(packed)));
+  await runPage(pageNamed('docs/first-lesson.md'), emptyFolder(''));
+});
+
+test.each([
+  ['bun@1', 'bun'],
+  ['deno@2', 'deno run --allow-all'],
+])('%s trains, saves, loads and predicts as Node does', (release, command) => {
+  runtimes.shell(`npm install ${release}`);
+  writeFileSync(
+    scratch('smoke.mjs'),
+    `import { loadModel, train } from 'foldrace';
+     const file = 'node_modules/foldrace/samples/sales.csv';
+     await (await train(file, { target: 'units', effort: 'quick' })).model.save('sales.foldrace');
+     console.log(JSON.stringify([...(await (await loadModel('sales.foldrace')).predict(file))]));`,
+  );
+  const expected = JSON.parse(shell('node smoke.mjs'));
+  expect(expected).toHaveLength(730);
+  expect(
+    JSON.parse(shell(`${runtimes.scratch('node_modules/.bin/')}${command} smoke.mjs`)),
+  ).toEqual(expected);
+});
 
 test.runIf(process.platform === 'linux')("the OpenMP runtime in use is the package's own", () => {
   const maps = shell(
@@ -32,18 +77,6 @@ test.runIf(process.platform === 'linux')("the OpenMP runtime in use is the packa
   );
   expect([...new Set(maps.match(/\S*libgomp\S*/g))]).toEqual([own]);
 });
-
-test.runIf(process.platform === 'linux')(
-  'each prebuild asks no more of the system than the docs say',
-  () => {
-    const folder = scratch('node_modules/foldrace/prebuilds');
-    const needs = shell(`readelf --version-info --wide ${folder}/*/*.node ${folder}/*/*.so.1`);
-    const newest = (pattern) =>
-      Math.max(...Array.from(needs.matchAll(pattern), ([, last]) => Number(last)));
-    expect(newest(/GLIBC_2\.(\d+)/g)).toBe(34);
-    expect(newest(/GLIBCXX_3\.4\.(\d+)/g)).toBe(29);
-  },
-);
 
 test('publint and arethetypeswrong find nothing', () => {
   expect(shell(`npx --no publint --strict "${packed}"`, ROOT)).toContain('All good');

@@ -28,6 +28,14 @@ export function testUses({ scratch, shell }) {
     expect(statSync(scratch('page.html')).size).toBeGreaterThan(0);
   });
 
+  test('it trains a model, and predicts with it', () => {
+    const sample = (name) => `node_modules/foldrace/samples/${name}.csv`;
+    shell(`npx --no foldrace train ${sample('customers')} --target churned --out saved.foldrace`);
+    expect(shell(`npx --no foldrace predict saved.foldrace ${sample('new-customers')}`)).toMatch(
+      /^prediction,probability_no,probability_yes\n(no,0\.\d+,0\.\d+\n){3}$/,
+    );
+  });
+
   test.each(['mts', 'cts'])('a strict TypeScript program compiles and runs as .%s', (extension) => {
     writeFileSync(
       scratch(`main.${extension}`),

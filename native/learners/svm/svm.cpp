@@ -1,7 +1,8 @@
 // Support vector classifiers, one against one. A grid over `C` or `nu` shares its kernel rows.
 
+#include <array>
 #include <cmath>
-#include <sstream>
+#include <cstdio>
 
 #include "base/error.h"
 #include "base/random.h"
@@ -56,11 +57,13 @@ std::string infeasibility(const Fold& fold, const Training& training, Penalty pe
   if (penalty.value <= largest * (1 + 1e-9)) return {};
   double unit = 1000;
   while (largest > 0 && largest * unit < 100) unit *= 10;
-  std::ostringstream message;
-  message << "`nu` of " << penalty.value << " is infeasible for classes this unequal: the largest "
-          << "feasible here is " << std::floor(largest * unit + 1e-7) / unit
-          << ". Lower `nu`, or set `classWeight` to \"balanced\".";
-  return message.str();
+  // No stream: macOS would bind parts of one to its own C++ library, in place of the addon's.
+  std::array<char, 200> message{};
+  std::snprintf(message.data(), message.size(),
+                "`nu` of %g is infeasible for classes this unequal: the largest feasible here is "
+                "%g. Lower `nu`, or set `classWeight` to \"balanced\".",
+                penalty.value, std::floor(largest * unit + 1e-7) / unit);
+  return message.data();
 }
 
 // The machines of each pair of classes, for each penalty.
