@@ -57,7 +57,9 @@ export function apiPages() {
       .map(typeOfConstant)
       .map((type) => [type.name, type]),
   );
-  const types = withBases(declarations.filter(isInterface));
+  const types = withBases(declarations.filter(isInterface)).sort((a, b) =>
+    a.name < b.name ? -1 : 1,
+  );
   const model = types.find(({ name }) => name === 'Model');
   const isOptions = ({ name }) => /(Options|Executor)$/.test(name);
   return {

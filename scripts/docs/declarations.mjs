@@ -84,7 +84,9 @@ export function membersOf({ module, node }) {
 /** What an interface extends: its spelling, and its declaration where that is an interface of ours. */
 export function basesOf({ module, node }) {
   return (node.extends ?? []).map((base) => {
-    const declaration = findDeclaration(module, base.expression.name);
+    const { name } = base.expression;
+    const whole = name === 'Partial' ? base.typeParameters.params[0].typeName.name : name;
+    const declaration = findDeclaration(module, whole);
     return {
       text: textOf(module, base),
       declaration: declaration && isInterface(declaration) ? declaration : undefined,

@@ -15,6 +15,7 @@ export type GroupResult<Fields> = {
 
 export interface ByGroup<Fields> {
   by: string;
+  /** Each has `group` and `rows`, and then its own `comparison` and other findings, or an `error`. */
   groups: GroupResult<Fields>[];
   /** About the whole table. Each group's comparison has its own. */
   warnings: Warning[];

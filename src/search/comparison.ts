@@ -30,6 +30,7 @@ export interface OutOfFold {
 export interface Result {
   model: ModelName;
   params: Params;
+  /** `ok`; `failed`, with the cause in `error`; `dropped` by a race; or `timed-out`. */
   status: 'ok' | 'failed' | 'dropped' | 'timed-out';
   error?: string;
   /** Summed over the splits. Work that candidates share is divided evenly between them. */
@@ -43,6 +44,7 @@ export interface Result {
   /** Estimates of the time to predict one row, and of the saved model's size. Only at an `effort` of `good` or `best`, or with `maxRowMicroseconds`. */
   rowMicroseconds?: number;
   bytes?: number;
+  /** `{ rows, splits, values }`: the test rows of each split in turn, with row-major probabilities or values. */
   predictions?: OutOfFold;
 }
 

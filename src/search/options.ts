@@ -63,6 +63,7 @@ export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportO
   timeLimit?: number;
   /** A file that logs finished fits. The same search resumes from it. */
   checkpoint?: string;
+  /** Called as fits finish. */
   onProgress?: (progress: Progress) => void;
 }
 

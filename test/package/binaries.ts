@@ -66,7 +66,8 @@ function checkMac(file, { arch }) {
     '_napi_register_module_v1',
   );
   // The linker leaves whatever it cannot find to the host, which must only be N-API.
-  const fromHost = found(output('llvm-nm', '-m', '-u', file), /(\S+) \(dynamically looked up\)/g);
+  const binds = output('llvm-objdump', '--macho', '--bind', '--lazy-bind', file);
+  const fromHost = found(binds, /flat-namespace +(\S+)/g);
   expect(fromHost).toContain('_napi_create_function');
   expect(fromHost.filter((name) => !/^_(napi|node_api)_/.test(name))).toEqual([]);
   // dyld may take a weak symbol from the system's libc++, whose locales are not the addon's.
