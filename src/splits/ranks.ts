@@ -1,6 +1,6 @@
 import type { Column, NumericColumn, TextColumn } from '../data/frame';
 import { type Pacer, ROWS_PER_TURN } from '../data/pace';
-import { countKeys, gapError } from './rows';
+import { countKeys, missingValueError } from './rows';
 
 export interface Ranks {
   /** Each row's place among the column's sorted distinct values. */
@@ -9,11 +9,11 @@ export interface Ranks {
   counts: Uint32Array;
 }
 
-/** Ranks a column that must have no gaps; `role` says what it holds, for the error. */
+/** Ranks a column that must have no missing value; `role` says what it holds, for the error. */
 export async function rankColumn(column: Column, role: string, pacer: Pacer): Promise<Ranks> {
-  const gap =
+  const missing =
     column.type === 'text' ? column.codes.indexOf(-1) : column.values.findIndex(Number.isNaN);
-  if (gap >= 0) throw gapError(column.name, role, gap);
+  if (missing >= 0) throw missingValueError(column.name, role, missing);
   return column.type === 'text' ? rankText(column) : rankNumbers(column, pacer);
 }
 

@@ -79,9 +79,9 @@ export function splitsOfFolds(foldOf: Uint32Array, count: number): Split[] {
   );
 }
 
-export function gapError(column: string, role: string, row: number): FoldraceError {
+export function missingValueError(column: string, role: string, row: number): FoldraceError {
   return new FoldraceError(
     'INVALID_DATA',
-    `Column ${JSON.stringify(column)}: expected a ${role} in every row, found a gap at row index ${row}. Fill it in or drop the row.`,
+    `Column ${JSON.stringify(column)}: expected a ${role} in every row, found a missing value at row index ${row}. Fill it in or drop the row.`,
   );
 }

@@ -65,7 +65,7 @@ describe.each(LEARNER_TASKS)('$model, $task', ({ model, task, learner }) => {
     );
   });
 
-  test('an unseen category is a gap', async () => {
+  test('an unseen category is a missing value', async () => {
     const trained = await fitted(rows);
     const coloured = (colour) =>
       outputs(

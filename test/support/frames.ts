@@ -1,4 +1,4 @@
-/** A frame's columns by name, as plain values with null for a gap. */
+/** A frame's columns by name, as plain values with null for a missing value. */
 export const cellsOf = ({ columns }) =>
   Object.fromEntries(
     columns.map(({ name, type, codes, levels, values }) => [

@@ -54,7 +54,7 @@ export function weightsIn(column: Column, sourceRows?: Uint32Array): Float64Arra
   const { values } = column;
   const row = values.findIndex((weight) => !(weight >= 0 && weight < Infinity));
   if (row < 0) return values;
-  const found = Number.isNaN(values[row]) ? 'a gap (NaN)' : values[row];
+  const found = Number.isNaN(values[row]) ? 'a missing value' : values[row];
   throw weightError(
     column,
     `a finite number of at least 0, found ${found} at row index ${sourceRows?.[row] ?? row}`,
