@@ -131,9 +131,9 @@ describe('refusals', () => {
   });
 
   test.each([
-    ['time-series', [1, 2, null, 4], 'gap at row index 2'],
+    ['time-series', [1, 2, null, 4], 'missing value at row index 2'],
     ['time-series', ['a', 'b', 'c'], 'found text'],
-    ['group-kfold', ['a', null, 'b'], 'gap at row index 1'],
+    ['group-kfold', ['a', null, 'b'], 'missing value at row index 1'],
     ['group-kfold', ['a', 'a'], 'at least 2 groups'],
     ['group-kfold', ['a'], 'at least 2 rows'],
   ] as const)('%s by %j', async (method, column, text) => {
