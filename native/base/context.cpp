@@ -187,7 +187,8 @@ void Context::awaitChange(uint64_t seen) {
   std::unique_lock lock(mutex_);
   ++sleepers_;
   --awake_;
-  changed_.wait(lock, [&] { return epoch_ != seen; });
+  // The untimed wait would need GCC 12's libstdc++, which RHEL 9 and Amazon Linux 2023 lack.
+  while (epoch_ == seen) changed_.wait_for(lock, std::chrono::hours(1));
   ++awake_;
   --sleepers_;
 }

@@ -20,13 +20,17 @@ function checkLinux(file, { arch, libc }) {
   const gomp = join(dirname(file), 'libgomp.so.1');
   const versions = elf + (existsSync(gomp) ? output('readelf', '--version-info', gomp) : '');
   const newest = (pattern) => Math.max(...found(versions, pattern).map(Number));
-  const isByGcc = libraries.includes('libstdc++.so.6');
-  expect(newest(/GLIBC_2\.(\d+)/g)).toBeLessThanOrEqual(isByGcc ? 36 : 28);
   expect(existsSync(gomp)).toBe(libraries.includes('libgomp.so.1'));
-  if (!isByGcc)
+  const isByGcc = libraries.includes('libstdc++.so.6');
+  if (isByGcc) {
+    expect(newest(/GLIBC_2\.(\d+)/g)).toBe(34);
+    expect(newest(/GLIBCXX_3\.4\.(\d+)/g)).toBe(29);
+  } else {
+    expect(newest(/GLIBC_2\.(\d+)/g)).toBeLessThanOrEqual(28);
     expect(
       libraries.filter((name) => !/^(ld-linux|lib(c|m|dl|pthread|gomp)\.)/.test(name)),
     ).toEqual([]);
+  }
 }
 
 function checkWindows(file) {

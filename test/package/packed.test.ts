@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { TARGETS } from '../../scripts/prebuilds/targets.mjs';
+import { isHost, TARGETS } from '../../scripts/prebuilds/targets.mjs';
 import { ROOT, scratchFolder } from '../support/files';
 import { pageNamed, runPage } from '../support/manual';
 import { testBinaries } from './binaries';
@@ -27,10 +27,11 @@ beforeAll(() => {
   shell(`npm install --ignore-scripts "${packed}"`);
 });
 
-test('it is under 15 MB, and unpacks to under 40 MB with its dependencies but not the prebuilds', () => {
-  expect(statSync(packed).size).toBeLessThan(15e6);
+test("it is under 10 MB, and under 40 MB with its dependencies, but for other platforms' prebuilds", () => {
+  const others = TARGETS.filter((target) => !isHost(target) && existsSync(join(ROOT, target.file)));
+  expect(statSync(packed).size).toBeLessThan(others.length > 0 ? 15e6 : 10e6);
   const sizes = readdirSync(scratch('node_modules'), { recursive: true })
-    .filter((name) => !name.includes('prebuilds'))
+    .filter((name) => !others.some(({ file }) => name.endsWith(file)))
     .map((name) => statSync(scratch(`node_modules/${name}`)).size);
   expect(sizes.reduce((a, b) => a + b)).toBeLessThan(40e6);
 });
