@@ -1,20 +1,11 @@
 // `npm run prebuilds [-- PLATFORM …]`: cross-compiles the addon with Zig, for every platform by default.
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { pythonWith } from '../python.mjs';
 import { buildVariant, ROOT } from '../variant.mjs';
 import { portableGomp } from './gomp.mjs';
 import { dropStalePrebuilds, packPrebuild } from './pack.mjs';
 import { findTarget, TARGETS } from './targets.mjs';
-
-const HERE = join(ROOT, 'scripts', 'prebuilds');
-
-function installZig() {
-  const python = join(pythonWith('cross', join(HERE, 'requirements.txt')), 'python');
-  const program = 'import ziglang; print(ziglang.__path__[0])';
-  return join(execFileSync(python, ['-c', program], { encoding: 'utf8' }).trim(), 'zig');
-}
+import { installZig } from './zig.mjs';
 
 /** CMake wants each tool as one program, without arguments. */
 function writeTools(zig, { name, triple, platform, arch }) {
@@ -39,7 +30,7 @@ async function crossCompile(zig, target) {
   const gomp = target.libc === 'glibc' ? portableGomp(target.arch) : undefined;
   console.error(`Building ${target.name}, with ${gomp ? 'OpenMP' : "the engine's own threads"}.`);
   const folder = buildVariant(target.name, {
-    CMAKE_TOOLCHAIN_FILE: join(HERE, 'zig.cmake'),
+    CMAKE_TOOLCHAIN_FILE: join(ROOT, 'scripts', 'prebuilds', 'zig.cmake'),
     CMAKE_SYSTEM_NAME: target.system,
     CMAKE_SYSTEM_PROCESSOR: target.processor,
     ZIG_TOOLS: writeTools(zig, target),

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 
 const PROCESSORS = { x64: 'x86_64', arm64: 'aarch64' };
 
-export const OLDEST_GLIBC = '2.28';
-export const OLDEST_MACOS = '13.0';
+const OLDEST_GLIBC = '2.28';
+const OLDEST_MACOS = '13.0';
 
 function target(platform, arch, system, abi, libc) {
   const processor = PROCESSORS[arch];

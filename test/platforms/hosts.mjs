@@ -3,8 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pythonWith } from '../../scripts/python.mjs';
-import { ROOT } from '../../scripts/variant.mjs';
+import { crossTools } from '../../scripts/prebuilds/zig.mjs';
 
 // Not under build/: Wine links its drive Z: to the root folder, and tools that walk the project follow.
 export const FOLDER = join(tmpdir(), 'foldrace-platforms');
@@ -21,9 +20,6 @@ function nodeFromNpm(name, program) {
     quietly('npm', ['install', '--force', '--ignore-scripts', '--prefix', prefix, `${name}@20`]);
   return node;
 }
-
-const crossTools = () =>
-  pythonWith('cross', join(ROOT, 'scripts', 'prebuilds', 'requirements.txt'));
 
 /** From Debian 13, unpacked here: a Node built on Alpine crashes with any musl before 1.2.4. */
 function muslLoader(debianArch, processor) {

@@ -81,7 +81,7 @@ export function linkPackage(folder) {
 }
 
 /** Examples in Python run only where `python` names one. */
-export async function runPage(page, cwd, { python = undefined, check = expectShown } = {}) {
+export async function runPage(page, cwd, { python = undefined } = {}) {
   const env = {
     ...process.env,
     PATH: join(cwd, 'node_modules', '.bin') + delimiter + process.env.PATH,
@@ -109,7 +109,7 @@ export async function runPage(page, cwd, { python = undefined, check = expectSho
     for (const { language, mark, code, shown } of examplesOf({ text })) {
       if (mark.endsWith('.mjs')) writeFileSync(join(cwd, mark), code);
       else if (mark !== 'manual' && runners[language])
-        check(await (mark === 'server' ? serve : runners[language])(code), shown, code);
+        expectShown(await (mark === 'server' ? serve : runners[language])(code), shown);
     }
   } finally {
     for (const server of servers) server.kill();
