@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "base/context.h"
@@ -19,11 +21,21 @@ class KernelCache {
   // The last two rows asked for stay valid.
   const float* row(size_t index);
 
+  bool has(size_t index) const { return slotOfRow_[index] != kAbsent; }
+  // Whether rows cost less together than apart, and there is room for some that may go unused.
+  bool favoursBatches() const;
+  // Computes rows that it does not have, while it favours batches.
+  void addBatch(const std::array<size_t, kRowsAtOnce>& indices);
+
  private:
+  static constexpr size_t kAbsent = SIZE_MAX;
+
   struct Slot {
     size_t row;
     uint64_t lastUse;
   };
+
+  void compute(std::span<const size_t> indices, size_t firstSlot);
 
   Context& context_;
   Kernel kernel_;

@@ -25,30 +25,37 @@ FOLDRACE_INLINE Floats decay(Floats argument) {
   return series * bitCast<Floats>(((bitCast<Int32s>(shifted) + 127) & 255) << 23);
 }
 
-template <bool kLinear>
-void rowOf(float gamma, const float* point, const float* blocks, size_t columns, size_t count,
-           float* out) {
-  constexpr size_t kParts = 4;
+template <bool kLinear, size_t kPoints>
+void rowsOf(float gamma, const float* points, const float* blocks, size_t columns, size_t count,
+            float* out, size_t outStride) {
+  constexpr size_t kParts = kPoints == 1 ? 4 : 2;
   for (size_t start = 0; start < count; start += kParts * kFloats) {
     const size_t within = start % kBlockRows;
     const float* values = blocks + (start - within) * columns + within;
-    Floats sums[kParts] = {};
+    Floats sums[kPoints][kParts] = {};
     for (size_t j = 0; j < columns; ++j, values += kBlockRows) {
+      if constexpr (kPoints > 1) __builtin_prefetch(values + columns * kBlockRows);
       FOLDRACE_UNROLL
-      for (size_t part = 0; part < kParts; ++part) {
-        const auto x = load<Floats>(values + part * kFloats);
-        sums[part] += kLinear ? x * point[j] : (x - point[j]) * (x - point[j]);
+      for (size_t i = 0; i < kPoints * kParts; ++i) {
+        const auto x = load<Floats>(values + i % kParts * kFloats);
+        const float own = points[i / kParts * columns + j];
+        sums[i / kParts][i % kParts] += kLinear ? x * own : (x - own) * (x - own);
       }
     }
     FOLDRACE_UNROLL
-    for (size_t part = 0; part < kParts; ++part)
-      store(out + start + part * kFloats, kLinear ? sums[part] : decay(sums[part] * gamma));
+    for (size_t i = 0; i < kPoints * kParts; ++i) {
+      const Floats sum = sums[i / kParts][i % kParts];
+      store(out + i / kParts * outStride + start + i % kParts * kFloats,
+            kLinear ? sum : decay(sum * gamma));
+    }
   }
 }
 
-void kernelRow(Kernel kernel, const float* point, const float* blocks, size_t columns, size_t count,
-               float* out) {
-  (kernel.linear ? rowOf<true> : rowOf<false>)(kernel.gamma, point, blocks, columns, count, out);
+void kernelRows(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
+                size_t columns, size_t count, float* out, size_t outStride) {
+  const auto one = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
+  const auto several = kernel.linear ? rowsOf<true, kRowsAtOnce> : rowsOf<false, kRowsAtOnce>;
+  (pointCount == 1 ? one : several)(kernel.gamma, points, blocks, columns, count, out, outStride);
 }
 
 void subtract(double* gradient, double step, const float* row, size_t count) {
@@ -146,6 +153,6 @@ size_t partner(Violation rising, const float* falling, const float* row, const f
 
 }  // namespace
 
-const SvmKernels svmKernels = {kernelRow, subtract, advance, partner};
+const SvmKernels svmKernels = {kernelRows, subtract, advance, partner};
 
 }  // namespace foldrace::svm::FOLDRACE_PATH
