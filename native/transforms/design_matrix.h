@@ -20,8 +20,13 @@ class DesignMatrix {
         columns_(encoder.size()) {
     if (streamed) return;
     values_ = Buffer<double>(panels() * kPanelRows * columns_);
-    const size_t grain = (columns_ > 256 ? 8 : 64) * kPanelRows;
-    context.parallelRanges(rows_, grain, [&](size_t begin, size_t end) {
+    if (columns_ > Encoder::kMostStreams && rows_ > kPanelRows) {
+      context.parallelRanges(columns_, 8, [&](size_t begin, size_t end) {
+        encoder.encode(table, rows, values_.data(), begin, end);
+      });
+      return;
+    }
+    context.parallelRanges(rows_, 64 * kPanelRows, [&](size_t begin, size_t end) {
       encoder.encode(table, rows.slice(begin, end), values_.data() + begin * columns_);
     });
   }

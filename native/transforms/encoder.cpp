@@ -118,14 +118,15 @@ DesignMatrix Encoder::apply(Context& context, const Table& table, Rows rows) con
   return {context, *this, table, rows};
 }
 
-void Encoder::encode(const Table& table, Rows rows, double* panels) const {
+void Encoder::encode(const Table& table, Rows rows, double* panels, size_t firstColumn,
+                     size_t endColumn) const {
   constexpr size_t kBlock = 8 * kPanelRows;
   double values[kBlock];
   int32_t scratch[kBlock];
   for (size_t begin = 0; begin < rows.size(); begin += kBlock) {
     const Rows block = rows.slice(begin, std::min(rows.size(), begin + kBlock));
     const int32_t* codes = nullptr;
-    for (size_t j = 0; j < size(); ++j) {
+    for (size_t j = firstColumn; j < std::min(endColumn, size()); ++j) {
       const Column& column = columns_[j];
       const Feature& feature = table.features[column.feature];
       const double* source = values;

@@ -27,6 +27,8 @@ class Encoder final : public Transform<DesignMatrix> {
   static constexpr size_t kMostCategories = 128;
   // Bounds an encoded value: far outside any training range, yet sums of its square are finite.
   static constexpr double kLargest = 1e140;
+  // Past this, the columns are more streams than the processor fetches ahead.
+  static constexpr size_t kMostStreams = 128;
 
   // An encoded value is (x - offset) × factor.
   struct Column {
@@ -60,8 +62,9 @@ class Encoder final : public Transform<DesignMatrix> {
   const Column& operator[](size_t column) const { return columns_[column]; }
 
   DesignMatrix apply(Context& context, const Table& table, Rows rows) const override;
-  // Writes panelsFor(rows.size()) consecutive panels.
-  void encode(const Table& table, Rows rows, double* panels) const;
+  // Writes panelsFor(rows.size()) consecutive panels, or some of their columns.
+  void encode(const Table& table, Rows rows, double* panels, size_t firstColumn = 0,
+              size_t endColumn = SIZE_MAX) const;
 
  private:
   std::vector<Column> columns_;

@@ -118,9 +118,8 @@ std::vector<Tree> Booster::next() {
   std::vector<Tree> trees(initialScores_.size());
   if (fold_.classes > 2) {
     fold_.context.parallelRanges(rows_, 1024, [&](size_t begin, size_t end) {
-      for (size_t at = begin; at < scores_.size(); at += rows_)
-        std::copy_n(&scores_[at], end - begin, &probabilities_[at]);
-      functionKernels().softmax(&probabilities_[begin], fold_.classes, rows_, end - begin);
+      functionKernels().softmax(&scores_[begin], fold_.classes, rows_, end - begin,
+                                &probabilities_[begin]);
     });
   }
   const FixedPoint fixed = fixedPoint();

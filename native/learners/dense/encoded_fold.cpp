@@ -22,12 +22,10 @@ std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& s
   const std::string& impute = settings.choice("impute");
   // Encoding large plain columns anew costs less than fresh memory to store them in.
   constexpr size_t kMostStoredCells = size_t{1} << 21;
-  // Past this, the columns are more streams than the processor fetches ahead.
-  constexpr size_t kMostStreams = 128;
   const auto& features = fold.table.features;
   const bool streamed =
-      (access == Access::kOnce ||
-       (access == Access::kPasses && fold.train.isRun() && features.size() <= kMostStreams)) &&
+      (access == Access::kOnce || (access == Access::kPasses && fold.train.isRun() &&
+                                   features.size() <= Encoder::kMostStreams)) &&
       fold.train.size() * features.size() > kMostStoredCells &&
       std::ranges::none_of(features, &Feature::categorical);
   const std::string key = (streamed ? "streamed " : "encoded ") + scale + " " + impute;

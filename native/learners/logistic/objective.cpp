@@ -73,6 +73,10 @@ std::vector<double> Objective::initialWeights() const {
   return weightsAtClassShares(classTotals_, matrix_.columns());
 }
 
+double Objective::residuals(size_t panel, double* scores) const {
+  return lossKernels().residuals(scores, outputs_, &labels_[panel * kPanelRows], rowWeights(panel));
+}
+
 std::vector<double> Objective::evaluate(std::span<const double> weights, size_t panelStep) const {
   const size_t columns = matrix_.columns();
   const PanelKernels& kernels = panelKernels();
@@ -82,19 +86,18 @@ std::vector<double> Objective::evaluate(std::span<const double> weights, size_t 
       context_, sampledPanels(panelStep), columns > kWideColumns ? 4 : kPanelGrain, size() + 1,
       [&](size_t begin, size_t end, double* sums) {
         PanelReader reader(matrix_);
-        Buffer<double> residuals(batch * outputs_ * kPanelRows);
+        Buffer<double> batchScores(batch * outputs_ * kPanelRows);
         for (size_t first = begin; first < end; first += batch) {
           const size_t count = std::min(batch, end - first);
           const double* panels = reader.read(first * panelStep, count);
           for (size_t i = 0; i < count; ++i) {
             const size_t panel = (first + i) * panelStep;
-            double* scores = &residuals[i * outputs_ * kPanelRows];
+            double* scores = &batchScores[i * outputs_ * kPanelRows];
             linearScores(panels + i * columns * kPanelRows, columns, weights, scores);
-            sums[size()] += lossKernels().residuals(scores, outputs_, &labels_[panel * kPanelRows],
-                                                    &rowWeights_[panel * kPanelRows]);
+            sums[size()] += residuals(panel, scores);
             kernels.crossProduct(scores, outputs_, kOnes.data(), 1, 1, sums + columns, columns + 1);
           }
-          kernels.crossProduct(residuals.data(), outputs_, panels, columns, count, sums,
+          kernels.crossProduct(batchScores.data(), outputs_, panels, columns, count, sums,
                                columns + 1);
         }
       });
@@ -106,7 +109,7 @@ std::vector<double> Objective::evaluate(std::span<const double> weights, size_t 
 void Objective::probabilities(std::span<const double> weights, const double* panel,
                               double* out) const {
   linearScores(panel, matrix_.columns(), weights, out);
-  if (outputs_ > 1) return functionKernels().softmax(out, outputs_, kPanelRows, kPanelRows);
+  if (outputs_ > 1) return functionKernels().softmax(out, outputs_, kPanelRows, kPanelRows, out);
   double both[2 * kPanelRows];
   functionKernels().bothProbabilities(out, kPanelRows, both);
   for (size_t row = 0; row < kPanelRows; ++row) out[row] = both[2 * row + 1];

@@ -40,6 +40,8 @@ class Objective {
 
   // Writes a panel of probabilities; one output holds class 1's.
   void probabilities(std::span<const double> weights, const double* panel, double* out) const;
+  // Turns a panel of scores into weighted residuals, and returns its loss.
+  double residuals(size_t panel, double* scores) const;
   const double* rowWeights(size_t panel) const { return &rowWeights_[panel * kPanelRows]; }
 
  private:

@@ -47,11 +47,13 @@ class Solver {
   }
 
   bool minimize(Vector& weights, double tolerance) {
-    Point point = evaluate(weights);
     // A first Hessian that costs a few steps is bought on credit.
     double credit = 8;
-    bool converged = objective_.outputs() == 1 && objective_.size() > kLeastRoughOrder &&
-                     rowStep_ == 1 && credit < hessianCost() && descendRoughly(point, tolerance);
+    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastRoughOrder &&
+                        rowStep_ == 1 && credit < hessianCost();
+    if (isWide && descendRoughly(weights, tolerance)) return true;
+    Point point = evaluate(weights);
+    bool converged = false;
     for (size_t iteration = 0; iteration < kMostIterations && !converged; ++iteration) {
       const bool fresh = objective_.size() <= kMostHessianOrder && credit >= hessianCost();
       if (fresh) takeHessian(point.weights, iteration);
@@ -88,8 +90,10 @@ class Solver {
     double curvature;
   };
 
-  Point evaluate(Vector weights) const {
-    Vector gradient = objective_.evaluate(weights, rowStep_);
+  // On the rough copy of the table, if one is given.
+  Point evaluate(Vector weights, const RoughHessian* copy = nullptr) const {
+    Vector gradient =
+        copy != nullptr ? copy->evaluate(weights) : objective_.evaluate(weights, rowStep_);
     double value = gradient.back();
     gradient.pop_back();
     for (size_t i = 0; i < weights.size(); ++i) {
@@ -99,23 +103,40 @@ class Solver {
     return {std::move(weights), std::move(gradient), value};
   }
 
-  // Returns whether it converged. Each step is solved more finely as the gradient falls.
-  bool descendRoughly(Point& point, double tolerance) {
+  // Returns whether it converged. The long first steps are taken on the rough copy alone. Each step
+  // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
+  bool descendRoughly(Vector& weights, double tolerance) {
+    constexpr double kLeastCopyGain = 2e-3;
     RoughHessian hessian(objective_, l2_, diagonal_);
-    const double first = dot(point.gradient, point.gradient);
-    for (size_t count = 0; count < kMostRoughSteps && first > 0; ++count) {
-      const double left = std::sqrt(dot(point.gradient, point.gradient) / first);
-      const std::optional<Vector> step =
-          hessian.step(point.weights, point.gradient, std::clamp(left, 2e-3, 0.1));
-      if (!step) break;
-      const double gain = -dot(point.gradient, *step);
-      if (gain >= 0 && gain <= tolerance * point.value) {
-        addScaled(point.weights, 1, *step);
-        return true;
+    const RoughHessian* copy = &hessian;
+    Point point = evaluate(weights, copy);
+    const double firstSlope = dot(point.gradient, point.gradient);
+    double lastSlope = firstSlope;
+    double lastGain = HUGE_VAL;
+    bool converged = false;
+    for (size_t count = 0; count < kMostRoughSteps && firstSlope > 0; ++count) {
+      const double slope = dot(point.gradient, point.gradient);
+      if (!(slope > 0)) break;
+      const double enough = tolerance * point.value;
+      const double needed = 0.01 * enough / (lastGain * (slope / lastSlope));
+      const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), 2e-3, 0.1);
+      const std::optional<Vector> step = hessian.step(point.weights, point.gradient, share);
+      const double gain = step ? -dot(point.gradient, *step) : 0;
+      if (!(gain > 0)) break;
+      // What this step leaves is judged by its own residual, and by what the last one left.
+      converged = copy == nullptr && gain <= 1e3 * enough &&
+                  gain * std::max(share * share, gain / lastGain) <= 0.1 * enough;
+      if (converged) addScaled(point.weights, 1, *step);
+      if (converged || !advance(point, *step, gain, copy)) break;
+      if (copy != nullptr && gain <= kLeastCopyGain * point.value) {
+        copy = nullptr;
+        point = evaluate(std::move(point.weights));
       }
-      if (!(gain > 0) || !advance(point, *step, gain)) break;
+      lastSlope = slope;
+      lastGain = gain;
     }
-    return false;
+    weights = std::move(point.weights);
+    return converged;
   }
 
   // In gradient evaluations, which are bound by memory and by exp where a Hessian is by arithmetic.
@@ -169,12 +190,12 @@ class Solver {
   }
 
   // Backtracks until the objective falls by a share of what the slope promised (Armijo).
-  bool advance(Point& point, const Vector& step, double gain) {
+  bool advance(Point& point, const Vector& step, double gain, const RoughHessian* copy = nullptr) {
     double length = 1;
     for (int attempt = 0; attempt < 30; ++attempt) {
       Vector weights = point.weights;
       addScaled(weights, length, step);
-      Point next = evaluate(std::move(weights));
+      Point next = evaluate(std::move(weights), copy);
       const double fall = point.value - next.value;
       if (fall >= 1e-4 * length * gain) {
         remember(point, next);

@@ -1,7 +1,9 @@
 #include "learners/logistic/rough_hessian.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
+#include <numeric>
 
 #include "algebra/functions.h"
 #include "algebra/ordered_sum.h"
@@ -10,7 +12,10 @@ namespace foldrace::logistic {
 namespace {
 
 constexpr size_t kMostProducts = 100;
-constexpr size_t kPanelGrain = 16;
+constexpr size_t kPanelGrain = 8;
+
+// Subnormal products would be slow.
+float toSingle(double value) { return std::abs(value) > 1e-20 ? static_cast<float>(value) : 0; }
 
 }  // namespace
 
@@ -40,7 +45,9 @@ RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l
 void RoughHessian::setCurvatures(std::span<const double> weights) {
   std::vector<float> scaled(columns_);
   for (size_t j = 0; j < columns_; ++j) scaled[j] = static_cast<float>(weights[j] / factors_[j]);
-  objective_.context().parallelFor(objective_.matrix().panels(), [&](size_t index) {
+  backwards_ = !backwards_;
+  objective_.context().parallelFor(objective_.matrix().panels(), [&](size_t turn) {
+    const size_t index = inTurn(turn);
     float rough[kPanelRows];
     double scores[kPanelRows];
     double shares[2 * kPanelRows];
@@ -48,40 +55,72 @@ void RoughHessian::setCurvatures(std::span<const double> weights) {
     for (size_t row = 0; row < kPanelRows; ++row) scores[row] = rough[row] + weights[columns_];
     functionKernels().bothProbabilities(scores, kPanelRows, shares);
     for (size_t row = 0; row < kPanelRows; ++row) {
-      const double curvature =
-          objective_.rowWeights(index)[row] / heaviest_ * shares[2 * row] * shares[2 * row + 1];
-      // Subnormal products would be slow.
-      curvatures_[index * kPanelRows + row] = curvature > 1e-20 ? static_cast<float>(curvature) : 0;
+      curvatures_[index * kPanelRows + row] = toSingle(
+          objective_.rowWeights(index)[row] / heaviest_ * shares[2 * row] * shares[2 * row + 1]);
     }
   });
 }
 
-std::vector<double> RoughHessian::times(std::span<const double> vector) const {
-  double unit = std::abs(vector[columns_]);
+// What brings a vector's products with the copy into the range of singles.
+double RoughHessian::unitOf(std::span<const double> vector) const {
+  double unit = std::max(std::abs(vector[columns_]), DBL_MIN);
   for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] / factors_[j]));
+  return unit;
+}
+
+// Xᵀ u, followed by the sum of what change(panel, values) returns. That is given a panel of
+// X × `vector` / `unit`, and turns it into u over the heaviest row's weight.
+template <class Change>
+std::vector<double> RoughHessian::thereAndBack(std::span<const double> vector, double unit,
+                                               const Change& change) const {
   std::vector<float> scaled(columns_);
   for (size_t j = 0; j < columns_; ++j)
     scaled[j] = static_cast<float>(vector[j] / factors_[j] / unit);
   const auto intercept = static_cast<float>(vector[columns_] / unit);
-  std::vector<double> product = orderedSum(
-      objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 1,
-      [&](size_t begin, size_t end, double* sums) {
-        Buffer<float> lanes(columns_ * kRoughLanes, 0);
-        float values[kPanelRows];
-        for (size_t index = begin; index < end; ++index) {
-          roughKernels().multiply(panel(index), columns_, scaled.data(), values);
-          for (size_t row = 0; row < kPanelRows; ++row) {
-            values[row] = (values[row] + intercept) * curvatures_[index * kPanelRows + row];
-            sums[columns_] += values[row];
-          }
-          roughKernels().addColumnSums(panel(index), columns_, values, lanes.data());
-        }
-        for (size_t at = 0; at < lanes.size(); ++at) sums[at / kRoughLanes] += lanes[at];
-      });
-  for (size_t i = 0; i <= columns_; ++i) {
-    const double loss = product[i] * unit * heaviest_ / (i < columns_ ? factors_[i] : 1);
-    product[i] = objective_.isFree(i) ? loss + l2_[i] * vector[i] : 0;
-  }
+  backwards_ = !backwards_;
+  std::vector<double> product =
+      orderedSum(objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 2,
+                 [&](size_t begin, size_t end, double* sums) {
+                   Buffer<float> lanes(columns_ * kRoughLanes, 0);
+                   float values[kPanelRows];
+                   for (size_t turn = begin; turn < end; ++turn) {
+                     const size_t index = inTurn(turn);
+                     roughKernels().multiply(panel(index), columns_, scaled.data(), values);
+                     for (float& value : values) value += intercept;
+                     sums[columns_ + 1] += change(index, values);
+                     for (const float value : values) sums[columns_] += value;
+                     roughKernels().addColumnSums(panel(index), columns_, values, lanes.data());
+                   }
+                   for (size_t j = 0; j < columns_; ++j) {
+                     const float* own = &lanes[j * kRoughLanes];
+                     sums[j] = std::accumulate(own, own + kRoughLanes, 0.0F);
+                   }
+                 });
+  for (size_t i = 0; i <= columns_; ++i)
+    product[i] *= objective_.isFree(i) ? heaviest_ / (i < columns_ ? factors_[i] : 1) : 0;
+  return product;
+}
+
+std::vector<double> RoughHessian::evaluate(std::span<const double> weights) const {
+  const double unit = unitOf(weights);
+  return thereAndBack(weights, unit, [&](size_t index, float* values) {
+    double scores[kPanelRows];
+    for (size_t row = 0; row < kPanelRows; ++row) scores[row] = values[row] * unit;
+    const double loss = objective_.residuals(index, scores);
+    for (size_t row = 0; row < kPanelRows; ++row) values[row] = toSingle(scores[row] / heaviest_);
+    return loss;
+  });
+}
+
+std::vector<double> RoughHessian::times(std::span<const double> vector) const {
+  const double unit = unitOf(vector);
+  std::vector<double> product = thereAndBack(vector, unit, [&](size_t index, float* values) {
+    for (size_t row = 0; row < kPanelRows; ++row)
+      values[row] *= curvatures_[index * kPanelRows + row];
+    return 0.0;
+  });
+  product.pop_back();
+  for (size_t i = 0; i <= columns_; ++i) product[i] = product[i] * unit + l2_[i] * vector[i];
   return product;
 }
 

@@ -30,12 +30,16 @@ FOLDRACE_KERNELS(RoughKernels, roughKernels)
 
 // Newton steps for two classes and many columns, by conjugate gradients, so that no Hessian is ever
 // formed (Lin, Weng and Keerthi, 2008). Its products come from a copy of the table at 16 bits a
-// cell: a quarter of the memory traffic. The gradient stays exact, and so does the optimum.
+// cell: a quarter of the memory traffic. The last steps take exact gradients, so the optimum is
+// exact.
 class RoughHessian {
  public:
   // `diagonal` preconditions, and includes `l2`.
   RoughHessian(const Objective& objective, std::span<const double> l2,
                std::span<const double> diagonal);
+
+  // As Objective::evaluate, but of the copy: to two or three digits.
+  std::vector<double> evaluate(std::span<const double> weights) const;
 
   // Nothing where the residual does not soon fall to `share` of the gradient.
   std::optional<std::vector<double>> step(std::span<const double> weights,
@@ -43,7 +47,14 @@ class RoughHessian {
 
  private:
   void setCurvatures(std::span<const double> weights);
+  double unitOf(std::span<const double> vector) const;
+  template <class Change>
+  std::vector<double> thereAndBack(std::span<const double> vector, double unit,
+                                   const Change& change) const;
   std::vector<double> times(std::span<const double> vector) const;
+  size_t inTurn(size_t turn) const {
+    return backwards_ ? objective_.matrix().panels() - 1 - turn : turn;
+  }
   const uint32_t* panel(size_t index) const { return &words_[index * columns_ * kRoughWords]; }
 
   const Objective& objective_;
@@ -55,6 +66,8 @@ class RoughHessian {
   double heaviest_ = 0;
   Buffer<uint32_t> words_;
   std::vector<float> curvatures_;
+  // Each pass starts where the last one ended, with what is still in the cache.
+  mutable bool backwards_ = false;
 };
 
 }  // namespace foldrace::logistic
