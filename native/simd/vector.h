@@ -12,6 +12,8 @@
 
 #define FOLDRACE_INLINE inline __attribute__((always_inline))
 #define FOLDRACE_UNROLL _Pragma("GCC unroll 16")
+// Keeps a short loop whole, for the vectoriser: unrolled first, it would stay scalar.
+#define FOLDRACE_VECTOR_LOOP _Pragma("GCC unroll 1")
 
 namespace foldrace::FOLDRACE_PATH {
 

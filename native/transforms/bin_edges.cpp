@@ -127,6 +127,19 @@ std::vector<size_t> chooseBoundaries(const Distinct& distinct, double phase) {
   return chosen;
 }
 
+// Each bin is one step further than its middle value alone would put it, so that no two coincide.
+std::vector<int16_t> positionsOf(const std::vector<double>& middles) {
+  constexpr double kSteps = UINT16_MAX - kValueBins;
+  const double halfRange = std::max(middles.back() / 2 - middles[0] / 2, DBL_MIN);
+  std::vector<int16_t> positions(kValueBins + 1, INT16_MAX);
+  positions[0] = kMissingPosition;
+  for (size_t i = 0; i < middles.size(); ++i) {
+    const auto steps = static_cast<size_t>((middles[i] / 2 - middles[0] / 2) / halfRange * kSteps);
+    positions[i + 1] = static_cast<int16_t>(kMissingPosition + static_cast<int>(steps + i + 1));
+  }
+  return positions;
+}
+
 }  // namespace
 
 BinEdges findBinEdges(const Feature& feature, Rows rows, double phase) {
@@ -138,17 +151,19 @@ BinEdges findBinEdges(const Feature& feature, Rows rows, double phase) {
     if (sample.size() > sampled) distinct = countDistinct(std::move(sample));
   }
   const std::vector<double>& values = distinct.values;
-  if (values.empty()) return {{}, {0}};
+  if (values.empty()) return {{}, positionsOf({0})};
   BinEdges result;
+  std::vector<double> middles;
   size_t first = 0;
   for (const size_t last : chooseBoundaries(distinct, phase)) {
     const double midway = finite(values[last]) / 2 + finite(values[last + 1]) / 2;
     result.edges.push_back(midway >= values[last] && midway < values[last + 1] ? midway
                                                                                : values[last]);
-    result.middles.push_back(finite(values[(first + last) / 2]));
+    middles.push_back(finite(values[(first + last) / 2]));
     first = last + 1;
   }
-  result.middles.push_back(finite(values[(first + values.size() - 1) / 2]));
+  middles.push_back(finite(values[(first + values.size() - 1) / 2]));
+  result.positions = positionsOf(middles);
   return result;
 }
 

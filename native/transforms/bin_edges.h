@@ -9,11 +9,14 @@ namespace foldrace {
 
 // Bin 0 holds the missing values, so one byte leaves this many for values.
 constexpr size_t kValueBins = 255;
+constexpr int16_t kMissingPosition = INT16_MIN;
 
 // A value's bin is 1 + the number of edges below it.
 struct BinEdges {
   std::vector<double> edges;
-  std::vector<double> middles;  // a typical value of each bin, from bin 1
+  // Where each bin's middle value lies in the column's range, at 16 bits, for drawing a cut evenly.
+  // They rise from bin 0, and are padded to 256.
+  std::vector<int16_t> positions;
 };
 
 // Gives each distinct value of these rows its own bin where there are few enough. Otherwise

@@ -18,7 +18,7 @@ void fitColumn(const Table& table, Rows rows, double phase, Binner::Column& colu
     column.bins = found.edges.size() + 2;
     column.edges = std::move(found.edges);
     column.edges.resize(kValueBins + 1, HUGE_VAL);
-    column.middles = std::move(found.middles);
+    column.positions = std::move(found.positions);
   }
 }
 
@@ -81,7 +81,7 @@ void Binner::save(Writer& writer) const {
 size_t Binner::memory() const {
   size_t bytes = memoryOf(columns_);
   for (const Column& column : columns_)
-    bytes += memoryOf(column.edges, column.middles) + column.categories.memory();
+    bytes += memoryOf(column.edges, column.positions) + column.categories.memory();
   return bytes;
 }
 

@@ -41,16 +41,16 @@ class Binner final : public Transform<BinMatrix> {
   struct Column {
     uint32_t feature = 0;
     bool categorical = false;
-    size_t bins = 1;            // bin 0 included
-    std::vector<double> edges;  // padded with infinity for BinKernels::assign
-    std::vector<double> middles;
+    size_t bins = 1;                 // bin 0 included
+    std::vector<double> edges;       // padded with infinity for BinKernels::assign
+    std::vector<int16_t> positions;  // see BinEdges
     CategoryMap categories;
   };
 
   // A number with more values than bins gets `copies` columns, whose edges interleave. The further
   // ones follow those of the features.
   Binner(Context& context, const Table& table, Rows rows, size_t copies = 1);
-  // A loaded binner has no `middles`, which only growing a tree needs.
+  // A loaded binner has no `positions`, which only growing a tree needs.
   Binner(Reader& reader, const TableShape& shape);
 
   void save(Writer& writer) const override;

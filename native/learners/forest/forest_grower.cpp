@@ -21,10 +21,11 @@ struct RowHead {
 
 // The rows that trees are grown on. `data` and `own` are set where they came from peers.
 struct ForestGrower::Lot {
-  Lot(const Fold& fold, std::shared_ptr<const BinnedFold> bins, std::span<const double> weights,
-      const DepthFirstOptions& options)
-      : targets(fold, weights), growers([bins = std::move(bins), options] {
-          return std::make_unique<DepthFirstGrower>(*bins, options);
+  Lot(const Fold& fold, const std::shared_ptr<const BinnedFold>& bins,
+      std::span<const double> weights, const DepthFirstOptions& options)
+      : targets(fold, weights),
+        growers([bins, options, positions = DepthFirstGrower::positionsFor(*bins, options)] {
+          return std::make_unique<DepthFirstGrower>(*bins, options, positions);
         }) {}
 
   std::unique_ptr<Dataset> data;
@@ -98,9 +99,9 @@ std::unique_ptr<ForestGrower::Lot> ForestGrower::lotFrom(const Packet& records) 
     for (size_t column = 0; column < columns; ++column)
       bins.column(column)[row] = order[row].second[sizeof head + column];
   }
-  auto own = std::make_shared<const BinnedFold>(
+  const auto own = std::make_shared<const BinnedFold>(
       BinnedFold{binned->binner, std::move(bins), BinMatrix(0, columns)});
-  auto lot = std::make_unique<Lot>(*fold, std::move(own), fold->weights, options_);
+  auto lot = std::make_unique<Lot>(*fold, own, fold->weights, options_);
   lot->data = std::move(data);
   lot->own = std::move(fold);
   return lot;

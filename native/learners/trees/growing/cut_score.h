@@ -32,10 +32,30 @@ FOLDRACE_INLINE Doubles weightToReal(Int64s weights) {
   return bitCast<Doubles>(weights | 0x4330000000000000) - 0x1p52;
 }
 
+#ifdef __AVX2__
+// Parts pairAt(0), pairAt(1), … into their two fields, without a trip through memory.
+template <class PairAt>
+FOLDRACE_INLINE void partPairs(const PairAt& pairAt, Int64s& firsts, Int64s& seconds) {
+  const auto two = [&](size_t i) {
+    return _mm256_set_m128i(bitCast<__m128i>(pairAt(i + 2)), bitCast<__m128i>(pairAt(i)));
+  };
+#ifdef __AVX512F__
+  const auto even =
+      bitCast<Int64s>(__builtin_shufflevector(two(0), two(4), 0, 1, 2, 3, 4, 5, 6, 7));
+  const auto odd = bitCast<Int64s>(__builtin_shufflevector(two(1), two(5), 0, 1, 2, 3, 4, 5, 6, 7));
+  firsts = __builtin_shufflevector(even, odd, 0, 8, 2, 10, 4, 12, 6, 14);
+  seconds = __builtin_shufflevector(even, odd, 1, 9, 3, 11, 5, 13, 7, 15);
+#else
+  firsts = bitCast<Int64s>(_mm256_unpacklo_epi64(two(0), two(1)));
+  seconds = bitCast<Int64s>(_mm256_unpackhi_epi64(two(0), two(1)));
+#endif
+}
+#endif
+
 // See Cut. `a` and `b` are the two sides' weights.
-template <class Integer, class Real>
-FOLDRACE_INLINE Real contrastScore(Integer sum, int64_t totalSum, Real a, Real b) {
-  const Real contrast = toReal(sum) * b - toReal(totalSum - sum) * a;
+template <class Real>
+FOLDRACE_INLINE Real contrastScore(Real sum, Real otherSum, Real a, Real b) {
+  const Real contrast = sum * b - otherSum * a;
   return contrast * contrast / (a * b);
 }
 
@@ -43,14 +63,15 @@ FOLDRACE_INLINE Real contrastScore(Integer sum, int64_t totalSum, Real a, Real b
 template <class Integer>
 FOLDRACE_INLINE auto scoreOf(Integer sum, Integer packed, Cell total, const CutLimits& limits) {
   const int64_t countMask = (int64_t{1} << limits.countBits) - 1;
-  const Integer otherPacked = total.weightAndCount - packed;
   const Integer weight = weightIn(packed, limits.countBits);
-  const Integer otherWeight = weightIn(otherPacked, limits.countBits);
-  const auto score = contrastScore(sum, total.sum, weightToReal(weight) + limits.l2,
-                                   weightToReal(otherWeight) + limits.l2);
-  const Integer shortfall = ((packed & countMask) - limits.minCount) |
-                            ((otherPacked & countMask) - limits.minCount) |
-                            (weight - limits.minWeight) | (otherWeight - limits.minWeight);
+  const Integer count = packed & countMask;
+  const int64_t totalWeight = weightIn(total.weightAndCount, limits.countBits);
+  const auto realWeight = weightToReal(weight);
+  const auto score = contrastScore(toReal(sum), toReal(total.sum - sum), realWeight + limits.l2,
+                                   (toReal(totalWeight) - realWeight) + limits.l2);
+  const Integer shortfall =
+      (count - limits.minCount) | (((total.weightAndCount & countMask) - limits.minCount) - count) |
+      (weight - limits.minWeight) | ((totalWeight - limits.minWeight) - weight);
   return shortfall < 0 ? decltype(score){} - 1.0 : score;
 }
 

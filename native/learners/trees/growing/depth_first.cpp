@@ -10,18 +10,20 @@ constexpr uint32_t kAbsent = UINT32_MAX;
 
 }  // namespace
 
-DepthFirstGrower::DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options)
+DepthFirstGrower::DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options,
+                                   std::shared_ptr<const PositionTable> positions)
     : binned_(binned),
       options_(options),
       partition_(binned.train.rows() + 1),
-      draw_(binned.binner->size()),
-      scanner_(*binned.binner, binned.train, rules_.fixed),
-      smallNodes_(*binned.binner, binned.train, rules_, scanner_),
-      helperScanners_([this] {
-        return std::make_unique<NodeScanner>(*binned_.binner, binned_.train, rules_.fixed);
-      }) {
-  options_.featuresPerNode = std::min(options.featuresPerNode, binned.binner->size());
+      nodeSearch_(binned, rules_, options.featuresPerNode, std::move(positions)) {
   rules_.randomCuts = options.randomCuts;
+  rules_.randomTies = true;
+}
+
+std::shared_ptr<const PositionTable> DepthFirstGrower::positionsFor(
+    const BinnedFold& binned, const DepthFirstOptions& options) {
+  const bool useful = options.randomCuts && options.featuresPerNode >= binned.binner->size();
+  return useful ? PositionTable::of(*binned.binner, binned.train) : nullptr;
 }
 
 // A row that the bootstrap draws twice weighs double but counts once, as in scikit-learn.
@@ -100,62 +102,11 @@ bool DepthFirstGrower::setValue(const Targets& targets, const Pending& pending, 
   return pure;
 }
 
-Split DepthFirstGrower::findSplit(Context& context, Pending& pending, const NodeRows& node) {
-  draw_.restart(pending.seed);
-  SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
-  if (!SmallNodeScanner::suits(node)) {
-    const Split best = scanLarge(context, node, search, pending.constant);
-    if (best.found()) return best;
-  } else if (node.rows.size() > 2) {
-    if (!pending.belowSmall) smallNodes_.enter(node, options_.featuresPerNode);
-    smallNodes_.scan(node, draw_.next(options_.featuresPerNode), search, pending.constant);
-  }
-  // Where none of the drawn features can split the node, the others get their turn. Two rows
-  // come straight here: all their splits score alike, so the first wins.
-  while (!search.best().found() && draw_.remaining() > 0) {
-    const std::span<const uint32_t> feature = draw_.next(1);
-    const uint8_t* column = binned_.train.column(feature[0]);
-    if (node.rows.size() > 2 || column[node.rows[0]] != column[node.rows[1]])
-      scanner_.scan(node, feature, search);
-  }
-  return search.best();
-}
-
-Split DepthFirstGrower::scanLarge(Context& context, const NodeRows& node, SplitSearch search,
-                                  FeatureSet& constant) {
-  constexpr size_t kParallelRows = 16384;
-  varying_.clear();
-  for (const uint32_t feature : draw_.next(options_.featuresPerNode)) {
-    if ((constant & bitOf(feature)) == 0) varying_.push_back(feature);
-  }
-  const std::span<const uint32_t> features = varying_;
-  const size_t batches =
-      (features.size() + NodeScanner::kMostFeatures - 1) / NodeScanner::kMostFeatures;
-  const auto batch = [&](size_t index) {
-    const size_t begin = index * NodeScanner::kMostFeatures;
-    return features.subspan(begin, std::min(NodeScanner::kMostFeatures, features.size() - begin));
-  };
-  if (node.rows.size() < kParallelRows) {
-    for (size_t index = 0; index < batches; ++index)
-      constant |= scanner_.scan(node, batch(index), search);
-    return search.best();
-  }
-  std::vector<SplitSearch> searches(batches, search);
-  std::vector<FeatureSet> found(batches);
-  context.parallelFor(batches, [&](size_t index) {
-    helperScanners_.with([&](NodeScanner& scanner) {
-      found[index] = scanner.scan(node, batch(index), searches[index]);
-    });
-  });
-  for (const FeatureSet each : found) constant |= each;
-  const auto scoreOf = [](const SplitSearch& each) { return each.best().score; };
-  return std::ranges::max_element(searches, {}, scoreOf)->best();
-}
-
 Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
   Context& context = targets.fold().context;
   rules_.fixed = targets.fixed();
   rules_.limits = {rules_.fixed.countBits, static_cast<int64_t>(options_.minLeaf), 1, 0};
+  nodeSearch_.startTree();
   Tree tree;
   tree.reserve(lastSize_ + lastSize_ / 8);
   std::vector<Pending> stack = {
@@ -170,17 +121,23 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
     if (pure || pending.depth >= options_.maxDepth || node.rows.size() < 2 * options_.minLeaf)
       continue;
     if (node.rows.size() >= 64) context.poll();
-    const Split split = findSplit(context, pending, node);
+    SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
+    nodeSearch_.run(context, node, pending.seed, pending.lineage, search);
+    const Split& split = search.best();
     if (!split.found()) continue;
     partition_.split(context, pending.begin, end, binned_.train.column(split.feature),
                      split.leftBins());
     const uint32_t left = tree.split(pending.node, split.feature, split.rule, split.categories);
-    const bool small = SmallNodeScanner::suits(node);
-    stack.push_back({left + 1, pending.begin + rules_.fixed.count(split.left), pending.depth + 1,
-                     deriveSeed(~pending.seed, UINT32_MAX), pending.total - split.left,
-                     pending.constant, small});
-    stack.push_back({left, pending.begin, pending.depth + 1, deriveSeed(pending.seed, UINT32_MAX),
-                     split.left, pending.constant, small});
+    const size_t lefts = rules_.fixed.count(split.left);
+    const Pending children[2] = {
+        {left, pending.begin, pending.depth + 1, deriveSeed(pending.seed, UINT32_MAX), split.left,
+         pending.lineage},
+        {left + 1, pending.begin + lefts, pending.depth + 1, deriveSeed(~pending.seed, UINT32_MAX),
+         pending.total - split.left, pending.lineage}};
+    // The larger child is grown first, while its parent's histograms are still kept.
+    const size_t larger = 2 * lefts < node.rows.size() ? 1 : 0;
+    stack.push_back(children[1 - larger]);
+    stack.push_back(children[larger]);
   }
   tree.finish();
   lastSize_ = tree.size();

@@ -2,12 +2,8 @@
 
 #include <vector>
 
-#include "base/pool.h"
-#include "learners/trees/binned_fold.h"
-#include "learners/trees/growing/feature_draw.h"
-#include "learners/trees/growing/node_scanner.h"
+#include "learners/trees/growing/node_search.h"
 #include "learners/trees/growing/row_partition.h"
-#include "learners/trees/growing/small_node.h"
 #include "learners/trees/growing/targets.h"
 
 namespace foldrace::trees {
@@ -24,7 +20,11 @@ struct DepthFirstOptions {
 // path, and every node has a value, so a tree contains each shallower one.
 class DepthFirstGrower {
  public:
-  DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options);
+  // Growers of the same rows and options share one `positions`, from positionsFor.
+  DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options,
+                   std::shared_ptr<const PositionTable> positions = nullptr);
+  static std::shared_ptr<const PositionTable> positionsFor(const BinnedFold& binned,
+                                                           const DepthFirstOptions& options);
 
   Tree grow(const Targets& targets, uint64_t seed);
 
@@ -35,25 +35,18 @@ class DepthFirstGrower {
     size_t depth;
     uint64_t seed;
     Cell total;
-    FeatureSet constant = 0;  // known to have one bin in the node
-    bool belowSmall = false;  // whether its parent suited the SmallNodeScanner
+    Lineage lineage = {};
   };
 
   Cell sampleRows(const Targets& targets, uint64_t seed);
   bool setValue(const Targets& targets, const Pending& pending, NodeRows& node, Tree& tree);
   void tallyClasses(const Fold& fold, NodeRows& node);
-  Split findSplit(Context& context, Pending& pending, const NodeRows& node);
-  Split scanLarge(Context& context, const NodeRows& node, SplitSearch search, FeatureSet& constant);
 
   const BinnedFold& binned_;
   DepthFirstOptions options_;
   SplitRules rules_;
   RowPartition partition_;
-  FeatureDraw draw_;
-  NodeScanner scanner_;
-  SmallNodeScanner smallNodes_;
-  Pool<NodeScanner> helperScanners_;
-  std::vector<uint32_t> varying_;
+  NodeSearch nodeSearch_;
   size_t lastSize_ = 0;
   const Cell* cells_ = nullptr;
   Buffer<Cell> repeatedCells_;

@@ -9,40 +9,26 @@ constexpr size_t kBlock = 1024;
 #ifdef __AVX2__
 using Pair = int64_t __attribute__((vector_size(16)));
 
-// A vector of cells, parted into their two fields without a trip through memory.
-FOLDRACE_INLINE void partFields(const Pair* cells, Int64s& sums, Int64s& packed) {
-  const auto two = [&](size_t i) {
-    return __builtin_shufflevector(cells[i], cells[i + 2], 0, 1, 2, 3);
-  };
-#ifdef __AVX512F__
-  const Int64s even = __builtin_shufflevector(two(0), two(4), 0, 1, 2, 3, 4, 5, 6, 7);
-  const Int64s odd = __builtin_shufflevector(two(1), two(5), 0, 1, 2, 3, 4, 5, 6, 7);
-  sums = __builtin_shufflevector(even, odd, 0, 8, 2, 10, 4, 12, 6, 14);
-  packed = __builtin_shufflevector(even, odd, 1, 9, 3, 11, 5, 13, 7, 15);
-#else
-  sums = __builtin_shufflevector(two(0), two(1), 0, 4, 2, 6);
-  packed = __builtin_shufflevector(two(0), two(1), 1, 5, 3, 7);
-#endif
-}
-
-Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits) {
-  Pair lefts[256 + kWidth];
+Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
+               double least) {
   auto left = bitCast<Pair>(start);
   Doubles bests = splat(-1);
   Int64s places = {};
+  Int64s place = {};
   const auto scoreFrom = [&](size_t first, size_t present) {
     Pair some[kWidth];
     // Lanes past the end repeat the last cut, and so never come first.
     FOLDRACE_UNROLL
     for (size_t lane = 0; lane < kWidth; ++lane) {
       if (lane < present) left += bitCast<Pair>(cells[first + lane]);
-      lefts[first + lane] = some[lane] = left;
+      some[lane] = left;
     }
     Int64s sums;
     Int64s packed;
-    partFields(some, sums, packed);
+    partPairs([&](size_t lane) { return some[lane]; }, sums, packed);
     const Doubles scores = scoreOf(sums, packed, total, limits);
-    places = scores > bests ? Int64s{} + static_cast<int64_t>(first) : places;
+    places = scores > bests ? place : places;
+    place += kWidth;
     bests = greater(scores, bests);
   };
   size_t first = 0;
@@ -50,18 +36,20 @@ Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
   if (first < count) scoreFrom(first, count - first);
   double best = -1;
   for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
+  if (best < 0 || best < least) return {};
   places = bests == best ? places : Int64s{} + 256;
   size_t position = 256;
   for (size_t lane = 0; lane < kWidth; ++lane)
     position = lesser(static_cast<size_t>(places[lane]) + lane, position);
-  return best < 0 ? Cut{} : Cut{best, position, bitCast<Cell>(lefts[position])};
+  return {best, position, start + sumOf({cells, position + 1})};
 }
 #endif
 
-Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& given) {
+Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& given,
+            double least) {
   const CutLimits limits = given;
 #ifdef __AVX2__
-  if (count > 3) return bestOfMany(cells, count, start, total, limits);
+  if (count > 3) return bestOfMany(cells, count, start, total, limits, least);
 #endif
   int64_t sums[256];
   int64_t packed[256];
@@ -74,7 +62,7 @@ Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLi
     position += (i - position) & (0 - static_cast<size_t>(score > best));
     best = greater(score, best);
   }
-  return best < 0 ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
+  return best < 0 || best < least ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
 }
 
 #ifdef __AVX512F__

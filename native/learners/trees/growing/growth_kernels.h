@@ -31,8 +31,10 @@ struct Cut {
 };
 
 struct GrowthKernels {
-  // The first best cut of at most 256 cells; `start` is on the left of every cut.
-  Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits);
+  // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
+  // it scores below `least`.
+  Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
+                 double least);
 
   // Splits rows without changing their order, and returns how many went left. `left` may be
   // `rows`; both outputs need room for all of them.

@@ -83,7 +83,7 @@ void NodeScanner::accumulateClasses(const NodeRows& node, uint32_t feature) {
 }
 
 FeatureSet NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
-                             SplitSearch& search) {
+                             SplitSearch& search, KeptHistograms* kept) {
   using Self = NodeScanner;
   static constexpr std::array kPlain = {&Self::accumulate<1, false>, &Self::accumulate<2, false>,
                                         &Self::accumulate<3, false>, &Self::accumulate<4, false>,
@@ -96,13 +96,28 @@ FeatureSet NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> fea
                                           &Self::accumulateInTurns<5>};
   size_t bins = 0;
   for (const uint32_t feature : features) bins += binner_[feature].bins;
-  const bool noted = node.rows.size() * features.size() < bins;
-  const bool inTurns = node.rows.size() > bins && bins < 200 * features.size();
-  (this->*(noted     ? kNoting
-           : inTurns ? kInTurns
-                     : kPlain)[features.size() - 1])(node, features.data());
+  const bool noted = kept == nullptr && node.rows.size() * features.size() < bins;
+  const auto add = [&](std::span<const uint32_t> rows) {
+    const bool inTurns = rows.size() > bins && bins < 200 * features.size();
+    (this->*(noted     ? kNoting
+             : inTurns ? kInTurns
+                       : kPlain)[features.size() - 1])({rows, node.cells}, features.data());
+  };
+  const auto ancestor =
+      kept != nullptr ? kept->ancestorOf(features[0], node.rows) : KeptHistograms::Range();
+  if (ancestor.empty()) {
+    add(node.rows);
+  } else {
+    const auto before = static_cast<size_t>(node.rows.data() - ancestor.data());
+    add(ancestor.first(before));
+    add(ancestor.subspan(before + node.rows.size()));
+  }
   FeatureSet constant = 0;
   for (size_t slot = 0; slot < features.size(); ++slot) {
+    if (kept != nullptr) {
+      kept->keep(features[slot], node.rows,
+                 {&histograms_[slot * kHistogramStride], binner_[features[slot]].bins});
+    }
     if (node.classes > 0) accumulateClasses(node, features[slot]);
     if (!offer(slot, features[slot], noted, node.classes, search))
       constant |= bitOf(features[slot]);

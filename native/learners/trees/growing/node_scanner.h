@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "learners/trees/growing/kept_histograms.h"
 #include "learners/trees/growing/split_search.h"
 
 namespace foldrace::trees {
@@ -30,8 +31,10 @@ class NodeScanner {
   NodeScanner(const Binner& binner, const BinMatrix& bins, const FixedPoint& fixed)
       : binner_(binner), bins_(bins), fixed_(fixed) {}
 
-  // Returns those of the features that have one bin in the node.
-  FeatureSet scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
+  // Returns those of the features that have one bin in the node. With `kept`, they must all have
+  // the same ancestor in it.
+  FeatureSet scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search,
+                  KeptHistograms* kept = nullptr);
 
  private:
   template <size_t kFeatures, bool kNoteBins>

@@ -2,104 +2,104 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
+#include "learners/trees/growing/lanes.h"
 #include "learners/trees/growing/node_scanner.h"
 
 namespace foldrace::trees {
 
-// A small node's cells, and its bins of a few numeric features, each in a lane of its own.
-struct Lanes {
-  static constexpr size_t kCount = 16;
+// A small node's rows in lanes. A key is a bin, above the row's place in the node.
+struct SmallNode {
   static constexpr int kRowBits = 7;
   static constexpr size_t kMostRows = size_t{1} << kRowBits;
   static constexpr int16_t kRowMask = kMostRows - 1;
+  // Runs of this many rows are sorted in registers, and then merged.
+  static constexpr size_t kRunRows = 8;
 
-  // A key is a bin, above the row's place in the node.
-  struct alignas(32) Keys {
-    int16_t of[kCount];
-  };
+  using Pair = double __attribute__((vector_size(16)));
 
-  size_t rows;
-  size_t used;
-  Keys keys[kMostRows];
-  Cell cells[kMostRows];
-
-  Keys lowest;
-  Keys highest;
-  // Each lane's cut: the highest key that goes left, and its score.
-  Keys cuts;
-  double scores[kCount];
+  LaneFeatures features;
+  LaneRow keys[kMostRows + kRunRows];
+  Pair pairs[kMostRows];  // each row's sum and weight
 };
 
 // The bins of a small node's rows, each row's side by side. The node's descendants read them too.
 struct SubtreeBins {
   static constexpr size_t kMostFeatures = 32;
 
-  alignas(32) uint8_t of[Lanes::kMostRows][kMostFeatures];
+  alignas(32) uint8_t of[SmallNode::kMostRows][kMostFeatures];
 };
 
 // A step of a sorting network puts two rows in order.
 struct Comparator {
-  uint8_t first;
-  uint8_t second;
+  uint16_t first;
+  uint16_t second;
 };
 
-struct LaneKernels {
-  // Sets `keys`, from each row's place in `bins` and each lane's feature.
-  void (*fillKeys)(Lanes& lanes, const SubtreeBins& bins, const uint8_t* places,
-                   const uint32_t* features);
-  // Sets `lowest` and `highest`.
-  void (*findRanges)(Lanes& lanes);
-  // Sets `scores` for the given `cuts`.
-  void (*scoreCuts)(Lanes& lanes, Cell total, const CutLimits& limits);
-  // Sorts the keys, and sets `cuts` and `scores` to each lane's first best.
-  void (*findCuts)(Lanes& lanes, const Comparator* network, size_t steps, Cell total,
-                   const CutLimits& limits);
+// Batcher's odd-even merge sort (1968), from sorted runs of `run` rows on.
+template <class Visit>
+constexpr void eachComparator(size_t rows, size_t run, const Visit& visit) {
+  for (; run < rows; run *= 2) {
+    for (size_t distance = run; distance > 0; distance /= 2) {
+      for (size_t i = distance % run; i + distance < rows; ++i) {
+        if (((i - distance % run) & distance) == 0 && i / (2 * run) == (i + distance) / (2 * run))
+          visit(Comparator{static_cast<uint16_t>(i), static_cast<uint16_t>(i + distance)});
+      }
+    }
+  }
+}
+
+// The best cut of a small node's lanes. The position of `cut` is its lane.
+struct SortedCut {
+  Cut cut;
+  size_t lastLeftBin;
+  FeatureSet constant;
+  uint32_t lanesWithMissing;  // a bit for each; these were left out
 };
 
-FOLDRACE_KERNELS(LaneKernels, laneKernels)
+struct SmallNodeKernels {
+  // Sets the keys. placeOfRow[row] is a row's place in `bins`.
+  void (*fillKeys)(SmallNode& lanes, std::span<const uint32_t> rows, const SubtreeBins& bins,
+                   const uint8_t* placeOfRow);
+  // `merges` is the network that merges the node's runs. It names rows by their offsets in bytes.
+  SortedCut (*bestSortedCut)(SmallNode& lanes, const NodeRows& node,
+                             std::span<const Comparator> merges, const SplitSearch& search,
+                             const CutLimits& limits);
+};
+
+FOLDRACE_KERNELS(SmallNodeKernels, smallNodeKernels)
 
 // Most nodes of a deep tree have so few rows that a histogram is nearly all empty bins. This finds
-// the very split that histograms would, for a vector of features at once, by sorting the rows.
+// their best split for a vector of features at once, by sorting the rows.
 class SmallNodeScanner {
  public:
-  // `others` takes the features that lanes cannot: categories, and numbers with missing values.
-  SmallNodeScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules,
-                   NodeScanner& others);
+  SmallNodeScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules)
+      : binner_(binner), bins_(bins), rules_(rules) {}
 
   static bool suits(const NodeRows& node) {
-    return node.rows.size() <= Lanes::kMostRows && node.classes == 0;
+    return node.rows.size() <= SmallNode::kMostRows && node.classes == 0;
   }
 
   // To be called for a node that suits, but whose parent does not, before it is scanned.
   void enter(const NodeRows& node, size_t featuresPerNode);
 
   // `constant` has the features that are known to have one bin in the node. They are skipped, and
-  // more are added.
-  void scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search,
-            FeatureSet& constant);
+  // more are added. Those with a missing value are left to the caller, in `unscanned`.
+  void scan(const NodeRows& node, std::span<const uint32_t> numbers, SplitSearch& search,
+            FeatureSet& constant, std::vector<uint32_t>& unscanned);
 
  private:
-  size_t fill(const NodeRows& node, std::span<const uint32_t> features, FeatureSet constant);
+  size_t chooseFeatures(std::span<const uint32_t> numbers, FeatureSet constant);
   void gatherKeys(const NodeRows& node);
-  void drawCuts(const SplitSearch& search);
-  size_t bestLane(const SplitSearch& search);
-  void offer(size_t lane, SplitSearch& search) const;
-  void offerInOrder(const NodeRows& node, std::span<const uint32_t> features, size_t best,
-                    SplitSearch& search, FeatureSet& constant);
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const SplitRules& rules_;
-  NodeScanner& others_;
-  Lanes lanes_ = {};
+  SmallNode lanes_ = {};
   bool copied_ = false;  // whether `subtree_` is in use
   SubtreeBins subtree_ = {};
   Buffer<uint8_t> placeOfRow_;
-  uint8_t places_[Lanes::kMostRows] = {};
-  uint32_t laneFeatures_[Lanes::kCount] = {};
-  BinDraw draws_[Lanes::kCount];
-  bool hasCategories_ = false;
 };
 
 }  // namespace foldrace::trees

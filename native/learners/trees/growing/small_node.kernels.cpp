@@ -1,134 +1,186 @@
 #include "learners/trees/growing/small_node.h"
-#include "learners/trees/growing/cut_score.h"
+
+#include <array>
+#include <bit>
+
+#include "learners/trees/growing/lane_vectors.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {
 namespace {
 
-constexpr size_t kKeyWidth = kVectorBytes >= 32 ? 16 : 8;
-using KeyVector = int16_t __attribute__((vector_size(2 * kKeyWidth)));
+constexpr int kRowBits = SmallNode::kRowBits;
+constexpr int16_t kRowMask = SmallNode::kRowMask;
+constexpr size_t kRunRows = SmallNode::kRunRows;
 
-FOLDRACE_INLINE Int64s widen(const int16_t* keys) {
-#if defined(__AVX2__) && !defined(__AVX512F__)
-  return bitCast<Int64s>(_mm256_cvtepi16_epi64(_mm_loadu_si64(keys)));
-#else
-  using Narrow = int16_t __attribute__((vector_size(2 * kWidth)));
-  return __builtin_convertvector(load<Narrow>(keys), Int64s);
-#endif
-}
-
-void fillKeys(Lanes& lanes, const SubtreeBins& bins, const uint8_t* places,
-              const uint32_t* features) {
-  const size_t rows = lanes.rows;
+void fillKeys(SmallNode& lanes, std::span<const uint32_t> rows, const SubtreeBins& bins,
+              const uint8_t* placeOfRow) {
 #ifdef __AVX2__
-  uint8_t wanted[Lanes::kCount];
-  for (size_t lane = 0; lane < Lanes::kCount; ++lane)
-    wanted[lane] = static_cast<uint8_t>(features[lane]);
+  uint8_t wanted[kLanes];
+  for (size_t lane = 0; lane < kLanes; ++lane)
+    wanted[lane] = static_cast<uint8_t>(lanes.features.of[lane]);
   // A shuffle picks from 16 bytes, and gives zero where its index has the top bit set.
   const __m128i inLow = _mm_add_epi8(load<__m128i>(wanted), _mm_set1_epi8(0x70));
   const __m128i inHigh = _mm_sub_epi8(load<__m128i>(wanted), _mm_set1_epi8(16));
-  KeyVector row = {};
-  for (size_t i = 0; i < rows; ++i, row += 1) {
-    const uint8_t* own = bins.of[places[i]];
+  Shorts place = {};
+  for (size_t i = 0; i < rows.size(); ++i, place += 1) {
+    const uint8_t* own = bins.of[placeOfRow[rows[i]]];
     const __m128i picked = _mm_shuffle_epi8(load<__m128i>(own), inLow) |
                            _mm_shuffle_epi8(load<__m128i>(own + 16), inHigh);
-    store(&lanes.keys[i],
-          bitCast<KeyVector>(_mm256_cvtepu8_epi16(picked)) << Lanes::kRowBits | row);
+    store(&lanes.keys[i], bitCast<Shorts>(_mm256_cvtepu8_epi16(picked)) << kRowBits | place);
   }
 #else
-  for (size_t i = 0; i < rows; ++i) {
-    for (size_t lane = 0; lane < lanes.used; ++lane)
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const uint8_t* own = bins.of[placeOfRow[rows[i]]];
+    for (size_t lane = 0; lane < lanes.features.used; ++lane)
       lanes.keys[i].of[lane] =
-          static_cast<int16_t>(size_t{bins.of[places[i]][features[lane]]} << Lanes::kRowBits | i);
+          static_cast<int16_t>(size_t{own[lanes.features.of[lane]]} << kRowBits | i);
   }
 #endif
 }
 
-void findRanges(Lanes& lanes) {
-  for (size_t lane = 0; lane < Lanes::kCount; lane += kKeyWidth) {
-    auto lowest = load<KeyVector>(&lanes.keys[0].of[lane]);
-    KeyVector highest = lowest;
-    for (size_t i = 1; i < lanes.rows; ++i) {
-      const auto keys = load<KeyVector>(&lanes.keys[i].of[lane]);
-      lowest = lesser(lowest, keys);
-      highest = greater(highest, keys);
-    }
-    store(&lanes.lowest.of[lane], lowest);
-    store(&lanes.highest.of[lane], highest);
-  }
-}
+constexpr auto kRunNetwork = [] {
+  std::array<Comparator, 19> network = {};
+  size_t size = 0;
+  eachComparator(kRunRows, 1, [&](Comparator each) { network.at(size++) = each; });
+  return network;
+}();
 
-void scoreCuts(Lanes& lanes, Cell total, const CutLimits& given) {
-  const CutLimits limits = given;
-  for (size_t lane = 0; lane < lanes.used; lane += kWidth) {
-    const Int64s cuts = widen(&lanes.cuts.of[lane]);
-    Int64s sum = Int64s{} + total.sum;
-    Int64s packed = Int64s{} + total.weightAndCount;
-    for (size_t i = 0; i < lanes.rows; ++i) {
-      const Int64s goesRight = widen(&lanes.keys[i].of[lane]) > cuts;
-      sum -= goesRight & lanes.cells[i].sum;
-      packed -= goesRight & lanes.cells[i].weightAndCount;
-    }
-    store(&lanes.scores[lane], scoreOf(sum, packed, total, limits));
-  }
-}
-
-void sortKeys(Lanes& lanes, const Comparator* network, size_t steps) {
-  for (size_t lane = 0; lane < Lanes::kCount && lane < lanes.used; lane += kKeyWidth) {
-    for (size_t step = 0; step < steps; ++step) {
-      int16_t* first = &lanes.keys[network[step].first].of[lane];
-      int16_t* second = &lanes.keys[network[step].second].of[lane];
-      const auto a = load<KeyVector>(first);
-      const auto b = load<KeyVector>(second);
-      store(first, lesser(a, b));
-      store(second, greater(a, b));
-    }
-  }
-}
-
-// A weight has at most 50 bits, so its sums are exact as doubles, and no row weighs nothing.
-void findCuts(Lanes& lanes, const Comparator* network, size_t steps, Cell total,
-              const CutLimits& limits) {
-  sortKeys(lanes, network, steps);
-  int64_t sums[Lanes::kMostRows];
-  double weights[Lanes::kMostRows];
-  for (size_t i = 0; i < lanes.rows; ++i) {
-    sums[i] = lanes.cells[i].sum;
-    weights[i] = toReal(weightIn(lanes.cells[i].weightAndCount, limits.countBits));
-  }
-  const double totalWeight = toReal(weightIn(total.weightAndCount, limits.countBits));
-  const auto least = static_cast<size_t>(limits.minCount);
-  for (size_t lane = 0; lane < lanes.used; lane += kWidth) {
-    Int64s sum = {};
-    Doubles weight = {};
-    Doubles best = splat(-1);
-    Int64s cuts = {};
-    Int64s keys = widen(&lanes.keys[0].of[lane]);
-    for (size_t i = 0; i + least < lanes.rows; ++i) {
-      Int64s addedSum = {};
-      Doubles addedWeight = {};
+FOLDRACE_INLINE void sortKeys(SmallNode& lanes, size_t rows, std::span<const Comparator> merges) {
+  for (size_t lane = 0; lane < kLanes && lane < lanes.features.used; lane += kShortWidth) {
+    FOLDRACE_UNROLL
+    for (size_t i = 0; i < kRunRows - 1; ++i)
+      store(&lanes.keys[rows + i].of[lane], Shorts{} + INT16_MAX);
+    for (size_t first = 0; first < rows; first += kRunRows) {
+      Shorts run[kRunRows];
       FOLDRACE_UNROLL
-      for (size_t k = 0; k < kWidth; ++k) {
-        const size_t place = lanes.keys[i].of[lane + k] & Lanes::kRowMask;
-        addedSum[k] = sums[place];
-        addedWeight[k] = weights[place];
+      for (size_t i = 0; i < kRunRows; ++i) run[i] = load<Shorts>(&lanes.keys[first + i].of[lane]);
+      _Pragma("GCC unroll 19") for (const auto [a, b] : kRunNetwork) {
+        const Shorts lower = lesser(run[a], run[b]);
+        run[b] = greater(run[a], run[b]);
+        run[a] = lower;
       }
-      sum += addedSum;
-      weight += addedWeight;
-      const Int64s cut = keys | Lanes::kRowMask;
-      keys = widen(&lanes.keys[i + 1].of[lane]);
-      if (i + 1 < least) continue;
-      const Doubles score =
-          keys > cut ? contrastScore(sum, total.sum, weight, totalWeight - weight) : splat(-1);
-      cuts = score > best ? cut : cuts;
-      best = greater(score, best);
+      FOLDRACE_UNROLL
+      for (size_t i = 0; i < kRunRows; ++i) store(&lanes.keys[first + i].of[lane], run[i]);
     }
-    store(&lanes.scores[lane], best);
-    for (size_t k = 0; k < kWidth; ++k) lanes.cuts.of[lane + k] = static_cast<int16_t>(cuts[k]);
+    char* keys = reinterpret_cast<char*>(&lanes.keys[0].of[lane]);
+    _Pragma("GCC unroll 2") for (const auto [first, second] : merges) {
+      const auto a = load<Shorts>(keys + first);
+      const auto b = load<Shorts>(keys + second);
+      store(keys + first, lesser(a, b));
+      store(keys + second, greater(a, b));
+    }
   }
+}
+
+using Pair = SmallNode::Pair;
+
+// Returns their total. Sums of these are exact in any order, so that two features that part the
+// rows alike score alike: a weight has at most 50 bits, and a sum loses any bits below the top 53.
+FOLDRACE_INLINE Pair readRows(const NodeRows& node, int countBits, Pair* pairs) {
+  uint64_t magnitudes = 0;
+  for (const uint32_t row : node.rows) magnitudes += std::abs(node.cells[row].sum);
+  const int64_t kept = -(int64_t{1} << (std::bit_width(magnitudes >> 52 | 1) - 1));
+  Pair total = {};
+  for (size_t i = 0; i < node.rows.size(); ++i) {
+    const Cell& cell = node.cells[node.rows[i]];
+    total += pairs[i] = Pair{toReal(cell.sum & kept), toReal(cell.weightAndCount >> countBits)};
+  }
+  return total;
+}
+
+FOLDRACE_INLINE void addRows(const int16_t* keys, const Pair* pairs, Doubles& sums,
+                             Doubles& weights) {
+  const auto pairAt = [&](size_t lane) { return pairs[keys[lane] & kRowMask]; };
+#ifdef __AVX2__
+  Int64s first;
+  Int64s second;
+  partPairs(pairAt, first, second);
+  sums += bitCast<Doubles>(first);
+  weights += bitCast<Doubles>(second);
+#else
+  sums += Doubles{pairAt(0)[0], pairAt(1)[0]};
+  weights += Doubles{pairAt(0)[1], pairAt(1)[1]};
+#endif
+}
+
+// Writes each lane's best score, and the rows that its first such cut leaves on the left.
+FOLDRACE_INLINE void scoreCuts(SmallNode& lanes, const NodeRows& node, const CutLimits& limits,
+                               double* scores, double* leftRows) {
+  const Pair total = readRows(node, limits.countBits, lanes.pairs);
+  const auto least = static_cast<size_t>(limits.minCount);
+  const size_t used = lanes.features.used;
+  Doubles sums[kLaneVectors] = {};
+  Doubles weights[kLaneVectors] = {};
+  Doubles bests[kLaneVectors];
+  Doubles lefts[kLaneVectors] = {};
+  for (Doubles& best : bests) best = splat(-1);
+  Doubles count = {};
+  for (size_t i = 0; i + least < node.rows.size(); ++i) {
+    count += 1.0;
+    LaneRow closed;  // all ones where the next row is in the same bin
+    for (size_t lane = 0; lane < kLanes; lane += kShortWidth) {
+      store(&closed.of[lane], (load<Shorts>(&lanes.keys[i].of[lane]) ^
+                               load<Shorts>(&lanes.keys[i + 1].of[lane])) <= kRowMask);
+    }
+    FOLDRACE_UNROLL
+    for (size_t v = 0; v < kLaneVectors; ++v) {
+      if (v * kWidth >= used) break;
+      addRows(&lanes.keys[i].of[v * kWidth], lanes.pairs, sums[v], weights[v]);
+      if (i + 1 < least) continue;
+      const Doubles open =
+          contrastScore(sums[v], total[0] - sums[v], weights[v], total[1] - weights[v]);
+      // All ones are not a number, which is never greater.
+      const auto score = bitCast<Doubles>(bitCast<Int64s>(open) | widen(&closed.of[v * kWidth]));
+      lefts[v] = score > bests[v] ? count : lefts[v];
+      bests[v] = greater(score, bests[v]);
+    }
+  }
+  FOLDRACE_UNROLL
+  for (size_t v = 0; v < kLaneVectors; ++v) {
+    store(scores + v * kWidth, bests[v]);
+    store(leftRows + v * kWidth, lefts[v]);
+  }
+}
+
+SortedCut bestSortedCut(SmallNode& lanes, const NodeRows& node, std::span<const Comparator> merges,
+                        const SplitSearch& search, const CutLimits& limits) {
+  const size_t rows = node.rows.size();
+  sortKeys(lanes, rows, merges);
+  alignas(64) double scores[kLanes];
+  alignas(64) double leftRows[kLanes];
+  scoreCuts(lanes, node, limits, scores, leftRows);
+
+  FeatureSet constant = 0;
+  uint32_t withMissing = 0;
+  const auto used = static_cast<uint32_t>(lanes.features.used);
+  const LaneRow& lowest = lanes.keys[0];
+  const LaneRow& highest = lanes.keys[rows - 1];
+  FOLDRACE_VECTOR_LOOP
+  for (uint32_t lane = 0; lane < kLanes; ++lane) {
+    const uint32_t inUse = lane < used ? 1 : 0;
+    const uint32_t same = (lowest.of[lane] ^ highest.of[lane]) <= kRowMask ? 1 : 0;
+    const uint32_t missing = lowest.of[lane] <= kRowMask ? 1 : 0;
+    const uint32_t feature = lanes.features.of[lane];
+    constant |= FeatureSet{inUse & same & (feature < 64 ? 1U : 0U)} << FeatureSet{feature % 64};
+    withMissing |= (inUse & missing & ~same) << lane;
+    scores[lane] = (inUse & ~missing) != 0 ? scores[lane] : -1;
+  }
+  const size_t best = bestLane(scores, lanes.features, search.tieSeed());
+  if (scores[best] < 0) return {{}, 0, constant, withMissing};
+  const auto lefts = static_cast<size_t>(static_cast<int>(leftRows[best]));
+  Cell left = {};
+  for (size_t i = 0; i < lefts; ++i)
+    left += node.cells[node.rows[lanes.keys[i].of[best] & kRowMask]];
+  // The threshold goes midway through the bins that the node leaves empty.
+  const auto binOf = [&](size_t i) {
+    return static_cast<size_t>(lanes.keys[i].of[best] >> kRowBits);
+  };
+  return {
+      {scores[best], best, left}, (binOf(lefts - 1) + binOf(lefts) - 1) / 2, constant, withMissing};
 }
 
 }  // namespace
 
-const LaneKernels laneKernels = {fillKeys, findRanges, scoreCuts, findCuts};
+const SmallNodeKernels smallNodeKernels = {fillKeys, bestSortedCut};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -15,12 +15,10 @@ void SplitSearch::consider(const FeatureHistogram& histogram) {
   }
 }
 
-void SplitSearch::consider(uint32_t feature, size_t lastLeftBin, const Cut& cut) {
-  if (cut.score <= best_.score) return;
-  best_.score = cut.score;
-  best_.feature = feature;
-  best_.rule = static_cast<uint32_t>(lastLeftBin) + (isLeftHeavier(cut) ? 0 : kMissingRight);
-  best_.left = cut.left;
+size_t SplitSearch::drawBin(uint32_t feature, size_t lowest, size_t highest) const {
+  const Binner::Column& column = binner_[feature];
+  return binAt(column, positionBetween(column.positions[lowest], column.positions[highest],
+                                       drawFor(cutSeed(), feature)));
 }
 
 // The best cut among the cells `from` to `to` - 1. Missing values go to the side that scores
@@ -36,8 +34,8 @@ SplitSearch::Choice SplitSearch::choose(const FeatureHistogram& histogram, size_
     if (!classTotals_.empty()) return cutClasses(histogram, from, to, missingLeft, start);
     if (!rules_.directions.empty() && rules_.directions[histogram.feature] != 0)
       return monotoneCut(histogram, from, to, start);
-    Cut best =
-        growthKernels().bestCut(histogram.cells + from, to - from, start, total_, rules_.limits);
+    Cut best = growthKernels().bestCut(histogram.cells + from, to - from, start, total_,
+                                       rules_.limits, best_.score);
     best.position += from;
     return best;
   };
@@ -61,7 +59,8 @@ Cut SplitSearch::monotoneCut(const FeatureHistogram& histogram, size_t from, siz
   Cut best;
   for (size_t i = from; i < to; start += histogram.cells[i++]) {
     if (histogram.cells[i].empty() && i > from) continue;
-    const Cut cut = growthKernels().bestCut(histogram.cells + i, 1, start, total_, rules_.limits);
+    const Cut cut =
+        growthKernels().bestCut(histogram.cells + i, 1, start, total_, rules_.limits, best_.score);
     if (cut.score > best.score && direction * (mean(cut.left) - mean(total_ - cut.left)) > 0)
       best = {cut.score, i, cut.left};
   }
@@ -101,14 +100,11 @@ Cut SplitSearch::cutClasses(const FeatureHistogram& histogram, size_t from, size
 }
 
 void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
-  const Binner::Column& column = binner_[histogram.feature];
   Choice choice;
   size_t drawnBin = 0;
   if (rules_.randomCuts) {
     Random random = randomFor(histogram.feature);
-    BinDraw draw(column, histogram.bins[0], histogram.bins[histogram.size - 1], random);
-    BinDraw::settle({&draw, 1});
-    drawnBin = draw.bin;
+    drawnBin = drawBin(histogram.feature, histogram.bins[0], histogram.bins[histogram.size - 1]);
     const size_t end = std::upper_bound(histogram.bins, histogram.bins + histogram.size, drawnBin) -
                        histogram.bins;
     choice = choose(histogram, end - 1, end, &random);
@@ -121,14 +117,14 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
     choice = choose(histogram, first, first + 1, nullptr);
   } else if (histogram.missing.empty() && classTotals_.empty() && rules_.directions.empty()) {
     // The usual case. Most cuts lose, and are dropped before anything waits to copy them.
-    const Cut cut =
-        growthKernels().bestCut(histogram.cells, histogram.size, {}, total_, rules_.limits);
-    if (cut.score <= best_.score) return;
+    const Cut cut = growthKernels().bestCut(histogram.cells, histogram.size, {}, total_,
+                                            rules_.limits, best_.score);
+    if (cut.score < 0) return;
     choice = {cut, isLeftHeavier(cut)};
   } else {
     choice = choose(histogram, 0, histogram.size, nullptr);
   }
-  if (choice.cut.score <= best_.score) return;
+  if (!wins(choice.cut.score, histogram.feature)) return;
 
   // The threshold goes midway through the bins that the node leaves empty.
   size_t next = choice.cut.position + 1;
@@ -136,11 +132,7 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
   const size_t midway = next < histogram.size
                             ? (histogram.bins[choice.cut.position] + histogram.bins[next] - 1) / 2
                             : kAllLeft;
-  best_.score = choice.cut.score;
-  best_.feature = histogram.feature;
-  best_.rule = static_cast<uint32_t>(drawnBin > 0 ? drawnBin : midway) +
-               (choice.missingLeft ? 0 : kMissingRight);
-  best_.left = choice.cut.left;
+  consider(histogram.feature, drawnBin > 0 ? drawnBin : midway, choice.cut, choice.missingLeft);
 }
 
 // Ranked by their mean, the best subset of categories is a prefix (Fisher, 1958). With more than
@@ -203,7 +195,7 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
   } else {
     choice = choose(ranked, 0, ranked.size, nullptr);
   }
-  if (choice.cut.score <= best_.score) return;
+  if (!wins(choice.cut.score, histogram.feature)) return;
 
   // Categories that the node lacks go with the missing values.
   best_ = {choice.cut.score, histogram.feature, kFirstSetRule, {}, choice.cut.left};

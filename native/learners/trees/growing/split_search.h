@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "base/random.h"
@@ -33,6 +33,8 @@ struct SplitRules {
   bool randomCuts = false;
   // The same for numbers alone, with each bin as likely as any other.
   bool randomBins = false;
+  // Features that score alike draw lots, so that their order does not matter. Else the first wins.
+  bool randomTies = false;
   // For each feature, +1 or -1 where a leaf's value, minus its mean, must rise or fall with it.
   std::span<const int8_t> directions;
 };
@@ -48,37 +50,29 @@ struct FeatureHistogram {
   const double* classWeights = nullptr;
 };
 
-// Finds the last bin to go left of a value that is drawn evenly between two bins' middles. It is a
-// binary search without branches, in steps, so that several can overlap their loads.
-struct BinDraw {
-  BinDraw() = default;
-  BinDraw(const Binner::Column& column, size_t lowest, size_t highest, Random& random)
-      : middles(column.middles.data()), bin(lowest), last(std::max(lowest, highest - 1)) {
-    const double share = random.uniform();
-    // Adding zero takes the sign off a zero.
-    value = middles[lowest - 1] * (1 - share) + middles[highest - 1] * share + 0.0;
-  }
+// Chris Wellons's lowbias32 hash, which is cheap in vectors.
+inline uint32_t drawFor(uint32_t seed, uint32_t feature) {
+  uint32_t bits = seed + feature * 0x9e3779b9;
+  bits = (bits ^ bits >> 16) * 0x7feb352d;
+  bits = (bits ^ bits >> 15) * 0x846ca68b;
+  return bits ^ bits >> 16;
+}
 
-  static void settle(std::span<BinDraw> draws) {
-    size_t widest = 0;
-    for (const BinDraw& draw : draws) widest |= draw.last - draw.bin;
-    for (size_t step = std::bit_floor(widest); step > 0; step /= 2) {
-      for (auto& [middles, value, bin, last] : draws) {
-        const size_t further = std::min(bin + step, last);
-        // By the sign of a difference, since GCC would turn a comparison into a branch.
-        const int64_t stays = std::bit_cast<int64_t>(value - middles[further - 1]) >> 63;
-        bin += (further - bin) & ~static_cast<size_t>(stays);
-      }
-    }
-  }
+// A position from `lowest` up to just short of `highest`, by the upper half of `draw`.
+inline int16_t positionBetween(int16_t lowest, int16_t highest, uint32_t draw) {
+  return static_cast<int16_t>(lowest +
+                              (static_cast<uint16_t>(highest - lowest) * (draw >> 16) >> 16));
+}
 
-  const double* middles = nullptr;
-  double value = 0;
+// The last bin that is not past a position.
+inline size_t binAt(const Binner::Column& column, int16_t position) {
   size_t bin = 0;
-  size_t last = 0;
-};
+  for (size_t step = 128; step > 0; step /= 2)
+    bin += step & (0 - static_cast<size_t>(column.positions[bin + step] <= position));
+  return std::min(bin, column.bins - 1);
+}
 
-// Finds a node's best split, one feature at a time. The earlier feature wins a tie.
+// Finds a node's best split, one feature at a time.
 class SplitSearch {
  public:
   // `classTotals` is empty unless the tree is over more than two classes.
@@ -87,11 +81,34 @@ class SplitSearch {
       : binner_(binner), rules_(rules), total_(total), seed_(seed), classTotals_(classTotals) {}
 
   void consider(const FeatureHistogram& histogram);
-  // Takes a number's threshold that was scored elsewhere. The node has no missing value of it.
-  void consider(uint32_t feature, size_t lastLeftBin, const Cut& cut);
+  // Takes a number's threshold that was scored elsewhere. `missingLeft` is unset where the node has
+  // no missing value of it.
+  void consider(uint32_t feature, size_t lastLeftBin, const Cut& cut,
+                std::optional<bool> missingLeft = {}) {
+    if (!wins(cut.score, feature)) return;
+    best_.score = cut.score;
+    best_.feature = feature;
+    best_.rule = static_cast<uint32_t>(lastLeftBin) +
+                 (missingLeft.value_or(isLeftHeavier(cut)) ? 0 : kMissingRight);
+    best_.left = cut.left;
+  }
+  void consider(const Split& split) {
+    if (wins(split.score, split.feature)) best_ = split;
+  }
+  // Whether a feature's cut with this score would be the best so far.
+  bool wins(double score, uint32_t feature) const {
+    if (score != best_.score) return score > best_.score;
+    return rules_.randomTies && best_.found() &&
+           drawFor(tieSeed(), feature) > drawFor(tieSeed(), best_.feature);
+  }
   const Split& best() const { return best_; }
   Cell total() const { return total_; }
-  Random randomFor(uint32_t feature) const { return Random(deriveSeed(seed_, feature)); }
+
+  // For drawFor. The highest draw wins a tie.
+  uint32_t tieSeed() const { return static_cast<uint32_t>(seed_ >> 32); }
+  uint32_t cutSeed() const { return static_cast<uint32_t>(seed_); }
+  // The last bin to go left of a value that is drawn evenly between two bins.
+  size_t drawBin(uint32_t feature, size_t lowest, size_t highest) const;
 
  private:
   struct Choice {
@@ -99,6 +116,7 @@ class SplitSearch {
     bool missingLeft;
   };
 
+  Random randomFor(uint32_t feature) const { return Random(deriveSeed(seed_, feature)); }
   bool isLeftHeavier(const Cut& cut) const {
     return cut.left.weightAndCount >= (total_ - cut.left).weightAndCount;
   }

@@ -110,7 +110,7 @@ double Tree::valueFor(uint32_t leaf, uint32_t label) const {
 
 void Tree::countCovers(BinBlock block, std::vector<double>& covers) const {
   std::vector<uint32_t> leaves(block.rows);
-  predictKernels().walk(nodes_.data(), sets_.data(), block, leaves.data());
+  predictKernels().walk(nodes_.data(), sets_, block, leaves.data());
   for (const uint32_t leaf : leaves) ++covers[leaf];
 }
 
@@ -130,7 +130,7 @@ void Tree::addTo(BinBlock block, double* sums, size_t sumStride) const {
   for (size_t first = 0; first < block.rows; first += kRows, sums += kRows) {
     const BinBlock part{block.bins + first, block.stride, std::min(kRows, block.rows - first)};
     if (leafNodes_.empty() || part.rows < kFewestSteppedRows) {
-      kernels.walk(nodes_.data(), sets_.data(), part, nodes);
+      kernels.walk(nodes_.data(), sets_, part, nodes);
     } else {
       kernels.step(steps_.data(), steps_.size(), sets_.data(), part, leaves);
       if (shares_.empty()) {

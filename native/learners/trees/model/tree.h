@@ -124,7 +124,8 @@ class Tree {
 struct PredictKernels {
   // Above this many leaves, walking from node to node is the faster.
   size_t mostSteppedLeaves;
-  void (*walk)(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* leafNodes);
+  void (*walk)(const Node* nodes, std::span<const BinSet> sets, BinBlock block,
+               uint32_t* leafNodes);
   // Writes whole vectors: up to 63 leaves more than there are rows.
   void (*step)(const Step* steps, size_t count, const BinSet* sets, BinBlock block,
                uint8_t* leaves);

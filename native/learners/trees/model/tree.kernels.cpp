@@ -6,29 +6,44 @@ namespace foldrace::trees::FOLDRACE_PATH {
 namespace {
 
 // Several rows step together, without branches, to hide the latency of each one's loads.
-template <size_t kRows>
+template <size_t kRows, bool kSets>
 FOLDRACE_INLINE void walkRows(const Node* nodes, const BinSet* sets, const uint8_t* bins,
                               size_t stride, uint32_t* out) {
+  const auto descend = [&](uint32_t at, size_t row) {
+    const Node& node = nodes[at];
+    const uint8_t bin = bins[node.feature * stride + row];
+    if constexpr (kSets)
+      return node.left + 1 - static_cast<uint32_t>(binsOfRule(node.rule, sets).has(bin));
+    // Subtracting one wraps the missing values round to the top.
+    const uint32_t shift = node.rule / kMissingRight;
+    return node.left + static_cast<uint32_t>(static_cast<uint8_t>(node.rule - shift) <
+                                             static_cast<uint8_t>(bin - shift));
+  };
   uint32_t at[kRows] = {};
   for (uint32_t moved = 1; moved != 0;) {
     moved = 0;
     FOLDRACE_UNROLL
+    for (size_t row = 0; row < kRows; ++row) at[row] = descend(at[row], row);
+    FOLDRACE_UNROLL
     for (size_t row = 0; row < kRows; ++row) {
-      const Node& node = nodes[at[row]];
-      const bool left = binsOfRule(node.rule, sets).has(bins[node.feature * stride + row]);
-      moved |= node.left ^ at[row];
-      at[row] = node.left + 1 - static_cast<uint32_t>(left);
+      at[row] = descend(at[row], row);
+      moved |= nodes[at[row]].left ^ at[row];
     }
   }
   for (size_t row = 0; row < kRows; ++row) out[row] = at[row];
 }
 
-void walk(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* leafNodes) {
+template <bool kSets>
+void walkBlock(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* leafNodes) {
   size_t row = 0;
   for (; row + 8 <= block.rows; row += 8)
-    walkRows<8>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
+    walkRows<8, kSets>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
   for (; row < block.rows; ++row)
-    walkRows<1>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
+    walkRows<1, kSets>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
+}
+
+void walk(const Node* nodes, std::span<const BinSet> sets, BinBlock block, uint32_t* leafNodes) {
+  (sets.empty() ? walkBlock<false> : walkBlock<true>)(nodes, sets.data(), block, leafNodes);
 }
 
 using SignedBytes = int8_t __attribute__((vector_size(kVectorBytes)));

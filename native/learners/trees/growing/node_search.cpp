@@ -1,0 +1,122 @@
+#include "learners/trees/growing/node_search.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace foldrace::trees {
+
+NodeSearch::NodeSearch(const BinnedFold& binned, const SplitRules& rules, size_t featuresPerNode,
+                       std::shared_ptr<const PositionTable> positions)
+    : binner_(*binned.binner),
+      bins_(binned.train),
+      rules_(rules),
+      featuresPerNode_(std::min(featuresPerNode, binner_.size())),
+      draw_(binner_.size()),
+      scanner_(binner_, bins_, rules.fixed),
+      helperScanners_(
+          [this] { return std::make_unique<NodeScanner>(binner_, bins_, rules_.fixed); }),
+      kept_(binner_.size()),
+      smallNodes_(binner_, bins_, rules),
+      randomCuts_(binner_, bins_, rules, std::move(positions)) {
+  sortByKind(draw_.next(binner_.size()));
+}
+
+void NodeSearch::sortByKind(std::span<const uint32_t> features) {
+  numbers_.clear();
+  categories_.clear();
+  for (const uint32_t feature : features)
+    (binner_[feature].categorical ? categories_ : numbers_).push_back(feature);
+}
+
+void NodeSearch::run(Context& context, const NodeRows& node, uint64_t seed, Lineage& lineage,
+                     SplitSearch& search) {
+  const bool twoRows = node.rows.size() == 2;
+  if (!twoRows && featuresPerNode_ == binner_.size())
+    return scanDrawn(context, node, lineage, search);
+  draw_.restart(seed);
+  if (!twoRows) {
+    sortByKind(draw_.next(featuresPerNode_));
+    scanDrawn(context, node, lineage, search);
+  }
+  // Where none of the drawn features can split the node, the others get their turn. Two rows
+  // come straight here: all their splits score alike, so the first wins.
+  while (!search.best().found() && draw_.remaining() > 0) {
+    const std::span<const uint32_t> feature = draw_.next(1);
+    if ((lineage.constant & bitOf(feature[0])) != 0) continue;
+    if (twoRows) {
+      splitTwoRows(node, feature[0], search);
+    } else {
+      lineage.constant |= scanner_.scan(node, feature, search);
+    }
+  }
+}
+
+void NodeSearch::splitTwoRows(const NodeRows& node, uint32_t feature, SplitSearch& search) {
+  const size_t first = bins_.column(feature)[node.rows[0]];
+  const size_t second = bins_.column(feature)[node.rows[1]];
+  if (first == second) return;
+  const size_t lower = std::min(first, second);
+  const size_t higher = first + second - lower;
+  if (lower == 0 || binner_[feature].categorical) {
+    scanner_.scan(node, {&feature, 1}, search);
+    return;
+  }
+  const size_t bin =
+      rules_.randomCuts ? search.drawBin(feature, lower, higher) : (lower + higher - 1) / 2;
+  search.consider(feature, bin, {0, 0, node.cells[node.rows[first < second ? 0 : 1]]});
+}
+
+void NodeSearch::scanDrawn(Context& context, const NodeRows& node, Lineage& lineage,
+                           SplitSearch& search) {
+  unscanned_.clear();
+  const auto leaveVarying = [&](const std::vector<uint32_t>& features) {
+    for (const uint32_t feature : features) {
+      if ((lineage.constant & bitOf(feature)) == 0) unscanned_.push_back(feature);
+    }
+  };
+  leaveVarying(categories_);
+  if (rules_.randomCuts && randomCuts_.suits(node)) {
+    randomCuts_.scan(node, numbers_, search);
+  } else if (SmallNodeScanner::suits(node)) {
+    if (!std::exchange(lineage.belowSmall, true)) smallNodes_.enter(node, featuresPerNode_);
+    smallNodes_.scan(node, numbers_, search, lineage.constant, unscanned_);
+  } else {
+    leaveVarying(numbers_);
+  }
+  if (!unscanned_.empty()) scanHistograms(context, node, lineage.constant, search);
+}
+
+void NodeSearch::scanHistograms(Context& context, const NodeRows& node, FeatureSet& constant,
+                                SplitSearch& search) {
+  constexpr size_t kParallelRows = 16384;
+  KeptHistograms* kept =
+      node.classes == 0 && node.rows.size() >= KeptHistograms::kLeastRows ? &kept_ : nullptr;
+  // A node's ancestors all differ in size.
+  const auto ancestorOf = [&](uint32_t feature) {
+    return kept != nullptr ? kept->ancestorOf(feature, node.rows).size() : 0;
+  };
+  if (kept != nullptr) std::ranges::sort(unscanned_, {}, ancestorOf);
+  batches_.clear();
+  for (std::span<const uint32_t> left = unscanned_; !left.empty();) {
+    const size_t most = std::min(NodeScanner::kMostFeatures, left.size());
+    size_t size = 1;
+    while (size < most && ancestorOf(left[size]) == ancestorOf(left[0])) ++size;
+    batches_.push_back(left.first(size));
+    left = left.subspan(size);
+  }
+  if (node.rows.size() < kParallelRows) {
+    for (const auto batch : batches_) constant |= scanner_.scan(node, batch, search, kept);
+    return;
+  }
+  std::vector<SplitSearch> searches(batches_.size(), search);
+  std::vector<FeatureSet> found(batches_.size());
+  context.parallelFor(batches_.size(), [&](size_t index) {
+    helperScanners_.with([&](NodeScanner& scanner) {
+      found[index] = scanner.scan(node, batches_[index], searches[index], kept);
+    });
+  });
+  for (const FeatureSet each : found) constant |= each;
+  for (const SplitSearch& each : searches) search.consider(each.best());
+}
+
+}  // namespace foldrace::trees

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "learners/trees/growing/lanes.h"
+#include "learners/trees/growing/node_scanner.h"
+
+namespace foldrace::trees {
+
+// The positions of all numeric features' bins (see BinEdges), made once for the trees of a forest.
+struct PositionTable {
+  // Null where it would be too large.
+  static std::shared_ptr<const PositionTable> of(const Binner& binner, const BinMatrix& bins);
+
+  std::vector<LaneFeatures> blocks;
+  Buffer<LaneRow> rows;  // block after block
+};
+
+// The best of some lanes' random cuts. The position of `cut` is its lane.
+struct DrawnCut {
+  Cut cut;
+  int16_t lastLeftPosition;
+  bool hasMissing;
+  bool missingLeft;
+};
+
+struct RandomCutKernels {
+  // The node's i-th row is positions[places[i]].
+  DrawnCut (*bestDrawnCut)(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
+                           const LaneFeatures& features, const SplitSearch& search,
+                           const CutLimits& limits);
+};
+
+FOLDRACE_KERNELS(RandomCutKernels, randomCutKernels)
+
+// One random cut of a number needs no histogram: a pass over the node's rows finds each lane's
+// range, and another sums the rows on the left of each lane's cut.
+class RandomCutScanner {
+ public:
+  // `table` is only for trees whose every node tries every feature, and may be null.
+  RandomCutScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules,
+                   std::shared_ptr<const PositionTable> table);
+
+  bool suits(const NodeRows& node) const {
+    return node.classes == 0 && (table_ != nullptr || node.rows.size() <= kMostGatheredRows);
+  }
+
+  void scan(const NodeRows& node, std::span<const uint32_t> numbers, SplitSearch& search);
+
+ private:
+  static constexpr size_t kMostGatheredRows = 512;
+
+  void offer(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
+             const LaneFeatures& features, SplitSearch& search) const;
+
+  const Binner& binner_;
+  const BinMatrix& bins_;
+  const SplitRules& rules_;
+  std::shared_ptr<const PositionTable> table_;
+  LaneRow gathered_[kMostGatheredRows] = {};
+  uint32_t gatheredPlaces_[kMostGatheredRows] = {};
+};
+
+}  // namespace foldrace::trees

@@ -1,0 +1,135 @@
+#include "learners/trees/growing/random_cuts.h"
+
+#include "learners/trees/growing/lane_vectors.h"
+
+namespace foldrace::trees::FOLDRACE_PATH {
+namespace {
+
+struct Ranges {
+  LaneRow least;  // kMissingPosition in a lane with a missing value
+  LaneRow lowest;
+  LaneRow highest;
+};
+
+struct Sums {
+  alignas(64) int64_t sum[kLanes];
+  alignas(64) int64_t packed[kLanes];
+};
+
+FOLDRACE_INLINE Shorts addWrapping(Shorts values, uint16_t step) {
+  using Unsigned = uint16_t __attribute__((vector_size(sizeof(Shorts))));
+  return bitCast<Shorts>(bitCast<Unsigned>(values) + step);
+}
+
+FOLDRACE_INLINE void findRanges(const LaneRow* positions, const uint32_t* places, size_t rows,
+                                Ranges& ranges) {
+  for (size_t lane = 0; lane < kLanes; lane += kShortWidth) {
+    Shorts least = Shorts{} + INT16_MAX;
+    Shorts lowest = least;
+    Shorts highest = Shorts{} + kMissingPosition;
+    for (size_t i = 0; i < rows; ++i) {
+      const auto row = load<Shorts>(&positions[places[i]].of[lane]);
+      least = lesser(least, row);
+      // Subtracting one wraps the missing values round to the top.
+      lowest = lesser(lowest, addWrapping(row, UINT16_MAX));
+      highest = greater(highest, row);
+    }
+    store(&ranges.least.of[lane], least);
+    store(&ranges.lowest.of[lane], addWrapping(lowest, 1));
+    store(&ranges.highest.of[lane], highest);
+  }
+}
+
+// Of the rows that are not past each lane's cut.
+template <size_t kVectors>
+FOLDRACE_INLINE void sumLefts(const LaneRow* positions, const uint32_t* places,
+                              const NodeRows& node, const LaneRow& cuts, Cell total, Sums& out) {
+  Int64s wideCuts[kVectors];
+  Int64s sum[kVectors] = {};
+  Int64s packed[kVectors] = {};
+  FOLDRACE_UNROLL
+  for (size_t v = 0; v < kVectors; ++v) wideCuts[v] = widen(&cuts.of[v * kWidth]);
+  for (size_t i = 0; i < node.rows.size(); ++i) {
+    const LaneRow& row = positions[places[i]];
+    const Cell& cell = node.cells[node.rows[i]];
+    FOLDRACE_UNROLL
+    for (size_t v = 0; v < kVectors; ++v) {
+      const Int64s goesRight = widen(&row.of[v * kWidth]) > wideCuts[v];
+      sum[v] += goesRight & cell.sum;
+      packed[v] += goesRight & cell.weightAndCount;
+    }
+  }
+  FOLDRACE_UNROLL
+  for (size_t v = 0; v < kVectors; ++v) {
+    store(out.sum + v * kWidth, total.sum - sum[v]);
+    store(out.packed + v * kWidth, total.weightAndCount - packed[v]);
+  }
+}
+
+template <size_t kUsed>
+DrawnCut bestOfLanes(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
+                     const LaneFeatures& features, const SplitSearch& search,
+                     const CutLimits& limits) {
+  constexpr size_t kVectors = (kUsed + kWidth - 1) / kWidth;
+  const Cell total = search.total();
+  const uint32_t seed = search.cutSeed();
+  const auto used = static_cast<uint16_t>(features.used);
+  Ranges ranges;
+  findRanges(positions, places, node.rows.size(), ranges);
+  LaneRow cuts;
+  LaneRow missingRight;
+  int16_t anyMissingRight = 0;
+  FOLDRACE_VECTOR_LOOP
+  for (uint16_t lane = 0; lane < kLanes; ++lane) {
+    const uint32_t draw = drawFor(seed, features.of[lane]);
+    const int16_t lowest = ranges.lowest.of[lane];
+    const int16_t highest = ranges.highest.of[lane];
+    // A spare lane sends every row left, which no limits allow.
+    cuts.of[lane] = lane < used ? positionBetween(lowest, highest, draw) : INT16_MAX;
+    missingRight.of[lane] =
+        static_cast<int16_t>(static_cast<uint32_t>(lane < used) &
+                             static_cast<uint32_t>(ranges.least.of[lane] == kMissingPosition) &
+                             (draw | static_cast<uint32_t>(lowest == highest)));
+    anyMissingRight = static_cast<int16_t>(anyMissingRight | missingRight.of[lane]);
+  }
+
+  Sums lefts;
+  sumLefts<kVectors>(positions, places, node, cuts, total, lefts);
+  if (anyMissingRight != 0) {
+    LaneRow missingOnly;
+    for (int16_t& cut : missingOnly.of) cut = kMissingPosition;
+    Sums missing;
+    sumLefts<kVectors>(positions, places, node, missingOnly, total, missing);
+    for (size_t lane = 0; lane < kVectors * kWidth; ++lane) {
+      lefts.sum[lane] -= missing.sum[lane] * missingRight.of[lane];
+      lefts.packed[lane] -= missing.packed[lane] * missingRight.of[lane];
+    }
+  }
+  alignas(64) double scores[kLanes];
+  FOLDRACE_UNROLL
+  for (size_t lane = 0; lane < kLanes; lane += kWidth) {
+    store(scores + lane, lane < kUsed ? scoreOf(load<Int64s>(lefts.sum + lane),
+                                                load<Int64s>(lefts.packed + lane), total, limits)
+                                      : splat(-2));
+  }
+  const size_t best = bestLane(scores, features, search.tieSeed());
+  return {{scores[best], best, {lefts.sum[best], lefts.packed[best]}},
+          cuts.of[best],
+          ranges.least.of[best] == kMissingPosition,
+          missingRight.of[best] == 0};
+}
+
+DrawnCut bestDrawnCut(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
+                      const LaneFeatures& features, const SplitSearch& search,
+                      const CutLimits& limits) {
+  return (features.used <= 4 ? bestOfLanes<4>
+          : features.used <= 8
+              ? bestOfLanes<8>
+              : bestOfLanes<kLanes>)(positions, places, node, features, search, limits);
+}
+
+}  // namespace
+
+const RandomCutKernels randomCutKernels = {bestDrawnCut};
+
+}  // namespace foldrace::trees::FOLDRACE_PATH
