@@ -21,7 +21,7 @@ void scoresToPredictions(double* scores, size_t outputs, size_t stride, size_t r
   } else if (outputs == 1) {
     functionKernels().bothProbabilities(scores, rows, out);
   } else {
-    functionKernels().softmax(scores, outputs, stride, rows, scores);
+    functionKernels().softmax(scores, outputs, stride, rows);
     for (size_t row = 0; row < rows; ++row) {
       for (size_t k = 0; k < outputs; ++k) out[row * outputs + k] = scores[k * stride + row];
     }

@@ -10,8 +10,8 @@ namespace foldrace {
 struct FunctionKernels {
   void (*exp)(double* values, size_t count);
   void (*log)(double* values, size_t count);
-  // Turns scores[k * stride + row] into probabilities over k. `out` may be `scores`.
-  void (*softmax)(const double* scores, size_t classes, size_t stride, size_t rows, double* out);
+  // Turns scores[k * stride + row] into probabilities over k.
+  void (*softmax)(double* scores, size_t classes, size_t stride, size_t rows);
   // Writes 1 - p and p side by side for each log odds.
   void (*bothProbabilities)(const double* logOdds, size_t rows, double* out);
   bool (*allFinite)(const double* values, size_t count);

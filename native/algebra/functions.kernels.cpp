@@ -17,21 +17,21 @@ void logInPlace(double* values, size_t count) {
   });
 }
 
-void softmax(const double* scores, size_t classes, size_t stride, size_t rows, double* out) {
+void softmax(double* scores, size_t classes, size_t stride, size_t rows) {
   eachVector(rows, [&](size_t i, ptrdiff_t left, size_t) {
-    const size_t end = i + classes * stride;
-    Doubles top = loadSome(scores + i, left);
-    for (size_t at = i + stride; at < end; at += stride)
-      top = greater(top, loadSome(scores + at, left));
+    double* const first = scores + i;
+    Doubles top = loadSome(first, left);
+    for (size_t k = 1; k < classes; ++k) top = greater(top, loadSome(first + k * stride, left));
     Doubles total = {};
-    for (size_t at = i; at < end; at += stride) {
-      const Doubles odds = exponential(loadSome(scores + at, left) - top);
-      storeSome(out + at, left, odds);
+    for (size_t k = 0; k < classes; ++k) {
+      const Doubles odds = exponential(loadSome(first + k * stride, left) - top);
+      storeSome(first + k * stride, left, odds);
       total += odds;
     }
     const Doubles inverse = 1.0 / total;
-    for (size_t at = i; at < end; at += stride)
-      storeSome(out + at, left, loadSome(out + at, left) * inverse);
+    for (size_t k = 0; k < classes; ++k) {
+      storeSome(first + k * stride, left, loadSome(first + k * stride, left) * inverse);
+    }
   });
 }
 

@@ -9,9 +9,7 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-using Int32s = int32_t __attribute__((vector_size(kVectorBytes)));
 using Uint32s = uint32_t __attribute__((vector_size(kVectorBytes)));
-using Floats = float __attribute__((vector_size(kVectorBytes)));
 
 // Exact up to 1e22. Cells with more decimals are left unread.
 constexpr uint32_t kMaxDecimals = 22;

@@ -28,6 +28,19 @@ FOLDRACE_INLINE Doubles exponential(Doubles argument) {
   return argument < -708 ? Doubles{} : series * power;
 }
 
+// e to the -x, for x of 0 or more. It levels off long before products would be subnormal and slow.
+FOLDRACE_INLINE Floats decay(Floats argument) {
+  constexpr float kRounder = 12582912.0F;
+  const Floats x = -lesser(argument, Floats{} + 60.0F);
+  const Floats shifted = x * 1.44269504F + kRounder;
+  const Floats k = shifted - kRounder;
+  const Floats r = (x - k * 0.693359375F) + k * 2.12194440e-4F;
+  const Floats r2 = r * r;
+  const Floats high = (1.0F / 24 + r * (1.0F / 120)) + r2 * (1.0F / 720 + r * (1.0F / 5040));
+  const Floats series = 1.0F + (r + r2 * ((0.5F + r * (1.0F / 6)) + r2 * high));
+  return series * bitCast<Floats>(((bitCast<Int32s>(shifted) + 127) & 255) << 23);
+}
+
 // For positive normal numbers: log(m 2^k) with m near 1, by the series of 2 atanh((m-1)/(m+1)).
 FOLDRACE_INLINE Doubles logarithm(Doubles x) {
   constexpr uint64_t kRootHalf = 0x3fe6a09e667f3bcd;
@@ -51,14 +64,11 @@ struct Sigmoid {
   Doubles negative;
 };
 
-FOLDRACE_INLINE Doubles lesserOdds(Doubles z) { return exponential(-magnitude(z)); }
-
-FOLDRACE_INLINE Sigmoid sigmoid(Doubles z, Doubles odds) {
+FOLDRACE_INLINE Sigmoid sigmoid(Doubles z) {
+  const Doubles odds = exponential(-magnitude(z));
   const Doubles large = 1.0 / (1.0 + odds);
   const Doubles small = odds * large;
   return {z >= 0 ? large : small, z >= 0 ? small : large};
 }
-
-FOLDRACE_INLINE Sigmoid sigmoid(Doubles z) { return sigmoid(z, lesserOdds(z)); }
 
 }  // namespace foldrace::FOLDRACE_PATH

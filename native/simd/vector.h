@@ -26,8 +26,11 @@ constexpr size_t kVectorBytes = 16;
 #endif
 
 constexpr size_t kWidth = kVectorBytes / sizeof(double);
+constexpr size_t kFloats = kVectorBytes / sizeof(float);
 
 using Doubles = double __attribute__((vector_size(kVectorBytes)));
+using Floats = float __attribute__((vector_size(kVectorBytes)));
+using Int32s = int32_t __attribute__((vector_size(kVectorBytes)));
 using Int64s = int64_t __attribute__((vector_size(kVectorBytes)));
 using Uint64s = uint64_t __attribute__((vector_size(kVectorBytes)));
 using Bytes = uint8_t __attribute__((vector_size(kVectorBytes)));

@@ -36,6 +36,7 @@ Booster::Booster(Fold& fold, const Settings& settings)
       stopping_(fold, settings, weights_, regression_.get()),
       rowFraction_(settings.number("rowFraction")),
       binned_(BinnedFold::of(fold, binCopies(settings))),
+      gradientStride_((rows_ + kGradientMultiple - 1) / kGradientMultiple * kGradientMultiple),
       workspaces_(
           [this, options = optionsOf(settings, totalWeight_ / static_cast<double>(fold.allRows))] {
             return std::make_unique<Workspace>(fold_, options);
@@ -62,7 +63,7 @@ void Booster::startScores() {
     if (fold_.classes == 2) initialScores_ = {initialScores_[1] - initialScores_[0]};
   }
   scores_ = Buffer<double>(rows_ * initialScores_.size());
-  if (fold_.classes > 2) probabilities_ = Buffer<double>(scores_.size());
+  if (fold_.classes > 0) gradients_ = Buffer<float>(gradientStride_ * initialScores_.size());
   for (size_t output = 0; output < initialScores_.size(); ++output) {
     std::fill_n(scores_.data() + output * rows_, rows_, initialScores_[output]);
   }
@@ -88,16 +89,30 @@ FixedPoint Booster::fixedPoint() const {
   return regression_->fixedPoint(scores_);
 }
 
-void Booster::writeGradients(size_t output, const FixedPoint& fixed, Cell* cells) const {
+void Booster::findGradients(size_t begin, size_t end) {
+  gradientKernels().logLossGradients(&scores_[begin], initialScores_.size(), rows_,
+                                     &fold_.labels[begin], end - begin, &gradients_[begin],
+                                     gradientStride_);
+}
+
+void Booster::writeGradients(size_t output, const FixedPoint& fixed, Cell* cells) {
   fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
     if (regression_) return regression_->writeGradients(scores_, begin, end, fixed, cells);
-    const double* weights = weights_.empty() ? nullptr : &weights_[begin];
-    const bool binary = fold_.classes == 2;
-    gradientKernels().logLoss(binary ? &scores_[begin] : &probabilities_[output * rows_ + begin],
-                              binary, &fold_.labels[begin],
-                              binary ? 1 : static_cast<int32_t>(output), weights, end - begin,
-                              fixed, cells + begin);
+    if (fold_.classes == 2) findGradients(begin, end);
+    gradientKernels().logLoss(&gradients_[output * gradientStride_ + begin],
+                              weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
+                              cells + begin);
   });
+}
+
+// The grower knows the leaf of each row that it was given. That serves if it was given them all,
+// and their scores are few enough to be visited out of order.
+void Booster::addToScores(const Tree& tree, const BestFirstGrower& grower, double* scores) const {
+  constexpr size_t kMostScatteredRows = 1 << 16;
+  if (rowFraction_ == 1 && fittingRows_.size() == rows_ && rows_ <= kMostScatteredRows)
+    return grower.addLeafValues(tree, scores);
+  eachBlock(fold_.context, binned_->train,
+            [&](BinBlock block, size_t first) { tree.addTo(block, scores + first, 0); });
 }
 
 Tree Booster::growTree(size_t output, const FixedPoint& fixed, Workspace& workspace) {
@@ -106,9 +121,7 @@ Tree Booster::growTree(size_t output, const FixedPoint& fixed, Workspace& worksp
       workspace.grower.grow(workspace.cells.data(), rowFraction_ < 1 ? drawnRows_ : fittingRows_,
                             fixed, deriveSeed(deriveSeed(fold_.seed, round_), output),
                             regression_ ? regression_->leafStep(scores_) : nullptr);
-  eachBlock(fold_.context, binned_->train, [&](BinBlock block, size_t first) {
-    tree.addTo(block, &scores_[output * rows_ + first], 0);
-  });
+  addToScores(tree, workspace.grower, scores_.data() + output * rows_);
   return tree;
 }
 
@@ -117,10 +130,8 @@ std::vector<Tree> Booster::next() {
   if (rowFraction_ < 1) drawRows();
   std::vector<Tree> trees(initialScores_.size());
   if (fold_.classes > 2) {
-    fold_.context.parallelRanges(rows_, 1024, [&](size_t begin, size_t end) {
-      functionKernels().softmax(&scores_[begin], fold_.classes, rows_, end - begin,
-                                &probabilities_[begin]);
-    });
+    fold_.context.parallelRanges(rows_, 1024,
+                                 [&](size_t begin, size_t end) { findGradients(begin, end); });
   }
   const FixedPoint fixed = fixedPoint();
   // Peers must grow a round's trees in the same order.

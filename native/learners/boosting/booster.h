@@ -39,7 +39,9 @@ class Booster final : public Rounds {
   void startScores();
   void drawRows();
   FixedPoint fixedPoint() const;
-  void writeGradients(size_t output, const FixedPoint& fixed, Cell* cells) const;
+  void findGradients(size_t begin, size_t end);
+  void writeGradients(size_t output, const FixedPoint& fixed, Cell* cells);
+  void addToScores(const Tree& tree, const BestFirstGrower& grower, double* scores) const;
   Tree growTree(size_t output, const FixedPoint& fixed, Workspace& workspace);
 
   Fold& fold_;
@@ -54,7 +56,8 @@ class Booster final : public Rounds {
   std::shared_ptr<const BinnedFold> binned_;
   std::vector<double> initialScores_;
   Buffer<double> scores_;  // output after output
-  Buffer<double> probabilities_;
+  size_t gradientStride_;
+  Buffer<float> gradients_;  // in classification
   Pool<Workspace> workspaces_;
   size_t round_ = 0;
 };

@@ -1,6 +1,7 @@
 #include "learners/boosting/gradients.h"
 
 #include <utility>
+#include <vector>
 
 #include "simd/elementary.h"
 
@@ -9,7 +10,7 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-constexpr size_t kBlock = 256;
+using HalfFloats = float __attribute__((vector_size(kVectorBytes / 2)));
 
 // Rounds towards zero. Values that are `kSmall` lie within 2^51 of it.
 template <bool kSmall>
@@ -70,54 +71,89 @@ void squaredError(const double* scores, const double* targets, const double* wei
                     });
 }
 
-FOLDRACE_INLINE Int64s loadLabels(const int32_t* labels, ptrdiff_t count) {
-  using Labels = int32_t __attribute__((vector_size(kVectorBytes / 2)));
-  Labels loaded = {};
-  if (count >= static_cast<ptrdiff_t>(kWidth)) [[likely]] {
-    loaded = load<Labels>(labels);
-  } else {
-    for (ptrdiff_t i = 0; i < count; ++i) loaded[i] = labels[i];
-  }
+void logLoss(const float* gradients, const double* weights, size_t rows, const FixedPoint& fixed,
+             Cell* out) {
+  const auto derive = [&](size_t i, ptrdiff_t, Doubles& gradient, Doubles& hessian) {
 #if defined(__AVX2__) && !defined(__AVX512F__)
-  return bitCast<Int64s>(_mm256_cvtepi32_epi64(bitCast<__m128i>(loaded)));
+    gradient = _mm256_cvtps_pd(load<__m128>(gradients + i));
 #else
-  return __builtin_convertvector(loaded, Int64s);
+    gradient = __builtin_convertvector(load<HalfFloats>(gradients + i), Doubles);
 #endif
+    // Its size is p or 1 - p.
+    hessian = magnitude(gradient) * (1.0 - magnitude(gradient));
+  };
+  if (weights == nullptr && fixed.sumScale <= 0x1p50)
+    return writeCells<true>(nullptr, rows, fixed, out, derive);
+  writeCells<false>(weights, rows, fixed, out, derive);
 }
 
-template <bool kLogOdds, bool kPlain>
-void logLossOf(const double* predictions, const int32_t* labels, int32_t label,
-               const double* weights, size_t rows, const FixedPoint& fixed, Cell* out) {
-  alignas(64) double odds[kBlock];
-  for (size_t first = 0; first < rows; first += kBlock) {
-    const size_t size = lesser(kBlock, rows - first);
-    const double* block = predictions + first;
-    // In a loop of their own, more of the exponentials' long chains overlap.
-    eachVector(kLogOdds ? size : 0, [&](size_t i, ptrdiff_t left, size_t) {
-      store(odds + i, lesserOdds(loadSome(block + i, left)));
-    });
-    writeCells<kPlain>(weights != nullptr ? weights + first : nullptr, size, fixed, out + first,
-                       [&](size_t i, ptrdiff_t left, Doubles& gradient, Doubles& hessian) {
-                         const Doubles predicted = loadSome(block + i, left);
-                         const Sigmoid p = kLogOdds ? sigmoid(predicted, load(odds + i))
-                                                    : Sigmoid{predicted, 1.0 - predicted};
-                         gradient = loadLabels(labels + first + i, left) == label ? -p.negative
-                                                                                  : p.positive;
-                         hessian = p.positive * p.negative;
-                       });
+template <size_t... kLane>
+FOLDRACE_INLINE Floats toFloats(Doubles low, Doubles high, std::index_sequence<kLane...>) {
+  return __builtin_shufflevector(__builtin_convertvector(low, HalfFloats),
+                                 __builtin_convertvector(high, HalfFloats), kLane...);
+}
+FOLDRACE_INLINE Floats toFloats(Doubles low, Doubles high) {
+  return toFloats(low, high, std::make_index_sequence<kFloats>());
+}
+
+// Each of these takes one vector of rows.
+FOLDRACE_INLINE void binaryGradients(const double* scores, Int32s labels, float* out) {
+  const Int32s signs = labels << 31;
+  const auto against =
+      bitCast<Floats>(bitCast<Int32s>(toFloats(load(scores), load(scores + kWidth))) ^ signs);
+  const Floats odds = decay(bitCast<Floats>(bitCast<Int32s>(against) & INT32_MAX));
+  const Floats miss = (against >= 0.0F ? Floats{} + 1.0F : odds) / (1.0F + odds);
+  store(out, bitCast<Int32s>(miss) ^ signs);
+}
+
+FOLDRACE_INLINE void softmaxGradients(const double* scores, size_t outputs, size_t stride,
+                                      Int32s labels, float* out, size_t outStride) {
+  Doubles lowTop = load(scores);
+  Doubles highTop = load(scores + kWidth);
+  for (size_t k = 1; k < outputs; ++k) {
+    lowTop = greater(lowTop, load(scores + k * stride));
+    highTop = greater(highTop, load(scores + k * stride + kWidth));
+  }
+  Floats total = {};
+  Floats others = {};  // summed apart, so that 1 - p keeps its digits
+  Int32s label = {};
+  for (size_t k = 0; k < outputs; ++k, label += 1) {
+    const double* own = scores + k * stride;
+    const Floats odds = decay(toFloats(lowTop - load(own), highTop - load(own + kWidth)));
+    store(out + k * outStride, odds);
+    total += odds;
+    others += labels == label ? Floats{} : odds;
+  }
+  label = Int32s{};
+  for (size_t k = 0; k < outputs; ++k, label += 1) {
+    float* own = out + k * outStride;
+    store(own, (labels == label ? -others : load<Floats>(own)) / total);
   }
 }
 
-void logLoss(const double* predictions, bool areLogOdds, const int32_t* labels, int32_t label,
-             const double* weights, size_t rows, const FixedPoint& fixed, Cell* out) {
-  const auto plain = areLogOdds ? logLossOf<true, true> : logLossOf<false, true>;
-  const auto general = areLogOdds ? logLossOf<true, false> : logLossOf<false, false>;
-  (weights == nullptr && fixed.sumScale <= 0x1p50 ? plain : general)(predictions, labels, label,
-                                                                     weights, rows, fixed, out);
+void logLossGradients(const double* scores, size_t outputs, size_t stride, const int32_t* labels,
+                      size_t rows, float* out, size_t outStride) {
+  const auto takeVector = [&](const double* from, size_t fromStride, Int32s own, float* to)
+                              __attribute__((always_inline)) {
+                                if (outputs == 1) return binaryGradients(from, own, to);
+                                softmaxGradients(from, outputs, fromStride, own, to, outStride);
+                              };
+  size_t i = 0;
+  for (; i + kFloats <= rows; i += kFloats)
+    takeVector(scores + i, stride, load<Int32s>(labels + i), out + i);
+  if (i == rows) return;
+  std::vector<double> lastScores(outputs * kFloats);
+  Int32s lastLabels = {};
+  for (size_t lane = 0; i + lane < rows; ++lane) {
+    lastLabels[lane] = labels[i + lane];
+    for (size_t k = 0; k < outputs; ++k)
+      lastScores[k * kFloats + lane] = scores[k * stride + i + lane];
+  }
+  takeVector(lastScores.data(), kFloats, lastLabels, out + i);
 }
 
 }  // namespace
 
-const GradientKernels gradientKernels = {squaredError, logLoss};
+const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

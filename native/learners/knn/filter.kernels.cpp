@@ -5,10 +5,7 @@
 namespace foldrace::FOLDRACE_PATH {
 namespace {
 
-using Floats = float __attribute__((vector_size(kVectorBytes)));
-
 constexpr size_t kLanes = NeighborFilter::kLanes;
-constexpr size_t kFloats = kVectorBytes / sizeof(float);
 // How many vectors of sums each query of a batch can keep in registers.
 constexpr size_t kHeld = kVectorBytes == 64 ? 4 : 2;
 

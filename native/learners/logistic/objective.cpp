@@ -109,7 +109,7 @@ std::vector<double> Objective::evaluate(std::span<const double> weights, size_t 
 void Objective::probabilities(std::span<const double> weights, const double* panel,
                               double* out) const {
   linearScores(panel, matrix_.columns(), weights, out);
-  if (outputs_ > 1) return functionKernels().softmax(out, outputs_, kPanelRows, kPanelRows, out);
+  if (outputs_ > 1) return functionKernels().softmax(out, outputs_, kPanelRows, kPanelRows);
   double both[2 * kPanelRows];
   functionKernels().bothProbabilities(out, kPanelRows, both);
   for (size_t row = 0; row < kPanelRows; ++row) out[row] = both[2 * row + 1];

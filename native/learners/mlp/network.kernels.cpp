@@ -6,10 +6,8 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-using Floats = float __attribute__((vector_size(kVectorBytes)));
 using Words = uint32_t __attribute__((vector_size(kVectorBytes)));
 
-constexpr size_t kFloats = kVectorBytes / sizeof(float);
 constexpr size_t kDepthBlock = 256;
 constexpr size_t kTileRows = 6;
 

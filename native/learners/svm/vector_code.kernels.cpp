@@ -1,29 +1,13 @@
 #include "learners/svm/vector_code.h"
 
-#include "simd/vector.h"
+#include "simd/elementary.h"
 
 namespace foldrace::svm::FOLDRACE_PATH {
 namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-using Floats = float __attribute__((vector_size(kVectorBytes)));
-using Int32s = int32_t __attribute__((vector_size(kVectorBytes)));
-constexpr size_t kFloats = kVectorBytes / sizeof(float);
 constexpr float kInfinity = __builtin_inff();
-
-// e to the -x, for x of 0 or more. It levels off long before products would be subnormal and slow.
-FOLDRACE_INLINE Floats decay(Floats argument) {
-  constexpr float kRounder = 12582912.0F;
-  const Floats x = -lesser(argument, Floats{} + 60.0F);
-  const Floats shifted = x * 1.44269504F + kRounder;
-  const Floats k = shifted - kRounder;
-  const Floats r = (x - k * 0.693359375F) + k * 2.12194440e-4F;
-  const Floats r2 = r * r;
-  const Floats high = (1.0F / 24 + r * (1.0F / 120)) + r2 * (1.0F / 720 + r * (1.0F / 5040));
-  const Floats series = 1.0F + (r + r2 * ((0.5F + r * (1.0F / 6)) + r2 * high));
-  return series * bitCast<Floats>(((bitCast<Int32s>(shifted) + 127) & 255) << 23);
-}
 
 template <bool kLinear, size_t kPoints>
 void rowsOf(float gamma, const float* points, const float* blocks, size_t columns, size_t count,

@@ -204,4 +204,12 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
   return tree;
 }
 
+void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) const {
+  for (const Leaf& leaf : leaves_) {
+    const double value = tree.value(leaf.node);
+#pragma GCC unroll 4
+    for (const uint32_t row : rowsOf(leaf)) sums[row] += value;
+  }
+}
+
 }  // namespace foldrace::trees

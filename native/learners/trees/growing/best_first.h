@@ -46,6 +46,8 @@ class BestFirstGrower {
   // `cells` is by training row; `rows` are those to use, ascending.
   Tree grow(const Cell* cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
             uint64_t seed, const LeafStep& leafStep);
+  // Adds the values of the tree that was grown last to sums[row], for the rows it was grown on.
+  void addLeafValues(const Tree& tree, double* sums) const;
 
  private:
   struct Branch {

@@ -65,6 +65,14 @@ Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLi
   return best < 0 || best < least ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
 }
 
+void subtract(const Cell* whole, const Cell* part, size_t count, Cell* out) {
+  constexpr size_t kCells = kVectorBytes / sizeof(Cell);
+  size_t i = 0;
+  for (; i + kCells <= count; i += kCells)
+    store(out + i, load<Int64s>(whole + i) - load<Int64s>(part + i));
+  for (; i < count; ++i) out[i] = whole[i] - part[i];
+}
+
 #ifdef __AVX512F__
 // Appends a vector of bins' rows: to the left where `members` is non-zero, else to the right.
 FOLDRACE_INLINE void dealRows(const uint32_t* rows, Bytes members, uint32_t*& left,
@@ -228,6 +236,6 @@ void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Ce
 
 }  // namespace
 
-const GrowthKernels growthKernels = {bestCut, partition, accumulate};
+const GrowthKernels growthKernels = {bestCut, subtract, partition, accumulate};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

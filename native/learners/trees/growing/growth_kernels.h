@@ -36,6 +36,9 @@ struct GrowthKernels {
   Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
                  double least);
 
+  // out = whole - part, where `out` may be either.
+  void (*subtract)(const Cell* whole, const Cell* part, size_t count, Cell* out);
+
   // Splits rows without changing their order, and returns how many went left. `left` may be
   // `rows`; both outputs need room for all of them.
   size_t (*partition)(const uint32_t* rows, size_t count, const uint8_t* column,

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 namespace foldrace::trees {
 
 namespace {
+
+void clear(Cell* cells, size_t count) { std::memset(cells, 0, count * sizeof(Cell)); }
 
 // write(column, begin, end, out, stride) adds a column's bytes of some rows to out[row * stride].
 template <class Write>
@@ -108,7 +111,7 @@ void HistogramBuilder::addBundled(const Cell* cells, std::span<const uint32_t> r
   context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
       for (size_t at = first; at < last; ++at)
-        std::fill_n(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at), Cell{});
+        clear(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at));
       addRows(bins_->bundled, first, last, cells, rows, joint.data());
       for (size_t at = first; at < last; ++at)
         bundles.addMargins(at, &joint[(at - first) * kHistogramStride], out);
@@ -130,8 +133,7 @@ Histograms HistogramBuilder::buildOwn(const Cell* cells, std::span<const uint32_
     const bool bundled = !bins_->bundled.bytes.empty() && bins_->bundles.paysFor(own.size());
     Cell* out = partial[part].data();
     eachGroup([&](size_t first, size_t last) {
-      for (size_t f = first; f < last; ++f)
-        std::fill_n(out + f * kHistogramStride, binner_[f].bins, Cell{});
+      for (size_t f = first; f < last; ++f) clear(out + f * kHistogramStride, binner_[f].bins);
       if (!bundled) addRows(bins_->plain, first, last, cells, own, out + first * kHistogramStride);
     });
     if (bundled) addBundled(cells, own, out);
@@ -156,8 +158,7 @@ void HistogramBuilder::subtract(Histograms& whole, const Histograms& part) const
   eachGroup([&](size_t first, size_t last) {
     for (size_t f = first; f < last; ++f) {
       Cell* cells = &whole[f * kHistogramStride];
-      std::transform(cells, cells + binner_[f].bins, &part[f * kHistogramStride], cells,
-                     std::minus());
+      growthKernels().subtract(cells, &part[f * kHistogramStride], binner_[f].bins, cells);
     }
   });
 }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -37,8 +36,7 @@ class KeptHistograms {
   void keep(uint32_t feature, Range node, std::span<Cell> histogram) {
     Cell* kept = &cells_[feature * kHistogramStride];
     if (!ancestorOf(feature, node).empty())
-      std::transform(kept, kept + histogram.size(), histogram.begin(), histogram.begin(),
-                     std::minus());
+      growthKernels().subtract(kept, histogram.data(), histogram.size(), histogram.data());
     std::ranges::copy(histogram, kept);
     ranges_[feature] = node;
   }
