@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -19,6 +20,9 @@ class Random {
   }
   uint32_t below(uint32_t bound) { return static_cast<uint32_t>((next() >> 32) * bound >> 32); }
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
+  // happens(oddsOf(p)) is uniform() < p, without a conversion for each draw.
+  static uint64_t oddsOf(double p) { return static_cast<uint64_t>(std::ceil(p * 0x1p53)); }
+  bool happens(uint64_t odds) { return next() >> 11 < odds; }
 
   // Fisher and Yates.
   template <class Items>

@@ -73,15 +73,21 @@ void Booster::drawRows() {
   const uint64_t seed = deriveSeed(~fold_.seed, round_ + 1);
   Random random(seed);
   drawnRows_.resize(fittingRows_.size());
-  size_t count = 0;
-  for (const uint32_t row : fittingRows_) {
-    drawnRows_[count] = row;
-    const double draw = fold_.partitioned != nullptr
-                            ? drawFromKey(fold_.partitioned->keys[row], seed)
-                            : random.uniform();
-    count += draw < rowFraction_ ? 1 : 0;
+  uint32_t* next = drawnRows_.data();
+  const auto keepWhere = [&](const auto& isDrawn) {
+    for (const uint32_t row : fittingRows_) {
+      *next = row;
+      next += isDrawn(row) ? 1 : 0;
+    }
+  };
+  if (fold_.partitioned != nullptr) {
+    keepWhere([&](uint32_t row) {
+      return drawFromKey(fold_.partitioned->keys[row], seed) < rowFraction_;
+    });
+  } else {
+    keepWhere([&, odds = Random::oddsOf(rowFraction_)](uint32_t) { return random.happens(odds); });
   }
-  drawnRows_.resize(count);
+  drawnRows_.resize(static_cast<size_t>(next - drawnRows_.data()));
 }
 
 FixedPoint Booster::fixedPoint() const {

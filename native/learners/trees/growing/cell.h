@@ -12,11 +12,12 @@ namespace foldrace::trees {
 // Some rows' statistics as integers, so that one vector add accumulates them, and sums are exact
 // in any order. Boosting sums gradients and hessians; other trees, weighted targets and weights.
 struct alignas(16) Cell {
+  using Pair = int64_t __attribute__((vector_size(16)));
+
   int64_t sum;
   int64_t weightAndCount;  // the count of rows is in the low bits
 
   Cell operator+(Cell other) const {
-    using Pair = int64_t __attribute__((vector_size(16)));
     return __builtin_bit_cast(Cell,
                               __builtin_bit_cast(Pair, *this) + __builtin_bit_cast(Pair, other));
   }
@@ -28,13 +29,16 @@ struct alignas(16) Cell {
 };
 
 inline Cell sumOf(std::span<const Cell> cells) {
-  Cell totals[4] = {};
+  using Pair = Cell::Pair;
+  Pair even = {};
+  Pair odd = {};
   size_t i = 0;
-  for (; i + 4 <= cells.size(); i += 4) {
-    for (size_t part = 0; part < 4; ++part) totals[part] += cells[i + part];
+  for (; i + 2 <= cells.size(); i += 2) {
+    even += __builtin_bit_cast(Pair, cells[i]);
+    odd += __builtin_bit_cast(Pair, cells[i + 1]);
   }
-  for (; i < cells.size(); ++i) totals[0] += cells[i];
-  return (totals[0] + totals[1]) + (totals[2] + totals[3]);
+  if (i < cells.size()) even += __builtin_bit_cast(Pair, cells[i]);
+  return __builtin_bit_cast(Cell, even + odd);
 }
 
 // How real numbers map to a Cell. The scales are powers of two, as large as the totals allow: a

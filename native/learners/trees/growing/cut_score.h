@@ -59,20 +59,42 @@ FOLDRACE_INLINE Real contrastScore(Real sum, Real otherSum, Real a, Real b) {
   return contrast * contrast / (a * b);
 }
 
+// The two sides of a cut, as reals. Where the limits forbid the cut, `weight` is not a number.
+template <class Real>
+struct Sides {
+  Real sum;
+  Real otherSum;
+  Real weight;
+};
+
 // One formula for a single cut and for a vector of them, so that both round alike.
 template <class Integer>
-FOLDRACE_INLINE auto scoreOf(Integer sum, Integer packed, Cell total, const CutLimits& limits) {
+FOLDRACE_INLINE auto sidesOf(Integer sum, Integer packed, Cell total, const CutLimits& limits) {
+  using Real = decltype(toReal(sum));
   const int64_t countMask = (int64_t{1} << limits.countBits) - 1;
   const Integer weight = weightIn(packed, limits.countBits);
   const Integer count = packed & countMask;
-  const int64_t totalWeight = weightIn(total.weightAndCount, limits.countBits);
-  const auto realWeight = weightToReal(weight);
-  const auto score = contrastScore(toReal(sum), toReal(total.sum - sum), realWeight + limits.l2,
-                                   (toReal(totalWeight) - realWeight) + limits.l2);
-  const Integer shortfall =
-      (count - limits.minCount) | (((total.weightAndCount & countMask) - limits.minCount) - count) |
-      (weight - limits.minWeight) | ((totalWeight - limits.minWeight) - weight);
-  return shortfall < 0 ? decltype(score){} - 1.0 : score;
+  const int64_t mostCount = (total.weightAndCount & countMask) - limits.minCount;
+  const int64_t mostWeight = weightIn(total.weightAndCount, limits.countBits) - limits.minWeight;
+  const Integer shortfall = (count - limits.minCount) | (mostCount - count) |
+                            (weight - limits.minWeight) | (mostWeight - weight);
+  return Sides<Real>{toReal(sum), toReal(total.sum - sum),
+                     shortfall < 0 ? Real{} + __builtin_nan("") : weightToReal(weight)};
+}
+
+// Not a number, and so never greater than another score, for a cut that is forbidden.
+template <class Real>
+FOLDRACE_INLINE Real scoreOf(const Sides<Real>& sides, Cell total, const CutLimits& limits) {
+  const double totalWeight = toReal(weightIn(total.weightAndCount, limits.countBits));
+  return contrastScore(sides.sum, sides.otherSum, sides.weight + limits.l2,
+                       (totalWeight - sides.weight) + limits.l2);
+}
+
+// -1 for a cut that is forbidden.
+template <class Integer>
+FOLDRACE_INLINE auto scoreOf(Integer sum, Integer packed, Cell total, const CutLimits& limits) {
+  const auto score = scoreOf(sidesOf(sum, packed, total, limits), total, limits);
+  return greater(score, decltype(score){} - 1.0);
 }
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

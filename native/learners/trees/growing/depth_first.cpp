@@ -22,7 +22,8 @@ DepthFirstGrower::DepthFirstGrower(const BinnedFold& binned, const DepthFirstOpt
 
 std::shared_ptr<const PositionTable> DepthFirstGrower::positionsFor(
     const BinnedFold& binned, const DepthFirstOptions& options) {
-  const bool useful = options.randomCuts && options.featuresPerNode >= binned.binner->size();
+  // The table pays where each node reads a good share of it.
+  const bool useful = options.randomCuts && options.featuresPerNode > binned.binner->size() / 3;
   return useful ? PositionTable::of(*binned.binner, binned.train) : nullptr;
 }
 

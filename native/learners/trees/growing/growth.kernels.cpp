@@ -7,15 +7,14 @@ namespace {
 constexpr size_t kBlock = 1024;
 
 #ifdef __AVX2__
-using Pair = int64_t __attribute__((vector_size(16)));
+using Pair = Cell::Pair;
 
+// Two short loops overlap better than one long one.
 Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
                double least) {
+  Sides<Doubles> sides[256 / kWidth];
   auto left = bitCast<Pair>(start);
-  Doubles bests = splat(-1);
-  Int64s places = {};
-  Int64s place = {};
-  const auto scoreFrom = [&](size_t first, size_t present) {
+  const auto readFrom = [&](size_t first, size_t present) {
     Pair some[kWidth];
     // Lanes past the end repeat the last cut, and so never come first.
     FOLDRACE_UNROLL
@@ -26,22 +25,26 @@ Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
     Int64s sums;
     Int64s packed;
     partPairs([&](size_t lane) { return some[lane]; }, sums, packed);
-    const Doubles scores = scoreOf(sums, packed, total, limits);
-    places = scores > bests ? place : places;
-    place += kWidth;
-    bests = greater(scores, bests);
+    sides[first / kWidth] = sidesOf(sums, packed, total, limits);
   };
   size_t first = 0;
-  for (; first + kWidth <= count; first += kWidth) scoreFrom(first, kWidth);
-  if (first < count) scoreFrom(first, count - first);
+  for (; first + kWidth <= count; first += kWidth) readFrom(first, kWidth);
+  if (first < count) readFrom(first, count - first);
+
+  alignas(64) double scores[256];
+  Doubles bests = splat(-1);
+  for (size_t i = 0; i < count; i += kWidth) {
+    const Doubles some = scoreOf(sides[i / kWidth], total, limits);
+    store(scores + i, some);
+    bests = greater(some, bests);
+  }
   double best = -1;
   for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
   if (best < 0 || best < least) return {};
-  places = bests == best ? places : Int64s{} + 256;
-  size_t position = 256;
-  for (size_t lane = 0; lane < kWidth; ++lane)
-    position = lesser(static_cast<size_t>(places[lane]) + lane, position);
-  return {best, position, start + sumOf({cells, position + 1})};
+  size_t position = 0;
+  left = bitCast<Pair>(start + cells[0]);
+  while (scores[position] != best) left += bitCast<Pair>(cells[++position]);
+  return {best, position, bitCast<Cell>(left)};
 }
 #endif
 

@@ -15,7 +15,17 @@ struct PositionTable {
   static std::shared_ptr<const PositionTable> of(const Binner& binner, const BinMatrix& bins);
 
   std::vector<LaneFeatures> blocks;
+  std::vector<uint32_t> laneOf;  // of each numeric feature, counting through the blocks
+  size_t numbers = 0;
   Buffer<LaneRow> rows;  // block after block
+};
+
+// A node's positions in some lanes. Its i-th row is rows[places[i]].
+struct LanePositions {
+  const LaneRow* rows;
+  const uint32_t* places;
+  const LaneFeatures& features;
+  uint32_t tried;  // a bit for each lane that is to be cut
 };
 
 // The best of some lanes' random cuts. The position of `cut` is its lane.
@@ -27,10 +37,8 @@ struct DrawnCut {
 };
 
 struct RandomCutKernels {
-  // The node's i-th row is positions[places[i]].
-  DrawnCut (*bestDrawnCut)(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
-                           const LaneFeatures& features, const SplitSearch& search,
-                           const CutLimits& limits);
+  DrawnCut (*bestDrawnCut)(const LanePositions& lanes, const NodeRows& node,
+                           const SplitSearch& search, const CutLimits& limits);
 };
 
 FOLDRACE_KERNELS(RandomCutKernels, randomCutKernels)
@@ -39,7 +47,7 @@ FOLDRACE_KERNELS(RandomCutKernels, randomCutKernels)
 // range, and another sums the rows on the left of each lane's cut.
 class RandomCutScanner {
  public:
-  // `table` is only for trees whose every node tries every feature, and may be null.
+  // `table` may be null: each node then gathers the positions that it needs.
   RandomCutScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules,
                    std::shared_ptr<const PositionTable> table);
 
@@ -52,13 +60,13 @@ class RandomCutScanner {
  private:
   static constexpr size_t kMostGatheredRows = 512;
 
-  void offer(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
-             const LaneFeatures& features, SplitSearch& search) const;
+  void offer(const LanePositions& lanes, const NodeRows& node, SplitSearch& search) const;
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const SplitRules& rules_;
   std::shared_ptr<const PositionTable> table_;
+  std::vector<uint32_t> tried_;  // by block of the table
   LaneRow gathered_[kMostGatheredRows] = {};
   uint32_t gatheredPlaces_[kMostGatheredRows] = {};
 };

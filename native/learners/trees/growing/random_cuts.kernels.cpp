@@ -67,29 +67,28 @@ FOLDRACE_INLINE void sumLefts(const LaneRow* positions, const uint32_t* places,
 }
 
 template <size_t kUsed>
-DrawnCut bestOfLanes(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
-                     const LaneFeatures& features, const SplitSearch& search,
+DrawnCut bestOfLanes(const LanePositions& lanes, const NodeRows& node, const SplitSearch& search,
                      const CutLimits& limits) {
+  const auto& [positions, places, features, tried] = lanes;
   constexpr size_t kVectors = (kUsed + kWidth - 1) / kWidth;
   const Cell total = search.total();
   const uint32_t seed = search.cutSeed();
-  const auto used = static_cast<uint16_t>(features.used);
   Ranges ranges;
   findRanges(positions, places, node.rows.size(), ranges);
   LaneRow cuts;
   LaneRow missingRight;
   int16_t anyMissingRight = 0;
   FOLDRACE_VECTOR_LOOP
-  for (uint16_t lane = 0; lane < kLanes; ++lane) {
+  for (uint32_t lane = 0; lane < kLanes; ++lane) {
+    const uint32_t isTried = tried >> lane & 1;
     const uint32_t draw = drawFor(seed, features.of[lane]);
     const int16_t lowest = ranges.lowest.of[lane];
     const int16_t highest = ranges.highest.of[lane];
-    // A spare lane sends every row left, which no limits allow.
-    cuts.of[lane] = lane < used ? positionBetween(lowest, highest, draw) : INT16_MAX;
-    missingRight.of[lane] =
-        static_cast<int16_t>(static_cast<uint32_t>(lane < used) &
-                             static_cast<uint32_t>(ranges.least.of[lane] == kMissingPosition) &
-                             (draw | static_cast<uint32_t>(lowest == highest)));
+    // Any other lane sends every row left, which no limits allow.
+    cuts.of[lane] = isTried != 0 ? positionBetween(lowest, highest, draw) : INT16_MAX;
+    missingRight.of[lane] = static_cast<int16_t>(
+        isTried & static_cast<uint32_t>(ranges.least.of[lane] == kMissingPosition) &
+        (draw | static_cast<uint32_t>(lowest == highest)));
     anyMissingRight = static_cast<int16_t>(anyMissingRight | missingRight.of[lane]);
   }
 
@@ -119,13 +118,13 @@ DrawnCut bestOfLanes(const LaneRow* positions, const uint32_t* places, const Nod
           missingRight.of[best] == 0};
 }
 
-DrawnCut bestDrawnCut(const LaneRow* positions, const uint32_t* places, const NodeRows& node,
-                      const LaneFeatures& features, const SplitSearch& search,
+DrawnCut bestDrawnCut(const LanePositions& lanes, const NodeRows& node, const SplitSearch& search,
                       const CutLimits& limits) {
-  return (features.used <= 4 ? bestOfLanes<4>
-          : features.used <= 8
-              ? bestOfLanes<8>
-              : bestOfLanes<kLanes>)(positions, places, node, features, search, limits);
+  const size_t used = lanes.features.used;
+  return (used <= 4    ? bestOfLanes<4>
+          : used <= 8  ? bestOfLanes<8>
+          : used <= 12 ? bestOfLanes<12>
+                       : bestOfLanes<kLanes>)(lanes, node, search, limits);
 }
 
 }  // namespace
