@@ -113,10 +113,12 @@ void Booster::writeGradients(size_t output, const FixedPoint& fixed, Cell* cells
 
 // The grower knows the leaf of each row that it was given. That serves if it was given them all,
 // and their scores are few enough to be visited out of order.
-void Booster::addToScores(const Tree& tree, const BestFirstGrower& grower, double* scores) const {
+void Booster::addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const {
   constexpr size_t kMostScatteredRows = 1 << 16;
-  if (rowFraction_ == 1 && fittingRows_.size() == rows_ && rows_ <= kMostScatteredRows)
+  if (rowFraction_ == 1 && fittingRows_.size() == rows_ && rows_ <= kMostScatteredRows) {
+    for (size_t row = 0; row < rows_; row += 8) __builtin_prefetch(scores + row, 1, 2);
     return grower.addLeafValues(tree, scores);
+  }
   eachBlock(fold_.context, binned_->train,
             [&](BinBlock block, size_t first) { tree.addTo(block, scores + first, 0); });
 }

@@ -41,7 +41,7 @@ class Booster final : public Rounds {
   FixedPoint fixedPoint() const;
   void findGradients(size_t begin, size_t end);
   void writeGradients(size_t output, const FixedPoint& fixed, Cell* cells);
-  void addToScores(const Tree& tree, const BestFirstGrower& grower, double* scores) const;
+  void addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const;
   Tree growTree(size_t output, const FixedPoint& fixed, Workspace& workspace);
 
   Fold& fold_;

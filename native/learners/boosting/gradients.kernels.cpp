@@ -96,60 +96,68 @@ FOLDRACE_INLINE Floats toFloats(Doubles low, Doubles high) {
   return toFloats(low, high, std::make_index_sequence<kFloats>());
 }
 
-// Each of these takes one vector of rows.
-FOLDRACE_INLINE void binaryGradients(const double* scores, Int32s labels, float* out) {
-  const Int32s signs = labels << 31;
-  const auto against =
-      bitCast<Floats>(bitCast<Int32s>(toFloats(load(scores), load(scores + kWidth))) ^ signs);
-  const Floats odds = decay(bitCast<Floats>(bitCast<Int32s>(against) & INT32_MAX));
-  const Floats miss = (against >= 0.0F ? Floats{} + 1.0F : odds) / (1.0F + odds);
-  store(out, bitCast<Int32s>(miss) ^ signs);
+// Each of these takes whole vectors of rows, up to kTile.
+constexpr size_t kTile = 512;
+
+void binaryGradients(const double* scores, const int32_t* labels, size_t rows, float* out) {
+  for (size_t i = 0; i < rows; i += kFloats) {
+    const Int32s signs = load<Int32s>(labels + i) << 31;
+    const Floats score = toFloats(load(scores + i), load(scores + i + kWidth));
+    const Floats odds = decay(bitCast<Floats>(bitCast<Int32s>(score) & INT32_MAX));
+    const auto isWrong = (bitCast<Int32s>(score) ^ signs) >= 0;
+    const Floats miss = (isWrong ? Floats{} + 1.0F : odds) / (1.0F + odds);
+    store(out + i, bitCast<Int32s>(miss) ^ signs);
+  }
 }
 
-FOLDRACE_INLINE void softmaxGradients(const double* scores, size_t outputs, size_t stride,
-                                      Int32s labels, float* out, size_t outStride) {
-  Doubles lowTop = load(scores);
-  Doubles highTop = load(scores + kWidth);
+// A class at a time, since the processor fetches ahead for only a few streams.
+void softmaxGradients(const double* scores, size_t outputs, size_t stride, const int32_t* labels,
+                      size_t rows, float* out, size_t outStride) {
+  alignas(64) double tops[kTile];
+  std::memcpy(tops, scores, rows * sizeof(double));
   for (size_t k = 1; k < outputs; ++k) {
-    lowTop = greater(lowTop, load(scores + k * stride));
-    highTop = greater(highTop, load(scores + k * stride + kWidth));
+    for (size_t i = 0; i < rows; i += kWidth)
+      store(tops + i, greater(load(tops + i), load(scores + k * stride + i)));
   }
-  Floats total = {};
-  Floats others = {};  // summed apart, so that 1 - p keeps its digits
-  Int32s label = {};
-  for (size_t k = 0; k < outputs; ++k, label += 1) {
+  alignas(64) float totals[kTile] = {};
+  alignas(64) float others[kTile] = {};  // summed apart, so that 1 - p keeps its digits
+  for (size_t k = 0; k < outputs; ++k) {
     const double* own = scores + k * stride;
-    const Floats odds = decay(toFloats(lowTop - load(own), highTop - load(own + kWidth)));
-    store(out + k * outStride, odds);
-    total += odds;
-    others += labels == label ? Floats{} : odds;
+    for (size_t i = 0; i < rows; i += kFloats) {
+      const Floats odds = decay(toFloats(load(tops + i) - load(own + i),
+                                         load(tops + i + kWidth) - load(own + i + kWidth)));
+      const auto isLabel = load<Int32s>(labels + i) == static_cast<int32_t>(k);
+      store(out + k * outStride + i, odds);
+      store(totals + i, load<Floats>(totals + i) + odds);
+      store(others + i, load<Floats>(others + i) + (isLabel ? Floats{} : odds));
+    }
   }
-  label = Int32s{};
-  for (size_t k = 0; k < outputs; ++k, label += 1) {
-    float* own = out + k * outStride;
-    store(own, (labels == label ? -others : load<Floats>(own)) / total);
+  for (size_t i = 0; i < rows; ++i) totals[i] = 1 / totals[i];
+  for (size_t k = 0; k < outputs; ++k) {
+    for (size_t i = 0; i < rows; ++i) out[k * outStride + i] *= totals[i];
   }
+  for (size_t i = 0; i < rows; ++i) out[labels[i] * outStride + i] = -others[i] * totals[i];
 }
 
 void logLossGradients(const double* scores, size_t outputs, size_t stride, const int32_t* labels,
                       size_t rows, float* out, size_t outStride) {
-  const auto takeVector = [&](const double* from, size_t fromStride, Int32s own, float* to)
-                              __attribute__((always_inline)) {
-                                if (outputs == 1) return binaryGradients(from, own, to);
-                                softmaxGradients(from, outputs, fromStride, own, to, outStride);
-                              };
-  size_t i = 0;
-  for (; i + kFloats <= rows; i += kFloats)
-    takeVector(scores + i, stride, load<Int32s>(labels + i), out + i);
-  if (i == rows) return;
+  const auto takeTile = [&](const double* from, size_t fromStride, const int32_t* own, size_t size,
+                            float* to) {
+    if (outputs == 1) return binaryGradients(from, own, size, to);
+    softmaxGradients(from, outputs, fromStride, own, size, to, outStride);
+  };
+  const size_t whole = rows / kFloats * kFloats;
+  for (size_t i = 0; i < whole; i += kTile)
+    takeTile(scores + i, stride, labels + i, lesser(kTile, whole - i), out + i);
+  if (whole == rows) return;
   std::vector<double> lastScores(outputs * kFloats);
-  Int32s lastLabels = {};
-  for (size_t lane = 0; i + lane < rows; ++lane) {
-    lastLabels[lane] = labels[i + lane];
+  int32_t lastLabels[kFloats] = {};
+  for (size_t row = whole; row < rows; ++row) {
+    lastLabels[row - whole] = labels[row];
     for (size_t k = 0; k < outputs; ++k)
-      lastScores[k * kFloats + lane] = scores[k * stride + i + lane];
+      lastScores[k * kFloats + row - whole] = scores[k * stride + row];
   }
-  takeVector(lastScores.data(), kFloats, lastLabels, out + i);
+  takeTile(lastScores.data(), kFloats, lastLabels, kFloats, out + whole);
 }
 
 }  // namespace

@@ -40,7 +40,7 @@ BestFirstGrower::BestFirstGrower(Fold& fold, const BestFirstOptions& options)
       binned_(BinnedFold::of(fold, options.binCopies)),
       options_(options),
       builder_(fold, options.binCopies),
-      partition_(fold.train.size()),
+      leafRows_(fold.train.size()),
       usable_(usableColumns(fold.table, *binned_->binner, options.monotone)),
       featuresPerNode_(featuresInShare(options.featureFraction, usable_.size())),
       draw_(usable_.size()) {
@@ -52,10 +52,6 @@ BestFirstGrower::BestFirstGrower(Fold& fold, const BestFirstOptions& options)
   rules_.directions = directions_;
   rules_.randomBins = options.randomCuts;
   rules_.leastCategoryRows = std::min(kLeastCategoryRows, options.minLeaf);
-}
-
-std::span<const uint32_t> BestFirstGrower::rowsOf(const Leaf& leaf) const {
-  return partition_.range(leaf.begin, leaf.end);
 }
 
 bool BestFirstGrower::maySplit(const Leaf& leaf) const {
@@ -147,14 +143,11 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
   rules_.limits = {fixed.countBits, static_cast<int64_t>(options_.minLeaf),
                    std::max<int64_t>(1, static_cast<int64_t>(kLeastHessian * unit)),
                    std::min(options_.l2 * fixed.weightScale, 1e60)};
-  context_.parallelRanges(rows.size(), 1 << 17, [&](size_t begin, size_t end) {
-    std::copy(rows.data() + begin, rows.data() + end, partition_.data() + begin);
-  });
 
   leaves_.clear();
   branches_.clear();
   Leaf& root = leaves_.emplace_back();
-  root.end = rows.size();
+  root.rows = leafRows_.start(context_, rows);
   root.histograms = builder_.build(cells, rows);
   root.total = sumOf({root.histograms.data(), (*binned_->binner)[0].bins});
 
@@ -170,18 +163,15 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
     byGain.pop();
     Leaf parent = std::move(leaves_[index]);
     const Split& split = parent.split;
-    const size_t middle =
-        parent.begin + partition_.split(context_, parent.begin, parent.end,
-                                        binned_->train.column(split.feature), split.leftBins());
+    const Cell rightTotal = parent.total - split.left;
+    const bool leftSmaller = fixed.count(split.left) <= fixed.count(rightTotal);
+    const auto [leftRows, rightRows] = leafRows_.split(
+        context_, parent.rows, binned_->train.column(split.feature), split.leftBins(), leftSmaller);
     const uint32_t node = tree.split(parent.node, split.feature, split.rule, split.categories);
     branches_.push_back({parent.node, node, split.feature});
-    const size_t lefts = fixed.count(split.left);
-    leaves_.push_back(
-        {node + 1, middle, parent.end, parent.depth + 1, parent.total - split.left, {}, 0, {}});
+    leaves_.push_back({node + 1, rightRows, parent.depth + 1, rightTotal, {}, 0, {}});
     Leaf& right = leaves_.back();
-    Leaf& left =
-        leaves_[index] = {node, parent.begin, middle, parent.depth + 1, split.left, {}, 0, {}};
-    const bool leftSmaller = lefts <= fixed.count(right.total);
+    Leaf& left = leaves_[index] = {node, leftRows, parent.depth + 1, split.left, {}, 0, {}};
     buildChildren(cells, std::move(parent.histograms), leftSmaller ? left : right,
                   leftSmaller ? right : left);
     enqueue(index);
@@ -204,7 +194,7 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
   return tree;
 }
 
-void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) const {
+void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
   for (const Leaf& leaf : leaves_) {
     const double value = tree.value(leaf.node);
 #pragma GCC unroll 4

@@ -5,7 +5,7 @@
 
 #include "learners/trees/growing/feature_draw.h"
 #include "learners/trees/growing/histograms.h"
-#include "learners/trees/growing/row_partition.h"
+#include "learners/trees/growing/leaf_rows.h"
 #include "learners/trees/growing/split_search.h"
 
 namespace foldrace::trees {
@@ -29,8 +29,7 @@ class BestFirstGrower {
  public:
   struct Leaf {
     uint32_t node = 0;
-    size_t begin = 0;  // of the rows that this peer holds
-    size_t end = 0;
+    LeafRows::Range rows;  // those that this peer holds
     size_t depth = 0;
     Cell total = {};
     Split split;
@@ -47,7 +46,7 @@ class BestFirstGrower {
   Tree grow(const Cell* cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
             uint64_t seed, const LeafStep& leafStep);
   // Adds the values of the tree that was grown last to sums[row], for the rows it was grown on.
-  void addLeafValues(const Tree& tree, double* sums) const;
+  void addLeafValues(const Tree& tree, double* sums);
 
  private:
   struct Branch {
@@ -56,7 +55,7 @@ class BestFirstGrower {
     uint32_t feature;
   };
 
-  std::span<const uint32_t> rowsOf(const Leaf& leaf) const;
+  std::span<const uint32_t> rowsOf(const Leaf& leaf) { return leafRows_.list(leaf.rows); }
   bool maySplit(const Leaf& leaf) const;
   void findSplit(Leaf& leaf, uint64_t seed);
   void keepMonotone(Tree& tree) const;
@@ -67,7 +66,7 @@ class BestFirstGrower {
   BestFirstOptions options_;
   SplitRules rules_;
   HistogramBuilder builder_;
-  RowPartition partition_;
+  LeafRows leafRows_;
   std::vector<int8_t> directions_;
   std::vector<uint32_t> usable_;  // the binner's columns that may be split
   size_t featuresPerNode_;

@@ -76,6 +76,83 @@ void subtract(const Cell* whole, const Cell* part, size_t count, Cell* out) {
   for (; i < count; ++i) out[i] = whole[i] - part[i];
 }
 
+#ifdef __AVX2__
+// For each mask, the places of its set bits, a byte each.
+constexpr struct SetBits {
+  uint64_t of[256] = {};
+  constexpr SetBits() {
+    for (size_t mask = 0; mask < 256; ++mask) {
+      for (size_t bit = 8; bit-- > 0;) {
+        if ((mask >> bit & 1) != 0) of[mask] = of[mask] << 8 | bit;
+      }
+    }
+  }
+} kSetBits;
+
+FOLDRACE_INLINE __m256i placesOfSetBits(uint8_t mask) {
+  return _mm256_cvtepu8_epi32(_mm_loadu_si64(&kSetBits.of[mask]));
+}
+
+// A bit for each of 64 rows.
+FOLDRACE_INLINE uint64_t membersOf(const BinSet& set, const uint8_t* bins) {
+#ifdef __AVX512F__
+  const auto members = bitCast<__m512i>(membership(set, load<Bytes>(bins)));
+  return _mm512_test_epi8_mask(members, members);
+#else
+  const auto others = [&](size_t first) {
+    const auto isOther = membership(set, load<Bytes>(bins + first)) == 0;
+    return uint64_t{static_cast<uint32_t>(_mm256_movemask_epi8(bitCast<__m256i>(isOther)))};
+  };
+  return ~(others(0) | others(32) << 32);
+#endif
+}
+
+// The rows are counted first, so that one way of listing them serves a whole stretch.
+size_t takeRows(uint64_t* bits, size_t words, const uint8_t* column, const BinSet& bins,
+                uint32_t* out) {
+  constexpr size_t kStretch = 64;
+  constexpr size_t kFewInWord = 4;
+  const BinSet set = bins;
+  const uint32_t* const firstOut = out;
+  for (size_t first = 0; first < words; first += kStretch) {
+    const size_t size = lesser(kStretch, words - first);
+    uint64_t taken[kStretch];
+    size_t count = 0;
+    for (size_t i = 0; i < size; ++i) {
+      const size_t word = first + i;
+      taken[i] = column != nullptr ? bits[word] & membersOf(set, column + 64 * word) : bits[word];
+      bits[word] ^= taken[i];
+      count += __builtin_popcountll(taken[i]);
+    }
+    auto row = static_cast<uint32_t>(64 * first);
+    if (count <= kFewInWord * size) {
+      for (size_t i = 0; i < size; ++i, row += 64) {
+        uint64_t word = taken[i];
+        uint32_t* next = out;
+        out += __builtin_popcountll(word);
+        do {
+          FOLDRACE_UNROLL
+          for (size_t k = 0; k < kFewInWord; ++k, word = _blsr_u64(word))
+            *next++ = row + static_cast<uint32_t>(_tzcnt_u64(word));
+        } while (word != 0);
+      }
+      continue;
+    }
+    __m256i rows = _mm256_set1_epi32(static_cast<int>(row));
+    const auto* masks = reinterpret_cast<const uint8_t*>(taken);
+    _Pragma("GCC unroll 8") for (size_t i = 0; i < 8 * size; ++i) {
+      const uint8_t mask = masks[i];
+      store(out, _mm256_add_epi32(rows, placesOfSetBits(mask)));
+      out += __builtin_popcount(mask);
+      rows = _mm256_add_epi32(rows, _mm256_set1_epi32(8));
+    }
+  }
+  return static_cast<size_t>(out - firstOut);
+}
+#else
+constexpr decltype(GrowthKernels::takeRows) takeRows = nullptr;
+#endif
+
 #ifdef __AVX512F__
 // Appends a vector of bins' rows: to the left where `members` is non-zero, else to the right.
 FOLDRACE_INLINE void dealRows(const uint32_t* rows, Bytes members, uint32_t*& left,
@@ -92,23 +169,10 @@ FOLDRACE_INLINE void dealRows(const uint32_t* rows, Bytes members, uint32_t*& le
   }
 }
 #elif defined(__AVX2__)
-// For each mask, the places of its set bits, a byte each.
-constexpr struct SetBits {
-  uint64_t of[256] = {};
-  constexpr SetBits() {
-    for (size_t mask = 0; mask < 256; ++mask) {
-      for (size_t bit = 8; bit-- > 0;) {
-        if ((mask >> bit & 1) != 0) of[mask] = of[mask] << 8 | bit;
-      }
-    }
-  }
-} kSetBits;
-
 FOLDRACE_INLINE void dealRows(const uint32_t* rows, Bytes members, uint32_t*& left,
                               uint32_t*& right) {
   const auto compress = [](__m256i some, uint8_t mask) {
-    return _mm256_permutevar8x32_epi32(some,
-                                       _mm256_cvtepu8_epi32(_mm_loadu_si64(&kSetBits.of[mask])));
+    return _mm256_permutevar8x32_epi32(some, placesOfSetBits(mask));
   };
   auto goLeft = static_cast<uint32_t>(_mm256_movemask_epi8(bitCast<__m256i>(members != 0)));
   FOLDRACE_UNROLL
@@ -239,6 +303,6 @@ void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Ce
 
 }  // namespace
 
-const GrowthKernels growthKernels = {bestCut, subtract, partition, accumulate};
+const GrowthKernels growthKernels = {bestCut, subtract, partition, takeRows, accumulate};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

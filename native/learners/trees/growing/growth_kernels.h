@@ -30,6 +30,9 @@ struct Cut {
   Cell left = {};
 };
 
+// How many places after its last row takeRows may write to.
+constexpr size_t kTakenPastEnd = 8;
+
 struct GrowthKernels {
   // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
   // it scores below `least`.
@@ -43,6 +46,11 @@ struct GrowthKernels {
   // `rows`; both outputs need room for all of them.
   size_t (*partition)(const uint32_t* rows, size_t count, const uint8_t* column,
                       const BinSet& leftBins, uint32_t* left, uint32_t* right);
+
+  // Of the rows whose bits are set, lists and clears those whose bin is one of `bins`: or all of
+  // them, without a column. Returns how many. Null on a path where lists are always faster.
+  size_t (*takeRows)(uint64_t* bits, size_t words, const uint8_t* column, const BinSet& bins,
+                     uint32_t* out);
 
   // Adds rows to the histograms of up to 64 features, whose bins are at bins[row * rowStride].
   // Each row may be read up to the next multiple of 8 features.
