@@ -89,7 +89,8 @@ std::vector<double> RoughHessian::thereAndBack(std::span<const double> vector, d
                      for (float& value : values) value += intercept;
                      sums[columns_ + 1] += change(index, values);
                      for (const float value : values) sums[columns_] += value;
-                     roughKernels().addColumnSums(panel(index), columns_, values, lanes.data());
+                     roughKernels().addColumnSums(panel(index), columns_, values, lanes.data(),
+                                                  panel(inTurn(std::min(turn + 1, end - 1))));
                    }
                    for (size_t j = 0; j < columns_; ++j) {
                      const float* own = &lanes[j * kRoughLanes];

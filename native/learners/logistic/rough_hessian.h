@@ -22,8 +22,10 @@ struct RoughKernels {
   void (*pack)(const double* panel, size_t columns, const double* factors, uint32_t* out);
   // scores[row] = Σ_j x(row, j) × weights[j]
   void (*multiply)(const uint32_t* panel, size_t columns, const float* weights, float* scores);
-  // Column j's lanes of `sums` gain Σ_row x(row, j) × values[row].
-  void (*addColumnSums)(const uint32_t* panel, size_t columns, const float* values, float* sums);
+  // Column j's lanes of `sums` gain Σ_row x(row, j) × values[row]. The panel is in the cache, so
+  // meanwhile the `next` one is fetched.
+  void (*addColumnSums)(const uint32_t* panel, size_t columns, const float* values, float* sums,
+                        const uint32_t* next);
 };
 
 FOLDRACE_KERNELS(RoughKernels, roughKernels)

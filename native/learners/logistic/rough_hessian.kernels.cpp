@@ -48,11 +48,13 @@ void multiply(const uint32_t* panel, size_t columns, const float* weights, float
   }
 }
 
-void addColumnSums(const uint32_t* panel, size_t columns, const float* values, float* sums) {
+void addColumnSums(const uint32_t* panel, size_t columns, const float* values, float* sums,
+                   const uint32_t* next) {
   Singles own[2 * kParts];
   for (size_t part = 0; part < 2 * kParts; ++part)
     own[part] = load<Singles>(values + part * kSingles);
   for (size_t j = 0; j < columns; ++j, panel += kRoughWords, sums += kRoughLanes) {
+    __builtin_prefetch(next + j * kRoughWords / 2, 0, 2);
     FOLDRACE_UNROLL
     for (size_t lane = 0; lane < kRoughLanes; lane += kSingles) {
       auto sum = load<Singles>(sums + lane);
