@@ -22,7 +22,8 @@ constexpr size_t kMostIterations = 2000;
 constexpr size_t kMemory = 20;
 constexpr size_t kMostHessianOrder = 3000;
 constexpr size_t kLeastRoughOrder = 256;
-constexpr size_t kMostRoughSteps = 12;
+constexpr size_t kMostRoughSteps = 16;
+constexpr size_t kMostCopySteps = 4;
 constexpr size_t kSampleRowsPerWeight = 200;
 // Stops when a full step would gain less than this share of the objective.
 constexpr double kTolerance = 1e-12;
@@ -128,7 +129,8 @@ class Solver {
                   gain * std::max(share * share, gain / lastGain) <= 0.1 * enough;
       if (converged) addScaled(point.weights, 1, *step);
       if (converged || !advance(point, *step, gain, copy)) break;
-      if (copy != nullptr && gain <= kLeastCopyGain * point.value) {
+      if (copy != nullptr &&
+          (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) {
         copy = nullptr;
         point = evaluate(std::move(point.weights));
       }
