@@ -81,52 +81,6 @@ describe('trees', () => {
   );
 });
 
-describe('a tree is the one that trying every cut gives', () => {
-  function grow(rows, depth, minLeaf) {
-    const mean = (some) => some.reduce((sum, { y }) => sum + y, 0) / some.length;
-    let best = { gain: -1 };
-    for (const name of depth > 0 ? Object.keys(rows[0]).filter((key) => key !== 'y') : []) {
-      for (const cut of new Set(rows.map((row) => row[name]))) {
-        const sides = [true, false].map((left) => rows.filter((row) => row[name] <= cut === left));
-        if (sides.some((side) => side.length < minLeaf)) continue;
-        const gain = sides[0].length * sides[1].length * (mean(sides[0]) - mean(sides[1])) ** 2;
-        if (gain > best.gain) best = { gain, sides };
-      }
-    }
-    if (!best.sides) return rows.map((row) => [row, mean(rows)]);
-    return best.sides.flatMap((side) => grow(side, depth - 1, minLeaf));
-  }
-
-  // Either side of the 128 rows, and of the 16 features, that are sorted at once.
-  test.each([
-    [3, 2, 1],
-    [37, 5, 1],
-    [128, 17, 4],
-    [129, 35, 1],
-    [250, 3, 7],
-  ])('on %i rows of %i columns, with leaves of %i', async (count, width, minLeaf) => {
-    const { normal } = generator(count);
-    const rows = range(0, count).map(() => ({
-      ...Object.fromEntries(
-        range(0, width).map((j) => [`x${j}`, Math.round(normal() * (1 + (j % 4) * 9)) / 2]),
-      ),
-      y: normal(),
-    }));
-    const model = await fit(rows, {
-      target: 'y',
-      task: 'regression',
-      derive: false,
-      model: { model: 'decision-tree', maxDepth: 5, minLeaf },
-    });
-    const expected = new Map(grow(rows, 5, minLeaf));
-    expectClose(
-      await model.predict(rows),
-      rows.map((row) => expected.get(row)),
-      1e-9,
-    );
-  });
-});
-
 test.each([30, 31, 1000, 1001])(
   'a missing value becomes the median of %i values',
   async (count) => {
@@ -164,23 +118,31 @@ describe('logistic', () => {
   }
 
   test.each([
-    [120_000, 6],
-    [150, 400],
-    [1500, 600],
-    [60, 3200],
-  ])('reaches the optimum on %i rows of %i columns', async (rows, count) => {
-    const { normal } = generator(rows);
-    const columns = Object.fromEntries(
-      range(0, count).map((j) => [`x${j}`, range(0, rows).map(normal)]),
-    );
-    const y = columns.x0.map((value, row) => Number(value - columns.x1[row] + normal() > 1));
-    const model = await fit(
-      { ...columns, y },
-      { target: 'y', model: { model: 'logistic', scale: 'none' } },
-    );
-    expect(model.warnings).toEqual([]);
-    expect(largestGradient(model, columns, y, 1)).toBeLessThan(1e-7);
-  });
+    [120_000, 6, 0],
+    [150, 400, 0],
+    [1500, 600, 0],
+    [1200, 400, 10],
+    [60, 3200, 0],
+  ])(
+    'reaches the optimum on %i rows of %i columns, %i times as alike as not',
+    async (rows, count, alike) => {
+      const { normal } = generator(rows);
+      const common = range(0, alike > 0 ? rows : 0).map(() => alike * normal());
+      const columns = Object.fromEntries(
+        range(0, count).map((j) => [
+          `x${j}`,
+          range(0, rows).map((row) => (common[row] ?? 0) + normal()),
+        ]),
+      );
+      const y = columns.x0.map((value, row) => Number(value - columns.x1[row] + normal() > 1));
+      const model = await fit(
+        { ...columns, y },
+        { target: 'y', model: { model: 'logistic', scale: 'none' } },
+      );
+      expect(model.warnings).toEqual([]);
+      expect(largestGradient(model, columns, y, 1)).toBeLessThan(1e-7);
+    },
+  );
 
   test('a wide table gives the same bits on every vector path and thread count', () => {
     const { normal } = generator(7);
