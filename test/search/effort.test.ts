@@ -112,12 +112,12 @@ describe("the ensemble's score", () => {
 
   test('is that of chance on noise, where the best single score is not', async () => {
     const [ensembles, singles] = [[], []];
-    for (const seed of range(1, 31)) {
+    for (const seed of range(1, 121)) {
       const comparison = await compare(noise(seed), { target: 'y', models, ensemble: true });
       ensembles.push(ensembleOf(comparison).metrics.auc.mean);
       singles.push(comparison.results.find(({ model }) => model !== 'ensemble').metrics.auc.mean);
     }
-    // The standard error of the mean is about 0.01.
+    // The standard error of the mean is about 0.006.
     expect(mean(ensembles)).toBeLessThan(0.525);
     expect(mean(singles)).toBeGreaterThan(0.56);
   });
