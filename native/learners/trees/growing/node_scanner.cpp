@@ -44,31 +44,39 @@ void NodeScanner::accumulate(const NodeRows& node, const uint32_t* features) {
   for (; i < rows.size(); ++i) add(rows[i]);
 }
 
-// Where most rows share a bin, each add waits for the last. Alternating between two histograms
-// halves the wait.
+// Where most rows share a bin, each add waits for the last. Taking turns between several histograms
+// shortens the wait.
 template <size_t kFeatures>
 void NodeScanner::accumulateInTurns(const NodeRows& node, const uint32_t* features) {
+  constexpr size_t kTurns = kFeatures <= 2 ? 4 : 2;
+  static_assert(kTurns * kFeatures <= 2 * kMostFeatures);
   const uint8_t* columns[kFeatures];
   for (size_t slot = 0; slot < kFeatures; ++slot) columns[slot] = bins_.column(features[slot]);
   const Cell* cells = node.cells;
   const std::span<const uint32_t> rows = node.rows;
-  Cell* second = &histograms_[kMostFeatures * kHistogramStride];
-  for (size_t i = 0; i + 1 < rows.size(); i += 2) {
-    const size_t even = rows[i];
-    const size_t odd = rows[i + 1];
-    const Cell evenCell = cells[even];
-    const Cell oddCell = cells[odd];
-#pragma GCC unroll 8
-    for (size_t slot = 0; slot < kFeatures; ++slot) {
-      histograms_[slot * kHistogramStride + columns[slot][even]] += evenCell;
-      second[slot * kHistogramStride + columns[slot][odd]] += oddCell;
+  const auto histogramOf = [&](size_t turn, size_t slot) {
+    return &histograms_[(turn * kFeatures + slot) * kHistogramStride];
+  };
+  for (size_t i = 0; i + kTurns <= rows.size(); i += kTurns) {
+    Cell own[kTurns];
+    size_t bins[kTurns][kFeatures];
+#pragma GCC unroll 16
+    for (size_t at = 0; at < kTurns * kFeatures; ++at) {
+      const size_t row = rows[i + at / kFeatures];
+      own[at / kFeatures] = cells[row];
+      bins[at / kFeatures][at % kFeatures] = columns[at % kFeatures][row];
     }
+#pragma GCC unroll 16
+    for (size_t at = 0; at < kTurns * kFeatures; ++at)
+      histogramOf(at / kFeatures, at % kFeatures)[bins[at / kFeatures][at % kFeatures]] +=
+          own[at / kFeatures];
   }
-  accumulate<kFeatures, false>({rows.last(rows.size() % 2), cells}, features);
+  accumulate<kFeatures, false>({rows.last(rows.size() % kTurns), cells}, features);
   for (size_t slot = 0; slot < kFeatures; ++slot) {
-    const size_t first = slot * kHistogramStride;
-    const size_t end = first + binner_[features[slot]].bins;
-    for (size_t at = first; at < end; ++at) histograms_[at] += std::exchange(second[at], {});
+    for (size_t bin = 0; bin < binner_[features[slot]].bins; ++bin) {
+      for (size_t turn = 1; turn < kTurns; ++turn)
+        histogramOf(0, slot)[bin] += std::exchange(histogramOf(turn, slot)[bin], {});
+    }
   }
 }
 
@@ -98,7 +106,7 @@ FeatureSet NodeScanner::scan(const NodeRows& node, std::span<const uint32_t> fea
   for (const uint32_t feature : features) bins += binner_[feature].bins;
   const bool noted = kept == nullptr && node.rows.size() * features.size() < bins;
   const auto add = [&](std::span<const uint32_t> rows) {
-    const bool inTurns = rows.size() > bins && bins < 200 * features.size();
+    const bool inTurns = rows.size() > 2 * bins && bins < 200 * features.size();
     (this->*(noted     ? kNoting
              : inTurns ? kInTurns
                        : kPlain)[features.size() - 1])({rows, node.cells}, features.data());

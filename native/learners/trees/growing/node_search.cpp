@@ -77,7 +77,7 @@ void NodeSearch::scanDrawn(Context& context, const NodeRows& node, Lineage& line
   leaveVarying(categories_);
   if (rules_.randomCuts && randomCuts_.suits(node)) {
     randomCuts_.scan(node, numbers_, search);
-  } else if (SmallNodeScanner::suits(node)) {
+  } else if (SmallNodeScanner::suits(node, numbers_.size())) {
     if (!std::exchange(lineage.belowSmall, true)) smallNodes_.enter(node, featuresPerNode_);
     smallNodes_.scan(node, numbers_, search, lineage.constant, unscanned_);
   } else {

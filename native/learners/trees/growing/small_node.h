@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -77,11 +78,13 @@ class SmallNodeScanner {
   SmallNodeScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules)
       : binner_(binner), bins_(bins), rules_(rules) {}
 
-  static bool suits(const NodeRows& node) {
-    return node.rows.size() <= SmallNode::kMostRows && node.classes == 0;
+  // Sorting costs as much for one feature as for all lanes, so few features pay only for few rows.
+  static bool suits(const NodeRows& node, size_t numbers) {
+    return node.rows.size() <= std::min(SmallNode::kMostRows, 16 + 12 * numbers) &&
+           node.classes == 0;
   }
 
-  // To be called for a node that suits, but whose parent does not, before it is scanned.
+  // To be called for a node that suits, but has no ancestor that did, before it is scanned.
   void enter(const NodeRows& node, size_t featuresPerNode);
 
   // `constant` has the features that are known to have one bin in the node. They are skipped, and
