@@ -10,6 +10,11 @@ namespace {
 constexpr uint32_t kWithShares = 1;
 constexpr uint32_t kWithCovers = 2;
 
+template <class T>
+void prefetch(const std::vector<T>& items) {
+  for (size_t i = 0; i < items.size(); i += 64 / sizeof(T)) __builtin_prefetch(&items[i], 0, 2);
+}
+
 }  // namespace
 
 void Tree::addLeaf() {
@@ -127,6 +132,11 @@ void Tree::addTo(BinBlock block, double* sums, size_t sumStride) const {
   const PredictKernels& kernels = predictKernels();
   uint32_t nodes[kRows];
   alignas(64) uint8_t leaves[kRows];
+  // So many rows reach most of a deep tree, which comes from memory faster in order.
+  if (leafNodes_.empty() && 16 * block.rows > size()) {
+    prefetch(nodes_);
+    prefetch(sets_);
+  }
   for (size_t first = 0; first < block.rows; first += kRows, sums += kRows) {
     const BinBlock part{block.bins + first, block.stride, std::min(kRows, block.rows - first)};
     if (leafNodes_.empty() || part.rows < kFewestSteppedRows) {
