@@ -122,7 +122,8 @@ class Solver {
       const double needed = 0.01 * enough / (lastGain * (slope / lastSlope));
       const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), 2e-3, 0.1);
       const std::optional<Vector> step = hessian.step(point.weights, point.gradient, share);
-      const double gain = step ? -dot(point.gradient, *step) : 0;
+      if (!step) break;
+      const double gain = -dot(point.gradient, *step);
       if (!(gain > 0)) break;
       // What this step leaves is judged by its own residual, and by what the last one left.
       converged = copy == nullptr && gain <= 1e3 * enough &&
