@@ -3,8 +3,8 @@ import { fit } from '../../src';
 import { expectClose } from '../support/expect';
 import { generator, range } from '../support/tables';
 
-const regress = (data, model, more = {}) =>
-  fit(data, { target: 'y', task: 'regression', derive: false, model, ...more });
+const regress = (data, model) =>
+  fit(data, { target: 'y', task: 'regression', derive: false, model });
 const copiesOf = (values, count) =>
   Object.fromEntries(range(0, count).map((j) => [`x${j}`, values]));
 

@@ -115,7 +115,7 @@ class Solver {
     double lastSlope = firstSlope;
     double lastGain = HUGE_VAL;
     bool converged = false;
-    for (size_t count = 0; count < kMostRoughSteps && firstSlope > 0; ++count) {
+    for (size_t count = 0; count < kMostRoughSteps; ++count) {
       const double slope = dot(point.gradient, point.gradient);
       if (!(slope > 0)) break;
       const double enough = tolerance * point.value;

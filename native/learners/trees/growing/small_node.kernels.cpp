@@ -83,7 +83,8 @@ FOLDRACE_INLINE Pair readRows(const NodeRows& node, int countBits, Pair* pairs) 
   Pair total = {};
   for (size_t i = 0; i < node.rows.size(); ++i) {
     const Cell& cell = node.cells[node.rows[i]];
-    total += pairs[i] = Pair{toReal(cell.sum & kept), toReal(cell.weightAndCount >> countBits)};
+    total += pairs[i] =
+        Pair{toReal(cell.sum & kept), toReal(weightIn(cell.weightAndCount, countBits))};
   }
   return total;
 }
