@@ -6,6 +6,10 @@ import { run } from './support';
 
 const scratch = scratchFolder();
 
+// Each job's thread takes one of glibc's arenas by chance, and each arena keeps its own high-water
+// mark. That moves the peak by 50 MB and more at any time, with nothing leaked.
+const ONE_ARENA = { env: { MALLOC_ARENA_MAX: '1' } };
+
 test('a thousand fits leave memory flat', () => {
   const program = `
     (async () => {
@@ -18,7 +22,7 @@ test('a thousand fits leave memory flat', () => {
       console.log(sizes[1] - sizes[0]);
     })();`;
   // Five hundred of these models, were they kept, would take about 75 MB.
-  expect(Number(run(program))).toBeLessThan(30);
+  expect(Number(run(program, ONE_ARENA))).toBeLessThan(30);
 });
 
 test('ten thousand model loads leave memory flat', async () => {
@@ -35,8 +39,8 @@ test('ten thousand model loads leave memory flat', async () => {
       console.log(JSON.stringify(peaks));
     })();`;
   // The first ten thousand bring the collector to its steady pace.
-  const [halfway, last] = JSON.parse(run(program));
-  expect(last - halfway).toBeLessThan(40);
+  const [halfway, last] = JSON.parse(run(program, ONE_ARENA));
+  expect(last - halfway).toBeLessThan(25);
   expect(last).toBeLessThan(300);
 });
 
