@@ -21,14 +21,25 @@ class DesignMatrix {
     if (streamed) return;
     values_ = Buffer<double>(panels() * kPanelRows * columns_);
     if (columns_ > Encoder::kMostStreams && rows_ > kPanelRows) {
-      context.parallelRanges(columns_, 8, [&](size_t begin, size_t end) {
-        encoder.encode(table, rows, values_.data(), begin, end);
-      });
+      context.parallelRanges(columns_, Encoder::kColumnGrain,
+                             [&](size_t first, size_t end) { encode(encoder, first, end); });
       return;
     }
     context.parallelRanges(rows_, 64 * kPanelRows, [&](size_t begin, size_t end) {
       encoder.encode(table, rows.slice(begin, end), values_.data() + begin * columns_);
     });
+  }
+
+  // Every column is then to be written by `encode`.
+  DesignMatrix(const Table& table, Rows rows, size_t columns)
+      : table_(&table),
+        source_(rows),
+        rows_(rows.size()),
+        columns_(columns),
+        values_(panels() * kPanelRows * columns_) {}
+
+  void encode(const Encoder& encoder, size_t firstColumn, size_t endColumn) {
+    encoder.encode(*table_, source_, values_.data(), firstColumn, endColumn);
   }
 
   size_t rows() const { return rows_; }
@@ -44,7 +55,7 @@ class DesignMatrix {
  private:
   friend class PanelReader;
 
-  const Encoder* encoder_;
+  const Encoder* encoder_ = nullptr;
   const Table* table_;
   Rows source_;
   size_t rows_;

@@ -44,8 +44,19 @@ Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& tr
 }  // namespace
 
 Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<const double> weights,
-                 Scaling scaling, Imputation imputation, Rows onlyOthers) {
+                 Scaling scaling, Imputation imputation, Rows onlyOthers,
+                 const AfterFit& afterFit) {
   const ColumnFit training{rows, weights, totalWeight(weights, rows.size()), scaling, imputation};
+  if (afterFit) {
+    columns_.resize(table.features.size());
+    context.parallelRanges(size(), kColumnGrain, [&](size_t first, size_t end) {
+      for (size_t j = first; j < end; ++j)
+        columns_[j] =
+            numericColumn(table.features[j], static_cast<uint32_t>(j), training, onlyOthers);
+      afterFit(*this, first, end);
+    });
+    return;
+  }
   std::vector<std::vector<Column>> byFeature(table.features.size());
   context.parallelFor(byFeature.size(), [&](size_t index) {
     const Feature& feature = table.features[index];

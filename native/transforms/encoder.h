@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -29,6 +30,8 @@ class Encoder final : public Transform<DesignMatrix> {
   static constexpr double kLargest = 1e140;
   // Past this, the columns are more streams than the processor fetches ahead.
   static constexpr size_t kMostStreams = 128;
+  // Such a table is encoded this many columns at a time.
+  static constexpr size_t kColumnGrain = 8;
 
   // An encoded value is (x - offset) × factor.
   struct Column {
@@ -42,10 +45,15 @@ class Encoder final : public Transform<DesignMatrix> {
     double mean = 0;     // of the encoded training rows
   };
 
+  // Told of some columns as soon as they are fitted, while their cells are still in the cache. Only
+  // for a table of numbers, which has one column for each feature.
+  using AfterFit = std::function<void(const Encoder& partly, size_t firstColumn, size_t endColumn)>;
+
   // `weights` has one for each of `rows`, or is empty. `onlyOthers`, unless empty, are all the
   // other rows that it will encode: a column that misses no value in them needs no fill.
   Encoder(Context& context, const Table& table, Rows rows, std::span<const double> weights,
-          Scaling scaling, Imputation imputation, Rows onlyOthers);
+          Scaling scaling, Imputation imputation, Rows onlyOthers,
+          const AfterFit& afterFit = nullptr);
   Encoder(Reader& reader, const TableShape& shape);
   explicit Encoder(std::vector<Column> columns) : columns_(std::move(columns)) {}
 

@@ -5,7 +5,8 @@
 namespace foldrace {
 
 std::shared_ptr<const Encoder> fitEncoder(const Fold& fold, const std::string& scale,
-                                          const std::string& impute) {
+                                          const std::string& impute,
+                                          const Encoder::AfterFit& afterFit) {
   const Scaling scaling = scale == "standard" ? Scaling::kStandard
                           : scale == "minmax" ? Scaling::kMinMax
                                               : Scaling::kNone;
@@ -13,7 +14,7 @@ std::shared_ptr<const Encoder> fitEncoder(const Fold& fold, const std::string& s
                                 : impute == "mean" ? Imputation::kMean
                                                    : Imputation::kZero;
   return std::make_shared<const Encoder>(fold.context, fold.table, fold.train, fold.weights,
-                                         scaling, imputation, fold.test);
+                                         scaling, imputation, fold.test, afterFit);
 }
 
 std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& settings,
@@ -23,13 +24,26 @@ std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& s
   // Encoding large plain columns anew costs less than fresh memory to store them in.
   constexpr size_t kMostStoredCells = size_t{1} << 21;
   const auto& features = fold.table.features;
+  const bool isNumeric = std::ranges::none_of(features, &Feature::categorical);
   const bool streamed =
       (access == Access::kOnce || (access == Access::kPasses && fold.train.isRun() &&
                                    features.size() <= Encoder::kMostStreams)) &&
-      fold.train.size() * features.size() > kMostStoredCells &&
-      std::ranges::none_of(features, &Feature::categorical);
+      fold.train.size() * features.size() > kMostStoredCells && isNumeric;
   const std::string key = (streamed ? "streamed " : "encoded ") + scale + " " + impute;
   return fold.prepared<EncodedFold>(key, [&] {
+    if (!streamed && isNumeric && features.size() > Encoder::kMostStreams) {
+      // One trip to memory serves the fit and both matrices.
+      EncodedFold result{key,
+                         nullptr,
+                         {fold.table, fold.train, features.size()},
+                         {fold.table, fold.test, features.size()}};
+      result.encoder =
+          fitEncoder(fold, scale, impute, [&](const Encoder& partly, size_t first, size_t end) {
+            result.train.encode(partly, first, end);
+            result.test.encode(partly, first, end);
+          });
+      return result;
+    }
     const auto encoder = fitEncoder(fold, scale, impute);
     return EncodedFold{key, encoder,
                        DesignMatrix(fold.context, *encoder, fold.table, fold.train, streamed),

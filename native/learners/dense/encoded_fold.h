@@ -26,7 +26,8 @@ struct EncodedFold {
 
 // `scale` and `impute` are the values of those settings.
 std::shared_ptr<const Encoder> fitEncoder(const Fold& fold, const std::string& scale,
-                                          const std::string& impute);
+                                          const std::string& impute,
+                                          const Encoder::AfterFit& afterFit = nullptr);
 
 // A learner's own settings, followed by `scale` and `impute`.
 std::vector<Setting> withEncodingSettings(std::vector<Setting> settings);

@@ -77,7 +77,8 @@ double Objective::residuals(size_t panel, double* scores) const {
   return lossKernels().residuals(scores, outputs_, &labels_[panel * kPanelRows], rowWeights(panel));
 }
 
-std::vector<double> Objective::evaluate(std::span<const double> weights, size_t panelStep) const {
+std::vector<double> Objective::evaluate(std::span<const double> weights, size_t panelStep,
+                                        const SeeScores& see) const {
   const size_t columns = matrix_.columns();
   const PanelKernels& kernels = panelKernels();
   // With many outputs the products dominate, and pay less for each sum when they span panels.
@@ -94,6 +95,7 @@ std::vector<double> Objective::evaluate(std::span<const double> weights, size_t 
             const size_t panel = (first + i) * panelStep;
             double* scores = &batchScores[i * outputs_ * kPanelRows];
             linearScores(panels + i * columns * kPanelRows, columns, weights, scores);
+            if (see) see(panel, scores);
             sums[size()] += residuals(panel, scores);
             kernels.crossProduct(scores, outputs_, kOnes.data(), 1, 1, sums + columns, columns + 1);
           }
@@ -200,14 +202,20 @@ bool Objective::isFairSample(size_t panelStep) const {
   });
 }
 
+const RoughCopy& Objective::roughCopy() const {
+  if (!roughCopy_) roughCopy_.emplace(context_, matrix_);
+  return *roughCopy_;
+}
+
 std::vector<double> Objective::roughDiagonal() const {
-  if (fullSpreads_.empty()) fullSpreads_ = spreads(1);
+  if (!roughCopy_ && fullSpreads_.empty()) fullSpreads_ = spreads(1);
+  const std::vector<double>& squares = roughCopy_ ? roughCopy_->squares() : fullSpreads_;
   const double total = std::accumulate(classTotals_.begin(), classTotals_.end(), 0.0);
   std::vector<double> diagonal;
   for (size_t k = 0; k < outputs_; ++k) {
     const double curvature = classTotals_[k] * (1 - classTotals_[k] / total);
     for (size_t j = 0; j < matrix_.columns(); ++j)
-      diagonal.push_back(curvature * fullSpreads_[j] / static_cast<double>(matrix_.rows()));
+      diagonal.push_back(curvature * squares[j] / static_cast<double>(matrix_.rows()));
     diagonal.push_back(curvature);
   }
   return diagonal;

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "learners/logistic/rough_copy.h"
 #include "simd/dispatch.h"
 #include "transforms/design_matrix.h"
 
@@ -25,11 +28,16 @@ class Objective {
   // A weight that is not free stays zero: it has no slope, and no tie to others in the Hessian.
   bool isFree(size_t index) const { return intercept_ || !isIntercept(index); }
 
+  using SeeScores = std::function<void(size_t panel, const double* scores)>;
+
   // The gradient, followed by the loss. With a step above 1, only every step-th panel is used, and
   // stands for those between.
-  std::vector<double> evaluate(std::span<const double> weights, size_t panelStep = 1) const;
+  std::vector<double> evaluate(std::span<const double> weights, size_t panelStep = 1,
+                               const SeeScores& see = nullptr) const;
   // The lower triangle of the Hessian, row-major.
   std::vector<double> hessian(std::span<const double> weights, size_t panelStep = 1) const;
+  // Made on first use. From then on `roughDiagonal` needs no pass of its own.
+  const RoughCopy& roughCopy() const;
   // The Hessian's diagonal, roughly, at the start.
   std::vector<double> roughDiagonal() const;
   // Whether every step-th panel shows each column's spread, and each class, much as all rows do.
@@ -60,6 +68,7 @@ class Objective {
   Buffer<double> rowWeights_;
   std::vector<double> classTotals_;
   mutable std::vector<double> fullSpreads_;
+  mutable std::optional<RoughCopy> roughCopy_;
 };
 
 struct LossKernels {

@@ -25,6 +25,8 @@ constexpr size_t kLeastRoughOrder = 256;
 constexpr size_t kMostRoughSteps = 16;
 constexpr size_t kMostCopySteps = 4;
 constexpr size_t kSampleRowsPerWeight = 200;
+// A first Hessian that costs a few steps is bought on credit.
+constexpr double kFirstCredit = 8;
 // Stops when a full step would gain less than this share of the objective.
 constexpr double kTolerance = 1e-12;
 
@@ -42,17 +44,17 @@ class Solver {
         l2_(l2),
         rowStep_(rowStep),
         hessianStep_(hessianStep),
-        diagonal_(objective.roughDiagonal()) {
+        isWide_(objective.outputs() == 1 && objective.size() > kLeastRoughOrder && rowStep == 1 &&
+                kFirstCredit < hessianCost()) {
+    if (isWide_) objective.roughCopy();
+    diagonal_ = objective.roughDiagonal();
     for (size_t i = 0; i < diagonal_.size(); ++i)
       diagonal_[i] = std::max(diagonal_[i] + l2_[i], 1e-300);
   }
 
   bool minimize(Vector& weights, double tolerance) {
-    // A first Hessian that costs a few steps is bought on credit.
-    double credit = 8;
-    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastRoughOrder &&
-                        rowStep_ == 1 && credit < hessianCost();
-    if (isWide && descendRoughly(weights, tolerance)) return true;
+    if (isWide_ && descendRoughly(weights, tolerance)) return true;
+    double credit = kFirstCredit;
     Point point = evaluate(weights);
     bool converged = false;
     for (size_t iteration = 0; iteration < kMostIterations && !converged; ++iteration) {
@@ -91,10 +93,9 @@ class Solver {
     double curvature;
   };
 
-  // On the rough copy of the table, if one is given.
-  Point evaluate(Vector weights, const RoughHessian* copy = nullptr) const {
+  Point evaluate(Vector weights) {
     Vector gradient =
-        copy != nullptr ? copy->evaluate(weights) : objective_.evaluate(weights, rowStep_);
+        rough_ ? rough_->evaluate(weights, !isOnCopy_) : objective_.evaluate(weights, rowStep_);
     double value = gradient.back();
     gradient.pop_back();
     for (size_t i = 0; i < weights.size(); ++i) {
@@ -108,9 +109,9 @@ class Solver {
   // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
   bool descendRoughly(Vector& weights, double tolerance) {
     constexpr double kLeastCopyGain = 2e-3;
-    RoughHessian hessian(objective_, l2_, diagonal_);
-    const RoughHessian* copy = &hessian;
-    Point point = evaluate(weights, copy);
+    rough_.emplace(objective_, l2_, diagonal_);
+    isOnCopy_ = true;
+    Point point = evaluate(weights);
     const double firstSlope = dot(point.gradient, point.gradient);
     double lastSlope = firstSlope;
     double lastGain = HUGE_VAL;
@@ -119,25 +120,27 @@ class Solver {
       const double slope = dot(point.gradient, point.gradient);
       if (!(slope > 0)) break;
       const double enough = tolerance * point.value;
-      const double needed = 0.01 * enough / (lastGain * (slope / lastSlope));
-      const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), 2e-3, 0.1);
-      const std::optional<Vector> step = hessian.step(point.weights, point.gradient, share);
+      const double needed = 0.1 * enough / (lastGain * (slope / lastSlope));
+      // The copy's own errors would undo a finer solution.
+      const double finest = isOnCopy_ ? 0.05 : 5e-3;
+      const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), finest, 0.1);
+      const std::optional<Vector> step = rough_->step(point.gradient, share);
       if (!step) break;
       const double gain = -dot(point.gradient, *step);
       if (!(gain > 0)) break;
       // What this step leaves is judged by its own residual, and by what the last one left.
-      converged = copy == nullptr && gain <= 1e3 * enough &&
-                  gain * std::max(share * share, gain / lastGain) <= 0.1 * enough;
+      converged = !isOnCopy_ && gain <= 1e4 * enough &&
+                  gain * std::max(share * share, gain / lastGain) <= enough;
       if (converged) addScaled(point.weights, 1, *step);
-      if (converged || !advance(point, *step, gain, copy)) break;
-      if (copy != nullptr &&
-          (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) {
-        copy = nullptr;
+      if (converged || !advance(point, *step, gain)) break;
+      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) {
+        isOnCopy_ = false;
         point = evaluate(std::move(point.weights));
       }
       lastSlope = slope;
       lastGain = gain;
     }
+    rough_.reset();
     weights = std::move(point.weights);
     return converged;
   }
@@ -193,12 +196,12 @@ class Solver {
   }
 
   // Backtracks until the objective falls by a share of what the slope promised (Armijo).
-  bool advance(Point& point, const Vector& step, double gain, const RoughHessian* copy = nullptr) {
+  bool advance(Point& point, const Vector& step, double gain) {
     double length = 1;
     for (int attempt = 0; attempt < 30; ++attempt) {
       Vector weights = point.weights;
       addScaled(weights, length, step);
-      Point next = evaluate(std::move(weights), copy);
+      Point next = evaluate(std::move(weights));
       const double fall = point.value - next.value;
       if (fall >= 1e-4 * length * gain) {
         remember(point, next);
@@ -225,8 +228,11 @@ class Solver {
   std::span<const double> l2_;
   size_t rowStep_;
   size_t hessianStep_;
+  bool isWide_;
   Vector diagonal_;
   std::optional<Cholesky> hessian_;
+  std::optional<RoughHessian> rough_;
+  bool isOnCopy_ = false;
   std::deque<Secant> history_;
 };
 

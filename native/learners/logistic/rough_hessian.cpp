@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <numeric>
 
 #include "algebra/functions.h"
 #include "algebra/ordered_sum.h"
@@ -14,9 +13,6 @@ namespace {
 constexpr size_t kMostProducts = 100;
 constexpr size_t kPanelGrain = 8;
 
-// Subnormal products would be slow.
-float toSingle(double value) { return std::abs(value) > 1e-20 ? static_cast<float>(value) : 0; }
-
 }  // namespace
 
 RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l2,
@@ -25,46 +21,28 @@ RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l
       l2_(l2),
       diagonal_(diagonal),
       columns_(objective.matrix().columns()),
-      factors_(columns_),
-      words_(objective.matrix().panels() * columns_ * kRoughWords),
+      copy_(objective.roughCopy()),
       curvatures_(objective.matrix().panels() * kPanelRows) {
-  for (size_t j = 0; j < columns_; ++j) factors_[j] = std::sqrt(diagonal[columns_] / diagonal[j]);
   const DesignMatrix& matrix = objective.matrix();
   for (size_t index = 0; index < matrix.panels(); ++index) {
     const std::span weights(objective.rowWeights(index), kPanelRows);
     heaviest_ = std::max(heaviest_, std::ranges::max(weights));
   }
-  objective.context().parallelRanges(matrix.panels(), kPanelGrain, [&](size_t begin, size_t end) {
-    PanelReader reader(matrix);
-    for (size_t index = begin; index < end; ++index)
-      roughKernels().pack(reader.read(index), columns_, factors_.data(),
-                          &words_[index * columns_ * kRoughWords]);
-  });
 }
 
-void RoughHessian::setCurvatures(std::span<const double> weights) {
-  std::vector<float> scaled(columns_);
-  for (size_t j = 0; j < columns_; ++j) scaled[j] = static_cast<float>(weights[j] / factors_[j]);
-  backwards_ = !backwards_;
-  objective_.context().parallelFor(objective_.matrix().panels(), [&](size_t turn) {
-    const size_t index = inTurn(turn);
-    float rough[kPanelRows];
-    double scores[kPanelRows];
-    double shares[2 * kPanelRows];
-    roughKernels().multiply(panel(index), columns_, scaled.data(), rough);
-    for (size_t row = 0; row < kPanelRows; ++row) scores[row] = rough[row] + weights[columns_];
-    functionKernels().bothProbabilities(scores, kPanelRows, shares);
-    for (size_t row = 0; row < kPanelRows; ++row) {
-      curvatures_[index * kPanelRows + row] = toSingle(
-          objective_.rowWeights(index)[row] / heaviest_ * shares[2 * row] * shares[2 * row + 1]);
-    }
-  });
+void RoughHessian::setCurvatures(size_t panel, const double* scores) {
+  double shares[2 * kPanelRows];
+  functionKernels().bothProbabilities(scores, kPanelRows, shares);
+  for (size_t row = 0; row < kPanelRows; ++row) {
+    curvatures_[panel * kPanelRows + row] = toSingle(objective_.rowWeights(panel)[row] / heaviest_ *
+                                                     shares[2 * row] * shares[2 * row + 1]);
+  }
 }
 
 // What brings a vector's products with the copy into the range of singles.
 double RoughHessian::unitOf(std::span<const double> vector) const {
   double unit = std::max(std::abs(vector[columns_]), DBL_MIN);
-  for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] / factors_[j]));
+  for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] * copy_.unit(j)));
   return unit;
 }
 
@@ -73,40 +51,41 @@ double RoughHessian::unitOf(std::span<const double> vector) const {
 template <class Change>
 std::vector<double> RoughHessian::thereAndBack(std::span<const double> vector, double unit,
                                                const Change& change) const {
-  std::vector<float> scaled(columns_);
-  for (size_t j = 0; j < columns_; ++j)
-    scaled[j] = static_cast<float>(vector[j] / factors_[j] / unit);
+  std::vector<float> scaled(copy_.paddedColumns());
+  for (size_t j = 0; j < columns_; ++j) scaled[j] = toSingle(vector[j] * copy_.unit(j) / unit);
   const auto intercept = static_cast<float>(vector[columns_] / unit);
   backwards_ = !backwards_;
-  std::vector<double> product =
-      orderedSum(objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 2,
-                 [&](size_t begin, size_t end, double* sums) {
-                   Buffer<float> lanes(columns_ * kRoughLanes, 0);
-                   float values[kPanelRows];
-                   for (size_t turn = begin; turn < end; ++turn) {
-                     const size_t index = inTurn(turn);
-                     roughKernels().multiply(panel(index), columns_, scaled.data(), values);
-                     for (float& value : values) value += intercept;
-                     sums[columns_ + 1] += change(index, values);
-                     for (const float value : values) sums[columns_] += value;
-                     roughKernels().addColumnSums(panel(index), columns_, values, lanes.data(),
-                                                  panel(inTurn(std::min(turn + 1, end - 1))));
-                   }
-                   for (size_t j = 0; j < columns_; ++j) {
-                     const float* own = &lanes[j * kRoughLanes];
-                     sums[j] = std::accumulate(own, own + kRoughLanes, 0.0F);
-                   }
-                 });
+  std::vector<double> product = orderedSum(
+      objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 2,
+      [&](size_t begin, size_t end, double* sums) {
+        Buffer<float> singles(scaled.size(), 0);
+        float values[kPanelRows];
+        for (size_t turn = begin; turn < end; ++turn) {
+          const size_t index = inTurn(turn);
+          roughKernels().multiply(copy_.panel(index), scaled.data(), values);
+          for (float& value : values) value += intercept;
+          sums[columns_ + 1] += change(index, values);
+          for (const float value : values) sums[columns_] += value;
+          roughKernels().addColumnSums(copy_.panel(index), values, singles.data(),
+                                       copy_.panel(inTurn(std::min(turn + 1, end - 1))).words);
+        }
+        std::copy_n(singles.data(), columns_, sums);
+      });
   for (size_t i = 0; i <= columns_; ++i)
-    product[i] *= objective_.isFree(i) ? heaviest_ / (i < columns_ ? factors_[i] : 1) : 0;
+    product[i] *= objective_.isFree(i) ? heaviest_ * (i < columns_ ? copy_.unit(i) : 1) : 0;
   return product;
 }
 
-std::vector<double> RoughHessian::evaluate(std::span<const double> weights) const {
+std::vector<double> RoughHessian::evaluate(std::span<const double> weights, bool exactly) {
+  if (exactly) {
+    return objective_.evaluate(
+        weights, 1, [&](size_t panel, const double* scores) { setCurvatures(panel, scores); });
+  }
   const double unit = unitOf(weights);
   return thereAndBack(weights, unit, [&](size_t index, float* values) {
     double scores[kPanelRows];
     for (size_t row = 0; row < kPanelRows; ++row) scores[row] = values[row] * unit;
+    setCurvatures(index, scores);
     const double loss = objective_.residuals(index, scores);
     for (size_t row = 0; row < kPanelRows; ++row) values[row] = toSingle(scores[row] / heaviest_);
     return loss;
@@ -125,12 +104,10 @@ std::vector<double> RoughHessian::times(std::span<const double> vector) const {
   return product;
 }
 
-std::optional<std::vector<double>> RoughHessian::step(std::span<const double> weights,
-                                                      std::span<const double> gradient,
+std::optional<std::vector<double>> RoughHessian::step(std::span<const double> gradient,
                                                       double share) {
   const PanelKernels& kernels = panelKernels();
   const size_t size = gradient.size();
-  setCurvatures(weights);
   std::vector<double> step(size);
   std::vector<double> residual(size);
   std::vector<double> scaled(size);

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/buffer.h"
+#include "simd/dispatch.h"
+#include "transforms/design_matrix.h"
+
+namespace foldrace::logistic {
+
+// A rough panel has this many words in a column. Byte b of word k is row b × kRoughWords + k.
+constexpr size_t kRoughWords = kPanelRows / 4;
+// Columns of zeros bring their number to a multiple of this.
+constexpr size_t kRoughMultiple = 8;
+
+// A cell of column j is lows[j] + steps[j] × its byte.
+struct RoughPanel {
+  const uint32_t* words;
+  const float* lows;
+  const float* steps;
+  size_t columns;
+};
+
+// Products take their vector to 16 bits, and sum in integers.
+struct RoughKernels {
+  // Also adds each column's sum of squares to `squares`.
+  void (*pack)(const double* panel, size_t columns, uint32_t* words, double* lows, double* steps,
+               double* squares);
+  // scores[row] = Σ_j x(row, j) × weights[j]
+  void (*multiply)(RoughPanel panel, const float* weights, float* scores);
+  // sums[j] += Σ_row x(row, j) × values[row]. The panel is in the cache, so
+  // meanwhile the `next` one's words are fetched.
+  void (*addColumnSums)(RoughPanel panel, const float* values, float* sums, const uint32_t* next);
+};
+
+FOLDRACE_KERNELS(RoughKernels, roughKernels)
+
+// A matrix at a byte a cell: an eighth of the memory traffic. Each column of each panel is spread
+// over its own range, so an outlier coarsens only its panel, and a one-hot column stays exact.
+class RoughCopy {
+ public:
+  RoughCopy(Context& context, const DesignMatrix& matrix);
+
+  size_t paddedColumns() const { return columns_; }
+  // Each column's exact sum of squares.
+  const std::vector<double>& squares() const { return squares_; }
+  // The copy is of each column over its unit, which brings it into the range of singles.
+  double unit(size_t column) const { return units_[column]; }
+  RoughPanel panel(size_t index) const {
+    const size_t first = index * columns_;
+    return {&words_[first * kRoughWords], &lows_[first], &steps_[first], columns_};
+  }
+
+ private:
+  size_t columns_;
+  Buffer<uint32_t> words_;
+  Buffer<float> lows_;
+  Buffer<float> steps_;
+  std::vector<double> squares_;
+  std::vector<double> units_;
+};
+
+// Subnormal products would be slow.
+inline float toSingle(double value) {
+  return value > 1e-15 || value < -1e-15 ? static_cast<float>(value) : 0;
+}
+
+}  // namespace foldrace::logistic
