@@ -35,7 +35,7 @@ Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& tr
     double sums[2] = {};
     encoderKernels().moments(values.data(),
                              training.weights.empty() ? nullptr : training.weights.data(),
-                             values.size(), column, sums);
+                             values.size(), hasMissing, column, sums);
     column.mean = sums[0] / training.totalWeight;
   }
   return column;

@@ -88,7 +88,7 @@ struct ColumnSummary {
 struct EncoderKernels {
   ColumnSummary (*summarize)(const double* values, size_t count);
   // Adds Σ w d and Σ w d² to `sums`, d being the encoded value. `weights` may be null.
-  void (*moments)(const double* values, const double* weights, size_t count,
+  void (*moments)(const double* values, const double* weights, size_t count, bool hasMissing,
                   const Encoder::Column& column, double* sums);
   // Encodes one column of consecutive panels, which are `panelStep` apart.
   void (*encode)(const double* values, size_t count, const Encoder::Column& column, double* out,

@@ -10,15 +10,15 @@ namespace {
 
 // Values are shifted by the first one and divided by their range before the mean and variance are
 // taken, so that neither 1e300 nor a large common offset costs any precision.
-void standardize(std::span<const double> values, const ColumnFit& training, double halfRange,
-                 Encoder::Column& column) {
+void standardize(std::span<const double> values, bool hasMissing, const ColumnFit& training,
+                 double halfRange, Encoder::Column& column) {
   column.offset = std::isfinite(values[0]) ? values[0] : column.fill;
   column.factor = 0.5 / halfRange;
   for (int pass = 0; pass < 2; ++pass) {
     double sums[2] = {};
     encoderKernels().moments(values.data(),
                              training.weights.empty() ? nullptr : training.weights.data(),
-                             values.size(), column, sums);
+                             values.size(), hasMissing, column, sums);
     const double mean = sums[0] / training.totalWeight;
     const double variance = sums[1] / training.totalWeight - mean * mean;
     column.offset += mean / column.factor;
@@ -50,7 +50,7 @@ void fitScale(std::span<const double> values, bool hasMissing, const ColumnFit& 
     column.offset = lowest;
     column.factor = 0.5 / halfRange;
   } else {
-    standardize(values, training, halfRange, column);
+    standardize(values, hasMissing, training, halfRange, column);
   }
 }
 
