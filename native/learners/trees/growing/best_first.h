@@ -55,7 +55,7 @@ class BestFirstGrower {
     uint32_t feature;
   };
 
-  std::span<const uint32_t> rowsOf(const Leaf& leaf) { return leafRows_.list(leaf.rows); }
+  std::span<const uint32_t> rowsOf(const Leaf& leaf) { return leafRows_.list(context_, leaf.rows); }
   bool maySplit(const Leaf& leaf) const;
   void findSplit(Leaf& leaf, uint64_t seed);
   void keepMonotone(Tree& tree) const;

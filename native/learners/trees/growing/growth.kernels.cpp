@@ -108,14 +108,14 @@ FOLDRACE_INLINE uint64_t membersOf(const BinSet& set, const uint8_t* bins) {
 }
 
 // The rows are counted first, so that one way of listing them serves a whole stretch.
-size_t takeRows(uint64_t* bits, size_t words, const uint8_t* column, const BinSet& bins,
-                uint32_t* out) {
+size_t takeRows(uint64_t* bits, size_t firstWord, size_t endWord, const uint8_t* column,
+                const BinSet& bins, uint32_t* out) {
   constexpr size_t kStretch = 64;
   constexpr size_t kFewInWord = 4;
   const BinSet set = bins;
   const uint32_t* const firstOut = out;
-  for (size_t first = 0; first < words; first += kStretch) {
-    const size_t size = lesser(kStretch, words - first);
+  for (size_t first = firstWord; first < endWord; first += kStretch) {
+    const size_t size = lesser(kStretch, endWord - first);
     uint64_t taken[kStretch];
     size_t count = 0;
     for (size_t i = 0; i < size; ++i) {

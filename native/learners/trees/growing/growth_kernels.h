@@ -49,8 +49,8 @@ struct GrowthKernels {
 
   // Of the rows whose bits are set, lists and clears those whose bin is one of `bins`: or all of
   // them, without a column. Returns how many. Null on a path where lists are always faster.
-  size_t (*takeRows)(uint64_t* bits, size_t words, const uint8_t* column, const BinSet& bins,
-                     uint32_t* out);
+  size_t (*takeRows)(uint64_t* bits, size_t firstWord, size_t endWord, const uint8_t* column,
+                     const BinSet& bins, uint32_t* out);
 
   // Adds rows to the histograms of up to 64 features, whose bins are at bins[row * rowStride].
   // Each row may be read up to the next multiple of 8 features.

@@ -1,22 +1,23 @@
 #include "learners/trees/growing/leaf_rows.h"
 
 #include <algorithm>
+#include <numeric>
+#include <vector>
 
 #include "learners/trees/growing/growth_kernels.h"
 
 namespace foldrace::trees {
 namespace {
 
-// Larger folds are split by several threads, which takes lists.
-constexpr size_t kMostUnlistedRows = 1 << 17;
+// Words of rows that are work enough for a thread.
+constexpr size_t kLeastShare = 1024;
 // Below one row in this many, a list is split faster than a column is read.
 constexpr size_t kSparsest = 6;
 
 }  // namespace
 
 LeafRows::LeafRows(size_t foldRows) : foldRows_(foldRows), partition_(foldRows + kTakenPastEnd) {
-  if (growthKernels().takeRows != nullptr && foldRows <= kMostUnlistedRows)
-    unlisted_ = Buffer<uint64_t>((foldRows + 63) / 64);
+  if (growthKernels().takeRows != nullptr) unlisted_ = Buffer<uint64_t>((foldRows + 63) / 64);
 }
 
 LeafRows::Range LeafRows::start(Context& context, std::span<const uint32_t> rows) {
@@ -45,23 +46,47 @@ std::pair<LeafRows::Range, LeafRows::Range> LeafRows::split(Context& context, Ra
                                                             bool leftIsSmaller) {
   if (isUnlisted(leaf) && (leaf.end - leaf.begin) * kSparsest >= foldRows_) {
     if (!leftIsSmaller) leftBins.invert();
-    listed_ += growthKernels().takeRows(unlisted_.data(), unlisted_.size(), column, leftBins,
-                                        partition_.data() + listed_);
+    take(context, column, leftBins);
     const Range smaller{leaf.begin, listed_};
     const Range larger{listed_, leaf.end};
     return leftIsSmaller ? std::pair(smaller, larger) : std::pair(larger, smaller);
   }
-  list(leaf);
+  list(context, leaf);
   const size_t middle =
       leaf.begin + partition_.split(context, leaf.begin, leaf.end, column, leftBins);
   return {{leaf.begin, middle}, {middle, leaf.end}};
 }
 
-std::span<const uint32_t> LeafRows::list(Range leaf) {
-  if (isUnlisted(leaf)) {
-    listed_ += growthKernels().takeRows(unlisted_.data(), unlisted_.size(), nullptr, {},
-                                        partition_.data() + listed_);
+void LeafRows::take(Context& context, const uint8_t* column, const BinSet& bins) {
+  const auto takeRows = growthKernels().takeRows;
+  const size_t words = unlisted_.size();
+  const size_t parts =
+      words < 2 * kLeastShare ? 1 : std::min(context.freeThreads(), words / kLeastShare);
+  uint32_t* out = partition_.data() + listed_;
+  if (parts == 1) {
+    listed_ += takeRows(unlisted_.data(), 0, words, column, bins, out);
+    return;
   }
+  const size_t room = 64 * words + parts * kTakenPastEnd;
+  if (spare_.size() < room) spare_ = Buffer<uint32_t>(room);
+  const auto startOf = [&](size_t part) { return words * part / parts; };
+  const auto spareOf = [&](size_t part) {
+    return &spare_[64 * startOf(part) + part * kTakenPastEnd];
+  };
+  std::vector<size_t> before(parts + 1);
+  context.parallelFor(parts, [&](size_t part) {
+    before[part + 1] = takeRows(unlisted_.data(), startOf(part), startOf(part + 1), column, bins,
+                                part == 0 ? out : spareOf(part));
+  });
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  context.parallelFor(parts - 1, [&](size_t last) {
+    std::copy_n(spareOf(last + 1), before[last + 2] - before[last + 1], out + before[last + 1]);
+  });
+  listed_ += before[parts];
+}
+
+std::span<const uint32_t> LeafRows::list(Context& context, Range leaf) {
+  if (isUnlisted(leaf)) take(context, nullptr, {});
   return partition_.range(leaf.begin, leaf.end);
 }
 

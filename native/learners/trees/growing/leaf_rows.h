@@ -25,9 +25,11 @@ class LeafRows {
   std::pair<Range, Range> split(Context& context, Range leaf, const uint8_t* column,
                                 BinSet leftBins, bool leftIsSmaller);
   // Ascending.
-  std::span<const uint32_t> list(Range leaf);
+  std::span<const uint32_t> list(Context& context, Range leaf);
 
  private:
+  // Lists the unlisted rows whose bin is one of `bins`: or all of them, without a column.
+  void take(Context& context, const uint8_t* column, const BinSet& bins);
   bool isUnlisted(Range leaf) const { return leaf.begin >= listed_ && leaf.begin < leaf.end; }
 
   size_t foldRows_;
@@ -35,6 +37,7 @@ class LeafRows {
   // The leaf whose range starts at `listed_`, and is the last.
   Buffer<uint64_t> unlisted_;
   size_t listed_ = 0;
+  Buffer<uint32_t> spare_;
 };
 
 }  // namespace foldrace::trees
