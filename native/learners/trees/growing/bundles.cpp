@@ -28,7 +28,7 @@ Bundles::Bundles(const BinMatrix& bins, size_t columns) {
     bundles_[place].digits.push_back(digit);
     bundles_[place].cells *= digit.count;
   }
-  // Histograms are filled eight at a time. Those left over should have many bins: where row after
+  // Histograms are filled a group at a time. Those left over should have many bins: where row after
   // row adds to one cell, each add waits for the last.
   std::ranges::reverse(bundles_);
   savedAdds_ = columns - bundles_.size();

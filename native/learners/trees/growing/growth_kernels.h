@@ -53,7 +53,7 @@ struct GrowthKernels {
                      const BinSet& bins, uint32_t* out);
 
   // Adds rows to the histograms of up to 64 features, whose bins are at bins[row * rowStride].
-  // Each row may be read up to the next multiple of 8 features.
+  // Each row may be read up to the next multiple of 16 features, or to 8 where there are no more.
   void (*accumulate)(const uint8_t* bins, size_t rowStride, size_t features, const Cell* cells,
                      const uint32_t* rows, size_t count, Cell* histograms);
 };
