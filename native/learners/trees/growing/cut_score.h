@@ -1,7 +1,7 @@
 #pragma once
 // The score of a cut, for `*.kernels.cpp` files only.
 
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/growing/best_cut.h"
 #include "simd/vector.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {

@@ -1,73 +1,11 @@
 #include <array>
 #include <utility>
 
-#include "learners/trees/growing/cut_score.h"
+#include "learners/trees/growing/growth_kernels.h"
 #include "learners/trees/model/membership.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {
 namespace {
-
-#ifdef __AVX2__
-using Pair = Cell::Pair;
-
-// Two short loops overlap better than one long one.
-Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
-               double least) {
-  Sides<Doubles> sides[256 / kWidth];
-  auto left = bitCast<Pair>(start);
-  const auto readFrom = [&](size_t first, size_t present) {
-    Pair some[kWidth];
-    // Lanes past the end repeat the last cut, and so never come first.
-    FOLDRACE_UNROLL
-    for (size_t lane = 0; lane < kWidth; ++lane) {
-      if (lane < present) left += bitCast<Pair>(cells[first + lane]);
-      some[lane] = left;
-    }
-    Int64s sums;
-    Int64s packed;
-    partPairs([&](size_t lane) { return some[lane]; }, sums, packed);
-    sides[first / kWidth] = sidesOf(sums, packed, total, limits);
-  };
-  size_t first = 0;
-  for (; first + kWidth <= count; first += kWidth) readFrom(first, kWidth);
-  if (first < count) readFrom(first, count - first);
-
-  alignas(64) double scores[256];
-  Doubles bests = splat(-1);
-  for (size_t i = 0; i < count; i += kWidth) {
-    const Doubles some = scoreOf(sides[i / kWidth], total, limits);
-    store(scores + i, some);
-    bests = greater(some, bests);
-  }
-  double best = -1;
-  for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
-  if (best < 0 || best < least) return {};
-  size_t position = 0;
-  left = bitCast<Pair>(start + cells[0]);
-  while (scores[position] != best) left += bitCast<Pair>(cells[++position]);
-  return {best, position, bitCast<Cell>(left)};
-}
-#endif
-
-Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& given,
-            double least) {
-  const CutLimits limits = given;
-#ifdef __AVX2__
-  if (count > 3) return bestOfMany(cells, count, start, total, limits, least);
-#endif
-  int64_t sums[256];
-  int64_t packed[256];
-  double best = -1;
-  size_t position = 0;
-  for (size_t i = 0; i < count; ++i) {
-    sums[i] = start.sum += cells[i].sum;
-    packed[i] = start.weightAndCount += cells[i].weightAndCount;
-    const double score = scoreOf(start.sum, start.weightAndCount, total, limits);
-    position += (i - position) & (0 - static_cast<size_t>(score > best));
-    best = greater(score, best);
-  }
-  return best < 0 || best < least ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
-}
 
 void subtract(const Cell* whole, const Cell* part, size_t count, Cell* out) {
   constexpr size_t kCells = kVectorBytes / sizeof(Cell);
@@ -317,6 +255,6 @@ void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Ce
 
 }  // namespace
 
-const GrowthKernels growthKernels = {bestCut, subtract, partition, takeRows, accumulate};
+const GrowthKernels growthKernels = {subtract, partition, takeRows, accumulate};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -13,32 +13,10 @@ namespace foldrace::trees {
 // neighbouring features falls in different cache sets.
 constexpr size_t kHistogramStride = 268;
 
-// What a cut must leave on each side, and the penalty on leaf values, in a Cell's units.
-struct CutLimits {
-  int countBits;
-  int64_t minCount;
-  int64_t minWeight;
-  double l2;
-};
-
-// Cells 0 … position go left. With sums G and weights H + l2 on either side, the score is
-// (G₁H₂ - G₂H₁)² / (H₁H₂): it ranks cuts as G₁²/H₁ + G₂²/H₂ does, without the cancellation.
-// That is variance reduction, Gini gain for two classes, and Newton gain for boosting.
-struct Cut {
-  double score = -1;  // negative where no cut is allowed
-  size_t position = 0;
-  Cell left = {};
-};
-
 // How many places after its last row takeRows may write to.
 constexpr size_t kTakenPastEnd = 8;
 
 struct GrowthKernels {
-  // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
-  // it scores below `least`.
-  Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
-                 double least);
-
   // out = whole - part, where `out` may be either.
   void (*subtract)(const Cell* whole, const Cell* part, size_t count, Cell* out);
 

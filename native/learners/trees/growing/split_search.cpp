@@ -34,8 +34,8 @@ SplitSearch::Choice SplitSearch::choose(const FeatureHistogram& histogram, size_
     if (!classTotals_.empty()) return cutClasses(histogram, from, to, missingLeft, start);
     if (!rules_.directions.empty() && rules_.directions[histogram.feature] != 0)
       return monotoneCut(histogram, from, to, start);
-    Cut best = growthKernels().bestCut(histogram.cells + from, to - from, start, total_,
-                                       rules_.limits, best_.score);
+    Cut best = cutKernels().bestCut(histogram.cells + from, to - from, start, total_, rules_.limits,
+                                    best_.score);
     best.position += from;
     return best;
   };
@@ -60,7 +60,7 @@ Cut SplitSearch::monotoneCut(const FeatureHistogram& histogram, size_t from, siz
   for (size_t i = from; i < to; start += histogram.cells[i++]) {
     if (histogram.cells[i].empty() && i > from) continue;
     const Cut cut =
-        growthKernels().bestCut(histogram.cells + i, 1, start, total_, rules_.limits, best_.score);
+        cutKernels().bestCut(histogram.cells + i, 1, start, total_, rules_.limits, best_.score);
     if (cut.score > best.score && direction * (mean(cut.left) - mean(total_ - cut.left)) > 0)
       best = {cut.score, i, cut.left};
   }
@@ -117,8 +117,8 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
     choice = choose(histogram, first, first + 1, nullptr);
   } else if (histogram.missing.empty() && classTotals_.empty() && rules_.directions.empty()) {
     // The usual case. Most cuts lose, and are dropped before anything waits to copy them.
-    const Cut cut = growthKernels().bestCut(histogram.cells, histogram.size, {}, total_,
-                                            rules_.limits, best_.score);
+    const Cut cut = cutKernels().bestCut(histogram.cells, histogram.size, {}, total_, rules_.limits,
+                                         best_.score);
     if (cut.score < 0) return;
     choice = {cut, isLeftHeavier(cut)};
   } else {

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/random.h"
+#include "learners/trees/growing/best_cut.h"
 #include "learners/trees/growing/growth_kernels.h"
 #include "transforms/binner.h"
 
