@@ -175,25 +175,37 @@ onnx::Value Embedding::toOnnx(std::span<const onnx::Column> inputs) const {
   return onnx::concat(parts);
 }
 
-void Embedding::expand(const CompactRows& rows, size_t row, float* out) const {
-  const float* cell = &rows[row * columns_.size()];
-  for (const Column& column : columns_) {
-    const float given = *cell++;
+// A column at a time, so that the rows' loads and square roots overlap.
+void Embedding::expand(const CompactRows& compact, Rows rows, float* inputs, size_t stride) const {
+  const size_t features = columns_.size();
+  for (size_t i = 0; i < rows.size(); ++i) {
+    __builtin_prefetch(&compact[rows[i] * features]);
+    std::fill_n(inputs + i * stride, size(), 0.0F);
+  }
+  for (size_t j = 0; j < features; ++j) {
+    const Column& column = columns_[j];
     if (column.categorical) {
-      std::fill_n(out, column.categories.size(), 0.0F);
-      if (given > 0) out[static_cast<size_t>(given) - 1] = 1;
-      out += column.categories.size();
+      for (size_t i = 0; i < rows.size(); ++i) {
+        const float given = compact[rows[i] * features + j];
+        if (given > 0) inputs[i * stride + static_cast<size_t>(given) - 1] = 1;
+      }
+      inputs += column.categories.size();
       continue;
     }
-    const float value = std::isnan(given) ? 0 : given;
-    *out++ = value / std::sqrt(1 + value * value / (kClip * kClip));
-    if (column.flagsMissing) *out++ = std::isnan(given) ? 1 : 0;
     const float* knots = column.knots.data();
     const float* slopes = column.slopes.data();
     const size_t ramps = column.slopes.size();
-    for (size_t ramp = 0; ramp < ramps; ++ramp)
-      out[ramp] = std::min(std::max((value - knots[ramp]) * slopes[ramp], 0.0F), 1.0F) - 0.5F;
-    out += ramps;
+    const bool flagsMissing = column.flagsMissing;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const float given = compact[rows[i] * features + j];
+      const float value = std::isnan(given) ? 0 : given;
+      float* out = inputs + i * stride;
+      *out++ = value / std::sqrt(1 + value * value / (kClip * kClip));
+      if (flagsMissing) *out++ = std::isnan(given) ? 1 : 0;
+      for (size_t ramp = 0; ramp < ramps; ++ramp)
+        out[ramp] = std::min(std::max((value - knots[ramp]) * slopes[ramp], 0.0F), 1.0F) - 0.5F;
+    }
+    inputs += (flagsMissing ? 2 : 1) + ramps;
   }
 }
 

@@ -29,8 +29,8 @@ class Embedding final : public Transform<CompactRows> {
   Embedding(Reader& reader, const TableShape& shape);
 
   CompactRows apply(Context& context, const Table& table, Rows rows) const override;
-  // Writes the size() inputs of one of those rows.
-  void expand(const CompactRows& rows, size_t row, float* out) const;
+  // Writes the size() inputs of some of those rows, `stride` apart.
+  void expand(const CompactRows& compact, Rows rows, float* inputs, size_t stride) const;
 
   size_t size() const override { return sources_.size(); }
   uint32_t source(size_t output) const override { return sources_[output]; }

@@ -75,18 +75,23 @@ std::vector<double> RegressionLoss::derivativeTotals(std::span<const double> sco
     return {total(&Derivatives::gradient),
             kind_ == Kind::kPoisson ? total(&Derivatives::hessian) : totalWeight_};
   }
-  return orderedSum(fold_.context, scores.size(), 16384, 2,
-                    [&](size_t begin, size_t end, double* sums) {
-                      double gradients = 0;
-                      double hessians = 0;
-                      for (size_t row = begin; row < end; ++row) {
-                        const Derivatives own = derivativesAt(row, scores[row]);
-                        gradients += std::abs(own.gradient) * weightAt(weights_, row);
-                        hessians += own.hessian * weightAt(weights_, row);
-                      }
-                      sums[0] = gradients;
-                      sums[1] = hessians;
-                    });
+  return orderedSum(
+      fold_.context, scores.size(), 16384, 2, [&](size_t begin, size_t end, double* sums) {
+        if (kind_ == Kind::kSquared && weights_.empty()) {
+          sums[0] = gradientKernels().distance(&scores[begin], &targets_[begin], end - begin);
+          sums[1] = static_cast<double>(end - begin);
+          return;
+        }
+        double gradients = 0;
+        double hessians = 0;
+        for (size_t row = begin; row < end; ++row) {
+          const Derivatives own = derivativesAt(row, scores[row]);
+          gradients += std::abs(own.gradient) * weightAt(weights_, row);
+          hessians += own.hessian * weightAt(weights_, row);
+        }
+        sums[0] = gradients;
+        sums[1] = hessians;
+      });
 }
 
 FixedPoint RegressionLoss::fixedPoint(std::span<const double> scores) const {

@@ -50,7 +50,8 @@ class Batch {
  public:
   Batch(const Network& network, size_t mostRows);
 
-  float* inputsOf(size_t row) { return &values_[0][row * strides_[0]]; }
+  float* inputs() { return values_[0].data(); }
+  size_t inputStride() const { return strides_[0]; }
   // The row's outputs after `forward`. Before `backward`, put the loss's derivatives here.
   float* outputsOf(size_t row) { return &values_.back()[row * strides_.back()]; }
 

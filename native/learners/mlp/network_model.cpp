@@ -72,7 +72,7 @@ void NetworkModel::predict(Context& context, const Table& table, Rows rows, doub
     std::vector<double> own(mean.size());
     for (const Network& network : networks_) {
       Batch batch(network, count);
-      for (size_t i = 0; i < count; ++i) embedding_->expand(inputs, i, batch.inputsOf(i));
+      embedding_->expand(inputs, Rows(0, count), batch.inputs(), batch.inputStride());
       batch.forward(count);
       for (size_t i = 0; i < count; ++i) {
         for (size_t k = 0; k < outputs; ++k) scores[k * count + i] = batch.outputsOf(i)[k];

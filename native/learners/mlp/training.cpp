@@ -54,8 +54,7 @@ class Optimizer {
 };
 
 void loadInputs(const Examples& examples, std::span<const uint32_t> rows, Batch& batch) {
-  for (size_t i = 0; i < rows.size(); ++i)
-    examples.embedding->expand(*examples.inputs, rows[i], batch.inputsOf(i));
+  examples.embedding->expand(*examples.inputs, Rows(rows), batch.inputs(), batch.inputStride());
 }
 
 double lossOn(Context& context, const Examples& examples, std::span<const uint32_t> rows,
