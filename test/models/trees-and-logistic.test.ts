@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { fit } from '../../src';
+import { compare, fit } from '../../src';
 import { expectClose, outputs } from '../support/expect';
 import { fixture, runCommand, scratchFolder, writeRows } from '../support/files';
 import { generator, range } from '../support/tables';
@@ -144,10 +144,67 @@ describe('logistic', () => {
     },
   );
 
+  test.each([
+    ['rare flags', ({ below }) => Number(below(60) === 0)],
+    ['heavy tails', ({ normal }) => Math.exp(1.5 * normal())],
+    ['a large offset', ({ normal }) => 30 + normal()],
+  ])('reaches the optimum on a wide table with %s', async (_, draw) => {
+    const random = generator(11);
+    const rows = range(0, 1403);
+    const columns = Object.fromEntries(
+      range(0, 333).map((j) => [`x${j}`, rows.map(() => draw(random))]),
+    );
+    const y = rows.map((row) => Number(columns.x0[row] - columns.x332[row] + random.normal() > 0));
+    const model = await fit(
+      { ...columns, y },
+      { target: 'y', derive: false, model: { model: 'logistic', scale: 'none' } },
+    );
+    expect(model.warnings).toEqual([]);
+    expect(largestGradient(model, columns, y, 1)).toBeLessThan(1e-7);
+  });
+
+  test.each([30, 1000])(
+    'an offset of %i in wide columns moves only the intercept',
+    async (offset) => {
+      const { normal } = generator(12);
+      const columns = range(0, 400).map(() => range(0, 2020).map(() => normal()));
+      const y = columns[0].map((value, row) => Number(value - columns[1][row] + normal() > 0.5));
+      const probabilities = async (shift) => {
+        const data = Object.fromEntries(
+          columns.map((column, j) => [`x${j}`, column.map((value) => value + shift)]),
+        );
+        const model = { model: 'logistic', scale: 'none', C: 0.01 };
+        return outputs(await fit({ ...data, y }, { target: 'y', derive: false, model }), data);
+      };
+      expectClose(await probabilities(offset), await probabilities(0), 1e-6);
+    },
+  );
+
+  test("a wide fold's predictions are those of a fit to its rows, with cells to fill", async () => {
+    const { normal, below } = generator(9);
+    // Some columns have odd cells only late in the training rows, or only in the test rows.
+    const cell = (row, j) =>
+      row >= 3 * j && below(50) === 0 ? [null, Infinity, -Infinity][below(3)] : j + normal();
+    const rows = range(0, 500).map((row) => ({
+      ...Object.fromEntries(range(0, 203).map((j) => [`x${j}`, cell(row, j)])),
+      y: below(2),
+    }));
+    const options = { target: 'y', derive: false };
+    const split = { train: range(0, 350), test: range(350, 500) };
+    const { results } = await compare(rows, {
+      ...options,
+      models: ['logistic'],
+      splits: [split],
+      predictions: true,
+    });
+    const model = await fit(rows.slice(0, 350), { ...options, model: 'logistic' });
+    expectClose(results[0].predictions.values, await outputs(model, rows.slice(350)), 1e-12);
+  });
+
   test('a wide table gives the same bits on every vector path and thread count', () => {
     const { normal } = generator(7);
     const rows = range(0, 1200).map(() => {
-      const row = Object.fromEntries(range(0, 300).map((j) => [`x${j}`, normal()]));
+      const row = Object.fromEntries(range(0, 301).map((j) => [`x${j}`, normal()]));
       return { ...row, y: Number(row.x0 + normal() > 0) };
     });
     const args = ['compare', writeRows(scratch('wide.csv'), rows), '--target', 'y', '--json'];

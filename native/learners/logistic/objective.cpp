@@ -203,19 +203,22 @@ bool Objective::isFairSample(size_t panelStep) const {
 }
 
 const RoughCopy& Objective::roughCopy() const {
-  if (!roughCopy_) roughCopy_.emplace(context_, matrix_);
+  if (!roughCopy_) roughCopy_.emplace(context_, matrix_, intercept_);
   return *roughCopy_;
 }
 
-std::vector<double> Objective::roughDiagonal() const {
-  if (!roughCopy_ && fullSpreads_.empty()) fullSpreads_ = spreads(1);
-  const std::vector<double>& squares = roughCopy_ ? roughCopy_->squares() : fullSpreads_;
+double Objective::startCurvature(size_t output) const {
   const double total = std::accumulate(classTotals_.begin(), classTotals_.end(), 0.0);
+  return classTotals_[output] * (1 - classTotals_[output] / total);
+}
+
+std::vector<double> Objective::roughDiagonal() const {
+  if (fullSpreads_.empty()) fullSpreads_ = spreads(1);
   std::vector<double> diagonal;
   for (size_t k = 0; k < outputs_; ++k) {
-    const double curvature = classTotals_[k] * (1 - classTotals_[k] / total);
+    const double curvature = startCurvature(k);
     for (size_t j = 0; j < matrix_.columns(); ++j)
-      diagonal.push_back(curvature * squares[j] / static_cast<double>(matrix_.rows()));
+      diagonal.push_back(curvature * fullSpreads_[j] / static_cast<double>(matrix_.rows()));
     diagonal.push_back(curvature);
   }
   return diagonal;

@@ -36,8 +36,10 @@ class Objective {
                                const SeeScores& see = nullptr) const;
   // The lower triangle of the Hessian, row-major.
   std::vector<double> hessian(std::span<const double> weights, size_t panelStep = 1) const;
-  // Made on first use. From then on `roughDiagonal` needs no pass of its own.
+  // Made on first use, and centred where there is an intercept.
   const RoughCopy& roughCopy() const;
+  // An intercept's entry in the Hessian, at the start.
+  double startCurvature(size_t output) const;
   // The Hessian's diagonal, roughly, at the start.
   std::vector<double> roughDiagonal() const;
   // Whether every step-th panel shows each column's spread, and each class, much as all rows do.

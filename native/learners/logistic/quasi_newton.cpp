@@ -25,8 +25,6 @@ constexpr size_t kLeastRoughOrder = 256;
 constexpr size_t kMostRoughSteps = 16;
 constexpr size_t kMostCopySteps = 4;
 constexpr size_t kSampleRowsPerWeight = 200;
-// A first Hessian that costs a few steps is bought on credit.
-constexpr double kFirstCredit = 8;
 // Stops when a full step would gain less than this share of the objective.
 constexpr double kTolerance = 1e-12;
 
@@ -40,21 +38,17 @@ void addScaled(Vector& y, double factor, const Vector& x) {
 class Solver {
  public:
   Solver(const Objective& objective, std::span<const double> l2, size_t rowStep, size_t hessianStep)
-      : objective_(objective),
-        l2_(l2),
-        rowStep_(rowStep),
-        hessianStep_(hessianStep),
-        isWide_(objective.outputs() == 1 && objective.size() > kLeastRoughOrder && rowStep == 1 &&
-                kFirstCredit < hessianCost()) {
-    if (isWide_) objective.roughCopy();
-    diagonal_ = objective.roughDiagonal();
-    for (size_t i = 0; i < diagonal_.size(); ++i)
-      diagonal_[i] = std::max(diagonal_[i] + l2_[i], 1e-300);
-  }
+      : objective_(objective), l2_(l2), rowStep_(rowStep), hessianStep_(hessianStep) {}
 
   bool minimize(Vector& weights, double tolerance) {
-    if (isWide_ && descendRoughly(weights, tolerance)) return true;
-    double credit = kFirstCredit;
+    // A first Hessian that costs a few steps is bought on credit.
+    double credit = 8;
+    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastRoughOrder &&
+                        rowStep_ == 1 && credit < hessianCost();
+    if (isWide && descendRoughly(weights, tolerance)) return true;
+    diagonal_ = objective_.roughDiagonal();
+    for (size_t i = 0; i < diagonal_.size(); ++i)
+      diagonal_[i] = std::max(diagonal_[i] + l2_[i], 1e-300);
     Point point = evaluate(weights);
     bool converged = false;
     for (size_t iteration = 0; iteration < kMostIterations && !converged; ++iteration) {
@@ -109,7 +103,7 @@ class Solver {
   // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
   bool descendRoughly(Vector& weights, double tolerance) {
     constexpr double kLeastCopyGain = 2e-3;
-    rough_.emplace(objective_, l2_, diagonal_);
+    rough_.emplace(objective_, l2_);
     isOnCopy_ = true;
     Point point = evaluate(weights);
     const double firstSlope = dot(point.gradient, point.gradient);
@@ -124,12 +118,13 @@ class Solver {
       // The copy's own errors would undo a finer solution.
       const double finest = isOnCopy_ ? 0.05 : 5e-3;
       const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), finest, 0.1);
-      const std::optional<Vector> step = rough_->step(point.gradient, share);
+      const double smallGain = 1e4 * enough;
+      const std::optional<Vector> step = rough_->step(point.gradient, share, smallGain);
       if (!step) break;
       const double gain = -dot(point.gradient, *step);
       if (!(gain > 0)) break;
       // What this step leaves is judged by its own residual, and by what the last one left.
-      converged = !isOnCopy_ && gain <= 1e4 * enough &&
+      converged = !isOnCopy_ && gain <= smallGain &&
                   gain * std::max(share * share, gain / lastGain) <= enough;
       if (converged) addScaled(point.weights, 1, *step);
       if (converged || !advance(point, *step, gain)) break;
@@ -228,7 +223,6 @@ class Solver {
   std::span<const double> l2_;
   size_t rowStep_;
   size_t hessianStep_;
-  bool isWide_;
   Vector diagonal_;
   std::optional<Cholesky> hessian_;
   std::optional<RoughHessian> rough_;

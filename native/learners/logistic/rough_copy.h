@@ -24,9 +24,9 @@ struct RoughPanel {
 
 // Products take their vector to 16 bits, and sum in integers.
 struct RoughKernels {
-  // Also adds each column's sum of squares to `squares`.
+  // Also adds each column's sum, and sum of squares, to those arrays.
   void (*pack)(const double* panel, size_t columns, uint32_t* words, double* lows, double* steps,
-               double* squares);
+               double* sums, double* squares);
   // scores[row] = Σ_j x(row, j) × weights[j]
   void (*multiply)(RoughPanel panel, const float* weights, float* scores);
   // sums[j] += Σ_row x(row, j) × values[row]. The panel is in the cache, so
@@ -40,13 +40,12 @@ FOLDRACE_KERNELS(RoughKernels, roughKernels)
 // over its own range, so an outlier coarsens only its panel, and a one-hot column stays exact.
 class RoughCopy {
  public:
-  RoughCopy(Context& context, const DesignMatrix& matrix);
+  RoughCopy(Context& context, const DesignMatrix& matrix, bool centred);
 
   size_t paddedColumns() const { return columns_; }
-  // Each column's exact sum of squares.
-  const std::vector<double>& squares() const { return squares_; }
-  // The copy is of each column over its unit, which brings it into the range of singles.
-  double unit(size_t column) const { return units_[column]; }
+  // The copy is of (x - centre) / spread, or of zeros where the spread is 0.
+  const std::vector<double>& centres() const { return centres_; }
+  const std::vector<double>& spreads() const { return spreads_; }
   RoughPanel panel(size_t index) const {
     const size_t first = index * columns_;
     return {&words_[first * kRoughWords], &lows_[first], &steps_[first], columns_};
@@ -57,8 +56,8 @@ class RoughCopy {
   Buffer<uint32_t> words_;
   Buffer<float> lows_;
   Buffer<float> steps_;
-  std::vector<double> squares_;
-  std::vector<double> units_;
+  std::vector<double> centres_;
+  std::vector<double> spreads_;
 };
 
 // Subnormal products would be slow.

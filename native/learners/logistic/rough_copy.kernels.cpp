@@ -90,12 +90,13 @@ FOLDRACE_INLINE float toShorts(const float* values, size_t count, int16_t* out) 
 }
 
 void pack(const double* panel, size_t columns, uint32_t* words, double* lows, double* steps,
-          double* squares) {
+          double* sums, double* squares) {
   for (size_t j = 0; j < columns; ++j) {
     const double* column = panel + j * kPanelRows;
     Doubles lowest = load(column);
     Doubles highest = lowest;
     LaneSum sum;
+    LaneSum square;
     FOLDRACE_UNROLL
     for (size_t row = 0; row < kPanelRows; row += LaneSum::kLanes) {
       __builtin_prefetch(column + row + 8 * kPanelRows);
@@ -104,7 +105,8 @@ void pack(const double* panel, size_t columns, uint32_t* words, double* lows, do
         const Doubles x = load(column + row + part * kWidth);
         lowest = lesser(lowest, x);
         highest = greater(highest, x);
-        sum.part[part] += x * x;
+        sum.part[part] += x;
+        square.part[part] += x * x;
       }
     }
     double low = lowest[0];
@@ -113,7 +115,8 @@ void pack(const double* panel, size_t columns, uint32_t* words, double* lows, do
       low = lesser(low, lowest[lane]);
       high = greater(high, highest[lane]);
     }
-    squares[j] += sum.total();
+    sums[j] += sum.total();
+    squares[j] += square.total();
     lows[j] = low;
     steps[j] = (high - low) * (1.0 / 255);
     const double factor = 255 / greater(high - low, 1e-300);

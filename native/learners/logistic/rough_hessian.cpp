@@ -15,14 +15,19 @@ constexpr size_t kPanelGrain = 8;
 
 }  // namespace
 
-RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l2,
-                           std::span<const double> diagonal)
+RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l2)
     : objective_(objective),
       l2_(l2),
-      diagonal_(diagonal),
       columns_(objective.matrix().columns()),
       copy_(objective.roughCopy()),
       curvatures_(objective.matrix().panels() * kPanelRows) {
+  constexpr double kFlattest = 1e-6;
+  const double curvature = objective.startCurvature(0);
+  for (size_t i = 0; i <= columns_; ++i) {
+    const double spread = i < columns_ ? copy_.spreads()[i] : 1;
+    diagonal_.push_back(std::max(curvature * spread * spread + l2[i], 1e-300));
+    if (i < columns_) flatness_ = std::min(flatness_, std::max(l2[i] / diagonal_[i], kFlattest));
+  }
   const DesignMatrix& matrix = objective.matrix();
   for (size_t index = 0; index < matrix.panels(); ++index) {
     const std::span weights(objective.rowWeights(index), kPanelRows);
@@ -39,31 +44,44 @@ void RoughHessian::setCurvatures(size_t panel, const double* scores) {
   }
 }
 
-// What brings a vector's products with the copy into the range of singles.
-double RoughHessian::unitOf(std::span<const double> vector) const {
-  double unit = std::max(std::abs(vector[columns_]), DBL_MIN);
-  for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] * copy_.unit(j)));
-  return unit;
+// Solves with the diagonal in terms of centred columns. Otherwise the direction in which the
+// intercept makes up for the columns' offsets would be too flat to show in a residual.
+std::vector<double> RoughHessian::precondition(std::vector<double> residual) const {
+  const std::vector<double>& centres = copy_.centres();
+  const double intercept = residual[columns_];
+  for (size_t j = 0; j < columns_; ++j)
+    residual[j] = (residual[j] - centres[j] * intercept) / diagonal_[j];
+  residual[columns_] = intercept / diagonal_[columns_] -
+                       panelKernels().dot(centres.data(), residual.data(), columns_);
+  return residual;
+}
+
+RoughHessian::Scaled RoughHessian::scale(std::span<const double> vector) const {
+  const std::vector<double>& spreads = copy_.spreads();
+  const double atCentre =
+      vector[columns_] + panelKernels().dot(copy_.centres().data(), vector.data(), columns_);
+  double unit = std::max(std::abs(atCentre), DBL_MIN);
+  for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] * spreads[j]));
+  Scaled scaled{unit, static_cast<float>(atCentre / unit),
+                std::vector<float>(copy_.paddedColumns())};
+  for (size_t j = 0; j < columns_; ++j) scaled.weights[j] = toSingle(vector[j] * spreads[j] / unit);
+  return scaled;
 }
 
 // Xᵀ u, followed by the sum of what change(panel, values) returns. That is given a panel of
-// X × `vector` / `unit`, and turns it into u over the heaviest row's weight.
+// X × `vector` in its unit, and turns it into u over the heaviest row's weight.
 template <class Change>
-std::vector<double> RoughHessian::thereAndBack(std::span<const double> vector, double unit,
-                                               const Change& change) const {
-  std::vector<float> scaled(copy_.paddedColumns());
-  for (size_t j = 0; j < columns_; ++j) scaled[j] = toSingle(vector[j] * copy_.unit(j) / unit);
-  const auto intercept = static_cast<float>(vector[columns_] / unit);
+std::vector<double> RoughHessian::thereAndBack(const Scaled& vector, const Change& change) const {
   backwards_ = !backwards_;
   std::vector<double> product = orderedSum(
       objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 2,
       [&](size_t begin, size_t end, double* sums) {
-        Buffer<float> singles(scaled.size(), 0);
+        Buffer<float> singles(copy_.paddedColumns(), 0);
         float values[kPanelRows];
         for (size_t turn = begin; turn < end; ++turn) {
           const size_t index = inTurn(turn);
-          roughKernels().multiply(copy_.panel(index), scaled.data(), values);
-          for (float& value : values) value += intercept;
+          roughKernels().multiply(copy_.panel(index), vector.weights.data(), values);
+          for (float& value : values) value += vector.intercept;
           sums[columns_ + 1] += change(index, values);
           for (const float value : values) sums[columns_] += value;
           roughKernels().addColumnSums(copy_.panel(index), values, singles.data(),
@@ -71,8 +89,10 @@ std::vector<double> RoughHessian::thereAndBack(std::span<const double> vector, d
         }
         std::copy_n(singles.data(), columns_, sums);
       });
-  for (size_t i = 0; i <= columns_; ++i)
-    product[i] *= objective_.isFree(i) ? heaviest_ * (i < columns_ ? copy_.unit(i) : 1) : 0;
+  double& total = product[columns_];
+  total = objective_.isFree(columns_) ? total * heaviest_ : 0;
+  for (size_t j = 0; j < columns_; ++j)
+    product[j] = product[j] * heaviest_ * copy_.spreads()[j] + copy_.centres()[j] * total;
   return product;
 }
 
@@ -81,10 +101,10 @@ std::vector<double> RoughHessian::evaluate(std::span<const double> weights, bool
     return objective_.evaluate(
         weights, 1, [&](size_t panel, const double* scores) { setCurvatures(panel, scores); });
   }
-  const double unit = unitOf(weights);
-  return thereAndBack(weights, unit, [&](size_t index, float* values) {
+  const Scaled scaled = scale(weights);
+  return thereAndBack(scaled, [&](size_t index, float* values) {
     double scores[kPanelRows];
-    for (size_t row = 0; row < kPanelRows; ++row) scores[row] = values[row] * unit;
+    for (size_t row = 0; row < kPanelRows; ++row) scores[row] = values[row] * scaled.unit;
     setCurvatures(index, scores);
     const double loss = objective_.residuals(index, scores);
     for (size_t row = 0; row < kPanelRows; ++row) values[row] = toSingle(scores[row] / heaviest_);
@@ -93,33 +113,33 @@ std::vector<double> RoughHessian::evaluate(std::span<const double> weights, bool
 }
 
 std::vector<double> RoughHessian::times(std::span<const double> vector) const {
-  const double unit = unitOf(vector);
-  std::vector<double> product = thereAndBack(vector, unit, [&](size_t index, float* values) {
+  const Scaled scaled = scale(vector);
+  std::vector<double> product = thereAndBack(scaled, [&](size_t index, float* values) {
     for (size_t row = 0; row < kPanelRows; ++row)
       values[row] *= curvatures_[index * kPanelRows + row];
     return 0.0;
   });
   product.pop_back();
-  for (size_t i = 0; i <= columns_; ++i) product[i] = product[i] * unit + l2_[i] * vector[i];
+  for (size_t i = 0; i <= columns_; ++i) product[i] = product[i] * scaled.unit + l2_[i] * vector[i];
   return product;
 }
 
 std::optional<std::vector<double>> RoughHessian::step(std::span<const double> gradient,
-                                                      double share) {
+                                                      double share, double smallGain) {
   const PanelKernels& kernels = panelKernels();
   const size_t size = gradient.size();
   std::vector<double> step(size);
   std::vector<double> residual(size);
-  std::vector<double> scaled(size);
   std::vector<double> direction(size);
   kernels.addScaled(residual.data(), -1, gradient.data(), size);
   double goal = 0;
   double last = 0;
+  double gain = 0;
   for (size_t turn = 0; turn < kMostProducts; ++turn) {
-    for (size_t i = 0; i < size; ++i) scaled[i] = residual[i] / diagonal_[i];
+    const std::vector<double> scaled = precondition(residual);
     const double left = kernels.dot(residual.data(), scaled.data(), size);
     if (turn == 0) goal = left * share * share;
-    if (left <= goal) return step;
+    if (left <= goal && (gain > smallGain || left <= 0.1 * smallGain * flatness_)) return step;
     const double kept = turn == 0 ? 0 : left / last;
     for (size_t i = 0; i < size; ++i) direction[i] = scaled[i] + kept * direction[i];
     const std::vector<double> product = times(direction);
@@ -127,6 +147,7 @@ std::optional<std::vector<double>> RoughHessian::step(std::span<const double> gr
     if (!(curvature > 0 && std::isfinite(curvature))) break;
     kernels.addScaled(step.data(), left / curvature, direction.data(), size);
     kernels.addScaled(residual.data(), -left / curvature, product.data(), size);
+    gain += left / curvature * left;
     last = left;
   }
   return std::nullopt;

@@ -14,22 +14,29 @@ namespace foldrace::logistic {
 // steps take exact gradients, so the optimum is exact.
 class RoughHessian {
  public:
-  // `diagonal` preconditions, and includes `l2`.
-  RoughHessian(const Objective& objective, std::span<const double> l2,
-               std::span<const double> diagonal);
+  RoughHessian(const Objective& objective, std::span<const double> l2);
 
   // As Objective::evaluate, or else of the copy: to two digits. The Hessian moves to these weights.
   std::vector<double> evaluate(std::span<const double> weights, bool exactly);
 
-  // Nothing where the residual does not soon fall to `share` of the gradient.
-  std::optional<std::vector<double>> step(std::span<const double> gradient, double share);
+  // Nothing where the residual does not soon fall to `share` of the gradient. A step that gains no
+  // more than `smallGain` is solved on, until flat directions could hide only a tenth of that.
+  std::optional<std::vector<double>> step(std::span<const double> gradient, double share,
+                                          double smallGain);
 
  private:
+  // A vector for the copy's columns, over a unit that brings it into the range of singles.
+  struct Scaled {
+    double unit;
+    float intercept;
+    std::vector<float> weights;
+  };
+
+  Scaled scale(std::span<const double> vector) const;
   void setCurvatures(size_t panel, const double* scores);
-  double unitOf(std::span<const double> vector) const;
+  std::vector<double> precondition(std::vector<double> residual) const;
   template <class Change>
-  std::vector<double> thereAndBack(std::span<const double> vector, double unit,
-                                   const Change& change) const;
+  std::vector<double> thereAndBack(const Scaled& vector, const Change& change) const;
   std::vector<double> times(std::span<const double> vector) const;
   size_t inTurn(size_t turn) const {
     return backwards_ ? objective_.matrix().panels() - 1 - turn : turn;
@@ -37,9 +44,11 @@ class RoughHessian {
 
   const Objective& objective_;
   std::span<const double> l2_;
-  std::span<const double> diagonal_;
   size_t columns_;
   const RoughCopy& copy_;
+  std::vector<double> diagonal_;  // at the start, and for centred columns
+  // No direction has less curvature than this share of the diagonal, as far as the penalty shows.
+  double flatness_ = 1;
   // Brings row weights near 1, whatever their units.
   double heaviest_ = 0;
   std::vector<float> curvatures_;
