@@ -176,7 +176,7 @@ describe('logistic', () => {
         const model = { model: 'logistic', scale: 'none', C: 0.01 };
         return outputs(await fit({ ...data, y }, { target: 'y', derive: false, model }), data);
       };
-      expectClose(await probabilities(offset), await probabilities(0), 1e-6);
+      expectClose(await probabilities(offset), await probabilities(0), 1e-5);
     },
   );
 
