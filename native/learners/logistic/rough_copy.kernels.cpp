@@ -4,7 +4,7 @@
 
 #include "simd/elementary.h"
 
-#ifndef __SSE2__
+#ifdef __aarch64__
 #include <arm_neon.h>
 #endif
 
@@ -33,11 +33,13 @@ FOLDRACE_INLINE Words multiplyHalves(Words a, Words b) {
   return bitCast<Words>(_mm256_madd_epi16(bitCast<__m256i>(a), bitCast<__m256i>(b)));
 #elif defined(__SSE2__)
   return bitCast<Words>(_mm_madd_epi16(bitCast<__m128i>(a), bitCast<__m128i>(b)));
-#else
+#elif defined(__aarch64__)
   const auto x = bitCast<int16x8_t>(a);
   const auto y = bitCast<int16x8_t>(b);
   return bitCast<Words>(
       vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
+#else
+  return (a << 16 >> 16) * (b << 16 >> 16) + (a >> 16) * (b >> 16);
 #endif
 }
 

@@ -112,14 +112,8 @@ void Batch::backward(size_t rows, std::vector<float>& gradients) {
 
     const size_t stride = strides_[index];
     transposed_.resize(std::max(transposed_.size(), layer.outputs * stride));
-    const float* weights = &network_.weights[layer.first];
-    for (size_t first = 0; first < layer.outputs; first += kRowMultiple) {
-      const size_t end = std::min(layer.outputs, first + kRowMultiple);
-      for (size_t input = 0; input < layer.inputs; ++input) {
-        for (size_t output = first; output < end; ++output)
-          transposed_[output * stride + input] = weights[input * layer.stride + output];
-      }
-    }
+    kernels.transpose(&network_.weights[layer.first], layer.inputs, layer.outputs, layer.stride,
+                      transposed_.data(), stride);
     kernels.multiply({rows, padded(layer.inputs), layer.outputs, errors, errorStride, 1,
                       transposed_.data(), stride, nullptr, inputs, stride});
     kernels.scale(inputs, slopes_[index].data(), rows * stride);

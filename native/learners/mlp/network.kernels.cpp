@@ -162,6 +162,34 @@ void sumRows(const float* matrix, size_t rows, size_t columns, size_t stride, fl
   }
 }
 
+void transpose(const float* matrix, size_t rows, size_t columns, size_t stride, float* out,
+               size_t outStride) {
+  using Four = float __attribute__((vector_size(16)));
+  // A strip is a cache line wide.
+  for (size_t first = 0; first < columns; first += kRowMultiple) {
+    const size_t end = lesser(columns, first + kRowMultiple);
+    size_t row = 0;
+    for (; end % 4 == 0 && row + 4 <= rows; row += 4) {
+      for (size_t column = first; column < end; column += 4) {
+        Four tile[4];
+        for (size_t i = 0; i < 4; ++i) tile[i] = load<Four>(matrix + (row + i) * stride + column);
+        for (int turn = 0; turn < 2; ++turn) {
+          const auto [a, b, c, d] = tile;
+          tile[0] = __builtin_shufflevector(a, c, 0, 4, 1, 5);
+          tile[1] = __builtin_shufflevector(a, c, 2, 6, 3, 7);
+          tile[2] = __builtin_shufflevector(b, d, 0, 4, 1, 5);
+          tile[3] = __builtin_shufflevector(b, d, 2, 6, 3, 7);
+        }
+        for (size_t i = 0; i < 4; ++i) store(out + (column + i) * outStride + row, tile[i]);
+      }
+    }
+    for (; row < rows; ++row) {
+      for (size_t column = first; column < end; ++column)
+        out[column * outStride + row] = matrix[row * stride + column];
+    }
+  }
+}
+
 void adam(const AdamStep& given, const float* gradients, size_t count, float* first, float* second,
           float* weights) {
   // Both floors keep the moments of idle weights from decaying into slow subnormal numbers.
@@ -182,6 +210,6 @@ void adam(const AdamStep& given, const float* gradients, size_t count, float* fi
 
 }  // namespace
 
-const NetworkKernels networkKernels = {multiply, activate, scale, sumRows, adam};
+const NetworkKernels networkKernels = {multiply, activate, scale, sumRows, transpose, adam};
 
 }  // namespace foldrace::mlp::FOLDRACE_PATH

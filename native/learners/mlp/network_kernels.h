@@ -41,6 +41,8 @@ struct NetworkKernels {
   void (*activate)(float* values, float* slopes, size_t count, float dropout, uint32_t seed);
   void (*scale)(float* values, const float* factors, size_t count);
   void (*sumRows)(const float* matrix, size_t rows, size_t columns, size_t stride, float* sums);
+  void (*transpose)(const float* matrix, size_t rows, size_t columns, size_t stride, float* out,
+                    size_t outStride);
   void (*adam)(const AdamStep& step, const float* gradients, size_t count, float* first,
                float* second, float* weights);
 };
