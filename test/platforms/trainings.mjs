@@ -16,7 +16,7 @@ const TABLES = [
 ];
 
 /** For each table, the default search and each learner alone. */
-export const TRAININGS = TABLES.flatMap(({ table, ...options }) => [
+const ON_SAMPLES = TABLES.flatMap(({ table, ...options }) => [
   { name: `${table}-default`, table, options },
   ...allLearners()
     .filter((learner) => learner[options.task])
@@ -27,10 +27,32 @@ export const TRAININGS = TABLES.flatMap(({ table, ...options }) => [
     })),
 ]);
 
+export const TRAININGS = [
+  ...ON_SAMPLES,
+  { name: 'wide-logistic', table: 'wide', options: { target: 'y', models: ['logistic'] } },
+];
+
+/** Generated, since logistic regression has other kernels for more columns than any sample has. */
+function wideLines() {
+  let state = 1;
+  const draw = () => {
+    state = (state * 48271) % 2147483647;
+    return state % 1000;
+  };
+  const names = Array.from({ length: 301 }, (_, column) => `x${column}`);
+  const rows = Array.from({ length: ROWS }, () => names.map(() => draw() / 10));
+  return [[...names, 'y'], ...rows.map((row) => [...row, Number(row[0] > draw() / 10)])].map(
+    String,
+  );
+}
+
 /** Writes the model file, and beside it the scores of every fold and of the holdout. */
 export async function record({ name, table, options }, folder) {
   mkdirSync(folder, { recursive: true });
-  const lines = readFileSync(join(ROOT, 'samples', `${table}.csv`), 'utf8').split('\n');
+  const lines =
+    table === 'wide'
+      ? wideLines()
+      : readFileSync(join(ROOT, 'samples', `${table}.csv`), 'utf8').split('\n');
   const file = join(folder, `${table}.csv`);
   writeFileSync(file, lines.slice(0, 1 + ROWS).join('\n'));
   const { model, comparison, holdout } = await train(file, { ...options, bootstrap: 20 });

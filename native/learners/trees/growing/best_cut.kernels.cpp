@@ -118,7 +118,7 @@ FOLDRACE_INLINE Doubles mostScores(const Corners& lows, const Corners& highs, si
   };
   const Doubles most =
       contrast * contrast / lesser(productAt(light), productAt(heavy)) * (1 + 1e-9);
-  return (shortfall < 0) | (light > heavy) ? splat(-HUGE_VAL) : most;
+  return ((shortfall < 0) | (light > heavy)) ? splat(-HUGE_VAL) : most;
 }
 
 // Most runs of cuts cannot beat the best so far, which a bound shows for far less than their
