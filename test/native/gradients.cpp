@@ -36,7 +36,7 @@ void printGradients(size_t classes, float dropout) {
   Batch batch(network, kRows);
   const auto meanLoss = [&] {
     for (size_t row = 0; row < kRows; ++row)
-      std::copy_n(&inputs[row * kInputs], kInputs, batch.inputsOf(row));
+      std::copy_n(&inputs[row * kInputs], kInputs, batch.inputs() + row * batch.inputStride());
     batch.forwardInTraining(kRows, dropout, 3);
     return examples.takeErrors(batch, rows) / kRows;
   };
