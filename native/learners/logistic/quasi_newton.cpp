@@ -103,7 +103,7 @@ class Solver {
   // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
   bool descendRoughly(Vector& weights, double tolerance) {
     constexpr double kLeastCopyGain = 2e-3;
-    rough_.emplace(objective_, l2_);
+    RoughHessian& hessian = rough_.emplace(objective_, l2_);
     isOnCopy_ = true;
     Point point = evaluate(weights);
     const double firstSlope = dot(point.gradient, point.gradient);
@@ -119,7 +119,7 @@ class Solver {
       const double finest = isOnCopy_ ? 0.05 : 5e-3;
       const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), finest, 0.1);
       const double smallGain = 1e4 * enough;
-      const std::optional<Vector> step = rough_->step(point.gradient, share, smallGain);
+      const std::optional<Vector> step = hessian.step(point.gradient, share, smallGain);
       if (!step) break;
       const double gain = -dot(point.gradient, *step);
       if (!(gain > 0)) break;
