@@ -11,6 +11,7 @@ constexpr double kLn2High = 6.93147180369123816490e-01;
 constexpr double kLn2Low = 1.90821492927058770002e-10;
 // Adding it rounds a small double to an integer, which then stands in the low bits.
 constexpr double kRounder = 6755399441055744.0;
+constexpr float kSingleRounder = 12582912.0F;
 
 // Cody and Waite's reduction, then Taylor's series by Estrin's scheme. 0 below -708.
 FOLDRACE_INLINE Doubles exponential(Doubles argument) {
@@ -30,10 +31,9 @@ FOLDRACE_INLINE Doubles exponential(Doubles argument) {
 
 // e to the -x, for x of 0 or more. It levels off long before products would be subnormal and slow.
 FOLDRACE_INLINE Floats decay(Floats argument) {
-  constexpr float kRounder = 12582912.0F;
   const Floats x = -lesser(argument, Floats{} + 60.0F);
-  const Floats shifted = x * 1.44269504F + kRounder;
-  const Floats k = shifted - kRounder;
+  const Floats shifted = x * 1.44269504F + kSingleRounder;
+  const Floats k = shifted - kSingleRounder;
   const Floats r = (x - k * 0.693359375F) + k * 2.12194440e-4F;
   const Floats r2 = r * r;
   const Floats high = (1.0F / 24 + r * (1.0F / 120)) + r2 * (1.0F / 720 + r * (1.0F / 5040));

@@ -24,9 +24,6 @@ struct GradientKernels {
                   const FixedPoint& fixed, Cell* out);
   void (*squaredError)(const double* scores, const double* targets, const double* weights,
                        size_t rows, const FixedPoint& fixed, Cell* out);
-
-  // Σ |score - target|
-  double (*distance)(const double* scores, const double* targets, size_t rows);
 };
 
 FOLDRACE_KERNELS(GradientKernels, gradientKernels)

@@ -71,14 +71,6 @@ void squaredError(const double* scores, const double* targets, const double* wei
                     });
 }
 
-double distance(const double* scores, const double* targets, size_t rows) {
-  LaneSum sum;
-  eachVector(rows, [&](size_t i, ptrdiff_t left, size_t part) {
-    sum.part[part] += magnitude(loadSome(scores + i, left) - loadSome(targets + i, left));
-  });
-  return sum.total();
-}
-
 void logLoss(const float* gradients, const double* weights, size_t rows, const FixedPoint& fixed,
              Cell* out) {
   const auto derive = [&](size_t i, ptrdiff_t, Doubles& gradient, Doubles& hessian) {
@@ -170,6 +162,6 @@ void logLossGradients(const double* scores, size_t outputs, size_t stride, const
 
 }  // namespace
 
-const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError, distance};
+const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -7,6 +7,7 @@
 #include "algebra/ordered_sum.h"
 #include "base/error.h"
 #include "learners/boosting/gradients.h"
+#include "metrics/error_sums.h"
 
 namespace foldrace::trees {
 
@@ -78,7 +79,9 @@ std::vector<double> RegressionLoss::derivativeTotals(std::span<const double> sco
   return orderedSum(
       fold_.context, scores.size(), 16384, 2, [&](size_t begin, size_t end, double* sums) {
         if (kind_ == Kind::kSquared && weights_.empty()) {
-          sums[0] = gradientKernels().distance(&scores[begin], &targets_[begin], end - begin);
+          sums[0] = metrics::errorKernels()
+                        .sum(&targets_[begin], &scores[begin], nullptr, end - begin, 0, 0)
+                        .absoluteError;
           sums[1] = static_cast<double>(end - begin);
           return;
         }

@@ -78,7 +78,6 @@ FOLDRACE_INLINE Words totalsOf(const VectorAt& vectorAt) {
 
 // Rounds whole vectors of values to 16 bits, and returns what 1 then stands for.
 FOLDRACE_INLINE float toShorts(const float* values, size_t count, int16_t* out) {
-  constexpr float kSingleRounder = 0x1.8p23F;
   Words sizes = {};
   for (size_t i = 0; i < count; i += kSingles)
     sizes = greater(sizes, load<Words>(values + i) & INT32_MAX);

@@ -7,7 +7,7 @@
 
 #include "base/random.h"
 #include "learners/trees/growing/best_cut.h"
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/model/rule.h"
 #include "transforms/binner.h"
 
 namespace foldrace::trees {
