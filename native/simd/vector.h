@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #if defined(__SSE2__)
 #include <immintrin.h>
@@ -66,6 +67,15 @@ FOLDRACE_INLINE Vector greater(Vector a, Vector b) {
 
 FOLDRACE_INLINE Doubles magnitude(Doubles x) {
   return bitCast<Doubles>(bitCast<Int64s>(x) & INT64_MAX);
+}
+
+// The lanes of one half of `a` and of the same half of `b`, in turn.
+template <size_t kHalf, class Vector>
+FOLDRACE_INLINE Vector interleave(Vector a, Vector b) {
+  constexpr size_t kCount = sizeof a / sizeof a[0];
+  return [&]<size_t... kLane>(std::index_sequence<kLane...>) {
+    return __builtin_shufflevector(a, b, (kHalf * kCount / 2 + kLane / 2 + kLane % 2 * kCount)...);
+  }(std::make_index_sequence<kCount>());
 }
 
 // A sum in eight lanes on every path, so that its rounding does not depend on the vector width.

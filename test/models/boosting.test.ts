@@ -50,11 +50,14 @@ test("AdaBoost's probabilities are about as good as gradient boosting's", async 
   expect(brier.adaboost).toBeLessThan(1.2 * brier['gradient-boosting']);
 });
 
-// Row counts that leave a part of a vector, of a word of bits and of a tile of gradients.
+// Row counts that leave a part of a vector, of a word of bits and of a tile of gradients. From
+// 65,536 rows the cells are packed, and with so few bins they fill up all the time.
 test.each([
   [2, 77],
   [2, 2500],
   [4, 1101],
+  [2, 70_001],
+  [3, 66_003],
 ])('with %i classes and %i rows, each leaf takes a Newton step', async (classes, count) => {
   const { below } = generator(count);
   // So few values, and such unequal ones, that each has a leaf, peeled off the largest.
@@ -81,31 +84,64 @@ test.each([
   expectClose(await outputs(model, { x: range(0, 6) }), expected, 1e-6);
 });
 
+test('a large fold keeps the digits of probabilities that come near to zero', async () => {
+  const x = range(0, 70_000).map((row) => row % 2);
+  const spec = { model: 'gradient-boosting', trees: 14, learningRate: 1 };
+  const model = await fit({ x, y: x }, { target: 'y', derive: false, model: spec });
+  let score = 0;
+  for (let round = 0; round < spec.trees; round++) score -= 1 + Math.exp(score);
+  const [, probability] = await outputs(model, { x: [0] });
+  expect(Math.log(probability / (1 - probability))).toBeCloseTo(score, 3);
+  expect(probability).toBeLessThan(1e-6);
+});
+
 describe('a tree is the one that splitting the best leaf each time gives', () => {
   const LEVELS = 200;
 
-  function bestCut(columns, residuals, rows, { minLeaf, l2 }) {
-    const worth = (sum, count) => (sum * sum) / (count + l2);
+  function bestCut(columns, residuals, hessians, rows, { minLeaf, l2 }) {
+    const worth = (sum, weight) => (sum * sum) / (weight + l2);
     const total = rows.reduce((sum, row) => sum + residuals[row], 0);
-    let best = { gain: 0, rows, value: total / (rows.length + l2) };
+    const whole = rows.reduce((sum, row) => sum + hessians[row], 0);
+    let best = { gain: 0, rows, value: total / (whole + l2) };
     for (const column of columns) {
-      const sums = new Float64Array(LEVELS);
-      const counts = new Float64Array(LEVELS);
+      const [sums, weights, counts] = range(0, 3).map(() => new Float64Array(LEVELS));
       for (const row of rows) {
         sums[column[row]] += residuals[row];
+        weights[column[row]] += hessians[row];
         counts[column[row]]++;
       }
-      for (let cut = 0, sum = 0, count = 0; cut < LEVELS; cut++) {
+      for (let cut = 0, sum = 0, weight = 0, count = 0; cut < LEVELS; cut++) {
         sum += sums[cut];
+        weight += weights[cut];
         count += counts[cut];
-        const others = rows.length - count;
-        const gain = worth(sum, count) + worth(total - sum, others) - worth(total, rows.length);
-        if (Math.min(count, others) >= minLeaf && gain > best.gain)
+        const gain = worth(sum, weight) + worth(total - sum, whole - weight) - worth(total, whole);
+        if (Math.min(count, rows.length - count) >= minLeaf && gain > best.gain)
           best = { ...best, gain, goesLeft: (row) => column[row] <= cut };
       }
     }
     return best;
   }
+
+  function treeValues(columns, residuals, hessians, settings) {
+    const leafOf = (own) => bestCut(columns, residuals, hessians, own, settings);
+    const leaves = [leafOf(range(0, residuals.length))];
+    while (leaves.length < settings.leaves) {
+      const { rows: own, goesLeft } = leaves.sort((a, b) => a.gain - b.gain).pop();
+      leaves.push(leafOf(own.filter(goesLeft)), leafOf(own.filter((row) => !goesLeft(row))));
+    }
+    const values = new Float64Array(residuals.length);
+    for (const leaf of leaves) for (const row of leaf.rows) values[row] = leaf.value;
+    return values;
+  }
+
+  async function fitted(columns, y, settings) {
+    const data = Object.fromEntries(columns.map((column, j) => [`x${j}`, column]));
+    const model = { model: 'gradient-boosting', ...settings };
+    const options = { target: 'y', derive: false, threads: 3, model };
+    return outputs(await fit({ ...data, y }, options), data);
+  }
+
+  const meanOf = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
   // Either side of the 8 features in a word and the 16 in a group; and enough rows for several
   // threads to take them off the largest leaf. On noise, many cuts score nearly alike.
@@ -123,27 +159,42 @@ describe('a tree is the one that splitting the best leaf each time gives', () =>
     const columns = range(0, width).map(() => rows.map(() => below(LEVELS)));
     const y = rows.map((row) => normal() + Number(columns[width - 1][row] > 170));
     const settings = { trees: 1, learningRate: 1, leaves: 12, minLeaf, l2 };
-    const data = Object.fromEntries(columns.map((column, j) => [`x${j}`, column]));
-    const model = await fit(
-      { ...data, y },
-      {
-        target: 'y',
-        derive: false,
-        threads: 3,
-        model: { model: 'gradient-boosting', ...settings },
-      },
-    );
-
-    const mean = y.reduce((sum, value) => sum + value) / count;
+    const mean = meanOf(y);
     const residuals = y.map((value) => value - mean);
-    const leafOf = (own) => bestCut(columns, residuals, own, settings);
-    const leaves = [leafOf(rows)];
-    while (leaves.length < settings.leaves) {
-      const { rows: own, goesLeft } = leaves.sort((a, b) => a.gain - b.gain).pop();
-      leaves.push(leafOf(own.filter(goesLeft)), leafOf(own.filter((row) => !goesLeft(row))));
+    const values = treeValues(columns, residuals, Array(count).fill(1), settings);
+    expectClose(
+      await fitted(columns, y, settings),
+      values.map((value) => mean + value),
+      1e-9,
+    );
+  });
+
+  // Every third column is mostly one value, and some have so few that they share a byte.
+  test.each([
+    [66_000, 21, [LEVELS, LEVELS, 7]],
+    [66_001, 11, [3, 5, 2, LEVELS]],
+    [65_536, 67, [LEVELS]],
+  ])('with packed cells, on %i rows of %i columns', async (count, width, levels) => {
+    const { normal, below } = generator(count + width);
+    const rows = range(0, count);
+    const columns = range(0, width).map((j) =>
+      rows.map(() => (j % 3 === 1 && below(10) > 0 ? 0 : below(levels[j % levels.length]))),
+    );
+    const y = rows.map((row) => Number(normal() + Math.sin(columns[width - 1][row] / 20) > 1));
+    const settings = { trees: 3, learningRate: 0.7, leaves: 8, minLeaf: 900, l2: 1 };
+    let p = Array(count).fill(meanOf(y));
+    for (let round = 0; round < settings.trees; round++) {
+      const residuals = p.map((own, row) => y[row] - own);
+      const hessians = p.map((own) => own * (1 - own));
+      const values = treeValues(columns, residuals, hessians, settings);
+      p = p.map(
+        (own, row) => 1 / (1 + (1 / own - 1) * Math.exp(-settings.learningRate * values[row])),
+      );
     }
-    const expected = new Float64Array(count);
-    for (const leaf of leaves) for (const row of leaf.rows) expected[row] = mean + leaf.value;
-    expectClose(await model.predict(data), expected, 1e-9);
+    expectClose(
+      await fitted(columns, y, settings),
+      p.flatMap((own) => [1 - own, own]),
+      1e-6,
+    );
   });
 });

@@ -155,6 +155,19 @@ test.each([
   expect(found[1].equals(found[0]) && found[2].equals(found[0])).toBe(true);
 });
 
+test('a booster packs its cells by the rows of all peers, and so is the local one', async () => {
+  const rows = mixedRows('binary', 70_000).map(({ a, count, y }) => ({
+    a: Math.round(4 * a),
+    count,
+    y,
+  }));
+  const folder = await writeParts(scratch('long'), rows, 3);
+  const options = { target: 'y', derive: false, model: { model: 'gradient-boosting', trees: 5 } };
+  const [found, local] = [await fit(folder, { ...options, executor }), await fit(folder, options)];
+  const some = rows.slice(0, 500);
+  expect(await outputs(found, some)).toEqual(await outputs(local, some));
+});
+
 test('forests score as they do here', async () => {
   const models = [{ model: 'random-forest', trees: [20, 60], maxDepth: [3, 12] }, 'extra-trees'];
   const options = { target: 'y', features, splits: byBranch, models };

@@ -30,17 +30,24 @@ const ON_SAMPLES = TABLES.flatMap(({ table, ...options }) => [
 export const TRAININGS = [
   ...ON_SAMPLES,
   { name: 'wide-logistic', table: 'wide', options: { target: 'y', models: ['logistic'] } },
+  {
+    name: 'long-boosting',
+    table: 'long',
+    options: { target: 'y', derive: false, models: [{ model: 'gradient-boosting', trees: 4 }] },
+  },
 ];
 
-/** Generated, since logistic regression has other kernels for more columns than any sample has. */
-function wideLines() {
+/** Rows and columns. Some kernels serve only tables that are larger than any sample. */
+const GENERATED = { wide: [ROWS, 301], long: [90_000, 3] };
+
+function generatedLines(length, width) {
   let state = 1;
   const draw = () => {
     state = (state * 48271) % 2147483647;
     return state % 1000;
   };
-  const names = Array.from({ length: 301 }, (_, column) => `x${column}`);
-  const rows = Array.from({ length: ROWS }, () => names.map(() => draw() / 10));
+  const names = Array.from({ length: width }, (_, column) => `x${column}`);
+  const rows = Array.from({ length }, () => names.map(() => draw() / 10));
   return [[...names, 'y'], ...rows.map((row) => [...row, Number(row[0] > draw() / 10)])].map(
     String,
   );
@@ -50,11 +57,13 @@ function wideLines() {
 export async function record({ name, table, options }, folder) {
   mkdirSync(folder, { recursive: true });
   const lines =
-    table === 'wide'
-      ? wideLines()
-      : readFileSync(join(ROOT, 'samples', `${table}.csv`), 'utf8').split('\n');
+    table in GENERATED
+      ? generatedLines(...GENERATED[table])
+      : readFileSync(join(ROOT, 'samples', `${table}.csv`), 'utf8')
+          .split('\n')
+          .slice(0, 1 + ROWS);
   const file = join(folder, `${table}.csv`);
-  writeFileSync(file, lines.slice(0, 1 + ROWS).join('\n'));
+  writeFileSync(file, lines.join('\n'));
   const { model, comparison, holdout } = await train(file, { ...options, bootstrap: 20 });
   await model.save(join(folder, `${name}.foldrace`));
   const scores = [comparison.results.map(({ metrics }) => metrics), holdout];

@@ -51,6 +51,7 @@ Booster::Booster(Fold& fold, const Settings& settings)
     }
   }
   startScores();
+  meanHessians_.resize(initialScores_.size());
 }
 
 void Booster::startScores() {
@@ -101,7 +102,19 @@ void Booster::findGradients(size_t begin, size_t end) {
                                      gradientStride_);
 }
 
-void Booster::writeGradients(size_t output, const FixedPoint& fixed, Cell* cells) {
+// Packed cells are faster in a large fold. They are fine enough while the average row's hessian is
+// thousands of their steps: that ends when nearly every row is predicted with certainty.
+bool Booster::mayPack(size_t output) const {
+  constexpr size_t kLeastRows = 1 << 16;
+  constexpr double kLeastMeanHessian = 0x1p13 / PackedCell::kOne;
+  return fold_.classes > 0 && weights_.empty() && fold_.allRows >= kLeastRows &&
+         meanHessians_[output] >= kLeastMeanHessian;
+}
+
+RowCells Booster::writeCells(size_t output, const FixedPoint& fixed, Workspace& workspace) {
+  workspace.packedCells = {};
+  if (workspace.cells.empty()) workspace.cells = Buffer<Cell>(rows_);
+  Cell* cells = workspace.cells.data();
   fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
     if (regression_) return regression_->writeGradients(scores_, begin, end, fixed, cells);
     if (fold_.classes == 2) findGradients(begin, end);
@@ -109,26 +122,37 @@ void Booster::writeGradients(size_t output, const FixedPoint& fixed, Cell* cells
                               weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
                               cells + begin);
   });
+  return {.whole = cells};
 }
 
-// The grower knows the leaf of each row that it was given. That serves if it was given them all,
-// and their scores are few enough to be visited out of order.
+RowCells Booster::writePackedCells(size_t output, const FixedPoint& fixed, Workspace& workspace) {
+  workspace.cells = {};
+  if (workspace.packedCells.empty()) workspace.packedCells = Buffer<PackedCell>(rows_);
+  PackedCell* cells = workspace.packedCells.data();
+  fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
+    if (fold_.classes == 2) findGradients(begin, end);
+    gradientKernels().packedLogLoss(&gradients_[output * gradientStride_ + begin], end - begin,
+                                    cells + begin);
+  });
+  return {.packed = cells, .countBits = fixed.countBits};
+}
+
+// The grower knows the leaf of each row that it was given. That serves if it was given them all.
 void Booster::addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const {
-  constexpr size_t kMostScatteredRows = 1 << 16;
-  if (rowFraction_ == 1 && fittingRows_.size() == rows_ && rows_ <= kMostScatteredRows) {
-    for (size_t row = 0; row < rows_; row += 8) __builtin_prefetch(scores + row, 1, 2);
-    return grower.addLeafValues(tree, scores);
-  }
+  if (rowFraction_ == 1 && fittingRows_.size() == rows_) return grower.addLeafValues(tree, scores);
   eachBlock(fold_.context, binned_->train,
             [&](BinBlock block, size_t first) { tree.addTo(block, scores + first, 0); });
 }
 
-Tree Booster::growTree(size_t output, const FixedPoint& fixed, Workspace& workspace) {
-  writeGradients(output, fixed, workspace.cells.data());
-  Tree tree =
-      workspace.grower.grow(workspace.cells.data(), rowFraction_ < 1 ? drawnRows_ : fittingRows_,
-                            fixed, deriveSeed(deriveSeed(fold_.seed, round_), output),
-                            regression_ ? regression_->leafStep(scores_) : nullptr);
+Tree Booster::growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace) {
+  const bool packing = mayPack(output);
+  const FixedPoint fixed = packing ? PackedCell::fixedPoint(fold_.allRows) : wholeFixed;
+  const RowCells cells =
+      packing ? writePackedCells(output, fixed, workspace) : writeCells(output, fixed, workspace);
+  Tree tree = workspace.grower.grow(cells, rowFraction_ < 1 ? drawnRows_ : fittingRows_, fixed,
+                                    deriveSeed(deriveSeed(fold_.seed, round_), output),
+                                    regression_ ? regression_->leafStep(scores_) : nullptr);
+  meanHessians_[output] = workspace.grower.meanHessian();
   addToScores(tree, workspace.grower, scores_.data() + output * rows_);
   return tree;
 }

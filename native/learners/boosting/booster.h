@@ -29,20 +29,23 @@ class Booster final : public Rounds {
  private:
   // What growing one score's tree needs to itself.
   struct Workspace {
-    Workspace(Fold& fold, const BestFirstOptions& options)
-        : grower(fold, options), cells(fold.train.size()) {}
+    Workspace(Fold& fold, const BestFirstOptions& options) : grower(fold, options) {}
 
     BestFirstGrower grower;
+    // One or the other.
     Buffer<Cell> cells;
+    Buffer<PackedCell> packedCells;
   };
 
   void startScores();
   void drawRows();
   FixedPoint fixedPoint() const;
   void findGradients(size_t begin, size_t end);
-  void writeGradients(size_t output, const FixedPoint& fixed, Cell* cells);
+  bool mayPack(size_t output) const;
+  RowCells writeCells(size_t output, const FixedPoint& fixed, Workspace& workspace);
+  RowCells writePackedCells(size_t output, const FixedPoint& fixed, Workspace& workspace);
   void addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const;
-  Tree growTree(size_t output, const FixedPoint& fixed, Workspace& workspace);
+  Tree growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace);
 
   Fold& fold_;
   size_t rows_;
@@ -58,6 +61,7 @@ class Booster final : public Rounds {
   Buffer<double> scores_;  // output after output
   size_t gradientStride_;
   Buffer<float> gradients_;  // in classification
+  std::vector<double> meanHessians_;  // of each output, at its last tree
   Pool<Workspace> workspaces_;
   size_t round_ = 0;
 };

@@ -1,5 +1,6 @@
 #include "learners/boosting/gradients.h"
 
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -30,11 +31,6 @@ FOLDRACE_INLINE Int64s toIntegers(Doubles values) {
 #endif
 }
 
-template <size_t kFrom, size_t... kLane>
-FOLDRACE_INLINE Int64s interleave(Int64s a, Int64s b, std::index_sequence<kLane...>) {
-  return __builtin_shufflevector(a, b, (kFrom + kLane / 2 + kLane % 2 * kWidth)...);
-}
-
 // derive(i, left, gradient, hessian) gives a vector of rows' unweighted derivatives. With `kPlain`
 // there are no weights, and scaled gradients are small.
 template <bool kPlain, class Derive>
@@ -56,9 +52,8 @@ FOLDRACE_INLINE void writeCells(const double* weights, size_t rows, FixedPoint f
       for (ptrdiff_t lane = 0; lane < left; ++lane) out[i + lane] = {sums[lane], packed[lane]};
       return;
     }
-    constexpr auto kLanes = std::make_index_sequence<kWidth>();
-    store(out + i, interleave<0>(sums, packed, kLanes));
-    store(out + i + kWidth / 2, interleave<kWidth / 2>(sums, packed, kLanes));
+    store(out + i, interleave<0>(sums, packed));
+    store(out + i + kWidth / 2, interleave<1>(sums, packed));
   });
 }
 
@@ -85,6 +80,20 @@ void logLoss(const float* gradients, const double* weights, size_t rows, const F
   if (weights == nullptr && fixed.sumScale <= 0x1p50)
     return writeCells<true>(nullptr, rows, fixed, out, derive);
   writeCells<false>(weights, rows, fixed, out, derive);
+}
+
+void packedLogLoss(const float* gradients, size_t rows, PackedCell* out) {
+  constexpr int32_t kOne = PackedCell::kOne;
+  // Singles from 1 to 2 are 2^-23 apart, so adding 1 rounds a fraction and leaves it in the low bits.
+  static_assert(PackedCell::kFractionBits == 23);
+  const auto fixed = [](float fraction) { return bitCast<int32_t>(fraction + 1) - bitCast<int32_t>(1.0F); };
+  for (size_t i = 0; i < rows; ++i) {
+    const float size = std::abs(gradients[i]);
+    const int32_t steps = lesser(fixed(size), kOne - 1);
+    const auto gradient = static_cast<uint32_t>(gradients[i] < 0 ? kOne - steps : kOne + steps);
+    const auto hessian = static_cast<uint32_t>(greater(fixed(size * (1 - size)), 1));
+    out[i].bits = uint64_t{1} << PackedCell::kCountShift | uint64_t{gradient} << PackedCell::kGradientShift | hessian;
+  }
 }
 
 template <size_t... kLane>
@@ -162,6 +171,6 @@ void logLossGradients(const double* scores, size_t outputs, size_t stride, const
 
 }  // namespace
 
-const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError};
+const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError, packedLogLoss};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

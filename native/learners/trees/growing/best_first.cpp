@@ -92,7 +92,7 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
   if (!(leaf.gain > 0) || builder_.crowded()) builder_.recycle(std::exchange(leaf.histograms, {}));
 }
 
-void BestFirstGrower::buildChildren(const Cell* cells, Histograms parent, Leaf& smaller,
+void BestFirstGrower::buildChildren(RowCells cells, Histograms parent, Leaf& smaller,
                                     Leaf& larger) {
   const bool subtracting = maySplit(larger) && !parent.empty();
   if (subtracting || maySplit(smaller)) smaller.histograms = builder_.build(cells, rowsOf(smaller));
@@ -135,8 +135,8 @@ void BestFirstGrower::keepMonotone(Tree& tree) const {
     tree.setValue(leaf.node, std::clamp(values[leaf.node], lowest[leaf.node], highest[leaf.node]));
 }
 
-Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
-                           const FixedPoint& fixed, uint64_t seed, const LeafStep& leafStep) {
+Tree BestFirstGrower::grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
+                           uint64_t seed, const LeafStep& leafStep) {
   const double unit = options_.meanWeight * fixed.weightScale;
   rules_.fixed = fixed;
   rules_.categorySmoothing = kCategorySmoothing * unit;
@@ -194,12 +194,31 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
   return tree;
 }
 
+double BestFirstGrower::meanHessian() const {
+  Cell total = {};
+  for (const Leaf& leaf : leaves_) total += leaf.total;
+  const FixedPoint& fixed = rules_.fixed;
+  return static_cast<double>(fixed.weight(total)) / fixed.weightScale /
+         static_cast<double>(std::max<size_t>(1, fixed.count(total)));
+}
+
+// A block of sums at a time, so that it is in the cache while the leaves visit it out of order.
 void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
-  for (const Leaf& leaf : leaves_) {
-    const double value = tree.value(leaf.node);
+  constexpr size_t kBlockRows = 1 << 15;
+  std::vector<std::span<const uint32_t>> lists;
+  lists.reserve(leaves_.size());
+  for (const Leaf& leaf : leaves_) lists.push_back(rowsOf(leaf));
+  const size_t rows = binned_->train.rows();
+  context_.parallelRanges(rows, kBlockRows, [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; row += 8) __builtin_prefetch(sums + row, 1, 2);
+    for (size_t i = 0; i < lists.size(); ++i) {
+      const double value = tree.value(leaves_[i].node);
+      const auto first = begin == 0 ? lists[i].begin() : std::ranges::lower_bound(lists[i], begin);
+      const auto last = end == rows ? lists[i].end() : std::ranges::lower_bound(lists[i], end);
 #pragma GCC unroll 4
-    for (const uint32_t row : rowsOf(leaf)) sums[row] += value;
-  }
+      for (const uint32_t row : std::span(first, last)) sums[row] += value;
+    }
+  });
 }
 
 }  // namespace foldrace::trees

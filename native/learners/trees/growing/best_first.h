@@ -43,10 +43,12 @@ class BestFirstGrower {
   using LeafStep = std::function<double(std::span<const uint32_t> rows)>;
 
   // `cells` is by training row; `rows` are those to use, ascending.
-  Tree grow(const Cell* cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
+  Tree grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
             uint64_t seed, const LeafStep& leafStep);
   // Adds the values of the tree that was grown last to sums[row], for the rows it was grown on.
   void addLeafValues(const Tree& tree, double* sums);
+  // Of the rows that the last tree was grown on, over all peers.
+  double meanHessian() const;
 
  private:
   struct Branch {
@@ -59,7 +61,7 @@ class BestFirstGrower {
   bool maySplit(const Leaf& leaf) const;
   void findSplit(Leaf& leaf, uint64_t seed);
   void keepMonotone(Tree& tree) const;
-  void buildChildren(const Cell* cells, Histograms parent, Leaf& smaller, Leaf& larger);
+  void buildChildren(RowCells cells, Histograms parent, Leaf& smaller, Leaf& larger);
 
   Context& context_;
   std::shared_ptr<const BinnedFold> binned_;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/growing/histogram_kernels.h"
 #include "transforms/binner.h"
 
 namespace foldrace::trees {

@@ -1,19 +1,8 @@
-#include <array>
-#include <utility>
-
 #include "learners/trees/growing/growth_kernels.h"
 #include "learners/trees/model/membership.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {
 namespace {
-
-void subtract(const Cell* whole, const Cell* part, size_t count, Cell* out) {
-  constexpr size_t kCells = kVectorBytes / sizeof(Cell);
-  size_t i = 0;
-  for (; i + kCells <= count; i += kCells)
-    store(out + i, load<Int64s>(whole + i) - load<Int64s>(part + i));
-  for (; i < count; ++i) out[i] = whole[i] - part[i];
-}
 
 #ifdef __AVX2__
 // For each mask, the places of its set bits, a byte each.
@@ -159,102 +148,8 @@ size_t partition(const uint32_t* rows, size_t count, const uint8_t* column, cons
   return static_cast<size_t>(left - firstLeft);
 }
 
-struct RowSource {
-  const uint8_t* bins;
-  size_t stride;
-  const Cell* cells;
-
-  template <int kLocality>
-  FOLDRACE_INLINE void fetch(size_t row) const {
-    __builtin_prefetch(bins + row * stride, 0, kLocality);
-    __builtin_prefetch(cells + row, 0, kLocality);
-  }
-};
-
-// Rows of the next block, one of which is fetched for every `pace` that are added. Fetches that
-// come any faster fill the core's miss buffers, and hold up the adding.
-struct Upcoming {
-  const uint32_t* rows;
-  size_t count;
-  size_t pace;
-};
-
-template <size_t kFeatures>
-void addRows(RowSource source, const uint32_t* rows, size_t count, Cell* histograms,
-             Upcoming upcoming) {
-  constexpr size_t kWords = (kFeatures + 7) / 8;
-  constexpr size_t kAhead = 10;
-  // The next row's bins are loaded before the stores, which they would otherwise have to wait for.
-  uint64_t next[kWords];
-  const auto loadBins = [&](size_t row) {
-    FOLDRACE_UNROLL
-    for (size_t word = 0; word < kWords; ++word)
-      next[word] = load<uint64_t>(source.bins + row * source.stride + 8 * word);
-  };
-  const auto add = [&](size_t row, size_t nextRow) {
-    const Cell cell = source.cells[row];
-    const uint64_t words[2] = {next[0], next[kWords - 1]};
-    loadBins(nextRow);
-    FOLDRACE_UNROLL
-    for (size_t feature = 0; feature < kFeatures; ++feature) {
-      // In bytes, so that a bin's place costs one rotation and one mask.
-      const uint64_t word = words[feature / 8];
-      const size_t turn = (8 * feature - 4) % 64;
-      const size_t place = (word >> turn | word << (64 - turn)) & 0xff0;
-      char* histogram = reinterpret_cast<char*>(histograms + feature * kHistogramStride);
-      *reinterpret_cast<Cell*>(histogram + place) += cell;
-    }
-  };
-  loadBins(rows[0]);
-  size_t i = 0;
-  // The processor fetches ahead by itself where rows lie close together.
-  if (rows[count - 1] - rows[0] >= 2 * count) {
-    for (size_t fetched = 0, due = 0; i + kAhead < count; ++i) {
-      if (i == due && fetched < upcoming.count) {
-        source.fetch<2>(upcoming.rows[fetched++]);
-        due += upcoming.pace;
-      }
-      source.fetch<3>(rows[i + kAhead]);
-      add(rows[i], rows[i + 1]);
-    }
-  }
-  for (; i + 1 < count; ++i) add(rows[i], rows[i + 1]);
-  add(rows[i], rows[i]);
-}
-
-constexpr size_t kMostGroupSize = 16;
-
-template <size_t... kLess>
-constexpr auto addersOf(std::index_sequence<kLess...>) {
-  return std::array{addRows<kLess + 1>...};
-}
-
-// A block of rows is added to one group of features after another, so that both stay in the cache.
-// Meanwhile the next block comes in from memory.
-void accumulate(const uint8_t* bins, size_t rowStride, size_t features, const Cell* cells,
-                const uint32_t* rows, size_t count, Cell* histograms) {
-  static constexpr auto kAdders = addersOf(std::make_index_sequence<kMostGroupSize>());
-  constexpr size_t kBlock = 512;
-  constexpr size_t kCachedBytes = 1 << 21;
-  if (count == 0) return;
-  const size_t groups = (features + kMostGroupSize - 1) / kMostGroupSize;
-  const size_t groupSize = (features + groups - 1) / groups;
-  const bool fetch = rows[count - 1] * (rowStride + sizeof(Cell)) > kCachedBytes;
-  const size_t block = groups == 1 && !fetch ? count : kBlock;
-  for (size_t first = 0; first < count; first += block) {
-    const size_t size = lesser(block, count - first);
-    const size_t share = fetch ? lesser(block, count - first - size) / groups : 0;
-    for (size_t group = 0, feature = 0; group < groups; ++group, feature += groupSize) {
-      kAdders[lesser(groupSize, features - feature) - 1](
-          {bins + feature, rowStride, cells}, rows + first, size,
-          histograms + feature * kHistogramStride,
-          {rows + first + size + group * share, share, groups});
-    }
-  }
-}
-
 }  // namespace
 
-const GrowthKernels growthKernels = {subtract, partition, takeRows, accumulate};
+const GrowthKernels growthKernels = {partition, takeRows};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -55,6 +55,9 @@ HistogramBuilder::HistogramBuilder(Fold& fold, size_t copies)
       bins_(RowMajorBins::of(fold, copies)),
       joints_([cells = std::min(bins_->bundles.size(), kGroupFeatures) * kHistogramStride] {
         return std::make_unique<Histograms>(cells);
+      }),
+      packed_([cells = std::min(binner_.size(), kGroupFeatures) * kHistogramStride] {
+        return std::make_unique<Buffer<PackedCell>>(cells, PackedCell{});
       }) {}
 
 Histograms HistogramBuilder::take() {
@@ -78,7 +81,7 @@ bool HistogramBuilder::crowded() const {
 
 // This is all that peers exchange while a tree grows. Cells are integers, so their sums are those
 // of one process that holds every row.
-Histograms HistogramBuilder::build(const Cell* cells, std::span<const uint32_t> rows) {
+Histograms HistogramBuilder::build(RowCells cells, std::span<const uint32_t> rows) {
   Histograms histograms = buildOwn(cells, rows);
   if (partitioned_ == nullptr) return histograms;
   std::vector<Cell> used;
@@ -93,33 +96,44 @@ Histograms HistogramBuilder::build(const Cell* cells, std::span<const uint32_t> 
   return histograms;
 }
 
-// `out` has the histogram of the column `first`.
-void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last, const Cell* cells,
+// `out` has the histogram of the column `first`, and binsOf(column) cells of each are in use.
+template <class BinsOf>
+void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf, RowCells cells,
                                std::span<const uint32_t> rows, Cell* out) const {
-  constexpr size_t kRowsBetweenPolls = 1 << 20;
-  for (size_t begin = 0; begin < rows.size(); begin += kRowsBetweenPolls) {
+  // A batch does not quite fill the average packed cell, so that few have to be moved one at a time.
+  constexpr size_t kBatch = PackedCell::kMostRows * 256 * 3 / 4;
+  const HistogramKernels& kernels = histogramKernels();
+  for (size_t begin = 0; begin < rows.size(); begin += kBatch) {
     context_.poll();
-    growthKernels().accumulate(source.bytes.data() + first, source.stride, last - first, cells,
-                               rows.data() + begin,
-                               std::min(kRowsBetweenPolls, rows.size() - begin), out);
+    const size_t count = std::min(kBatch, rows.size() - begin);
+    const BinnedRows batch{source.bytes.data() + first, source.stride, last - first, &rows[begin], count, rows.size() - begin - count};
+    if (cells.packed == nullptr) {
+      kernels.add(batch, cells.whole, out);
+      continue;
+    }
+    packed_.with([&](Buffer<PackedCell>& packed) {
+      kernels.addPacked(batch, cells.packed, cells.countBits, packed.data(), out);
+      for (size_t column = first, at = 0; column < last; ++column, at += kHistogramStride)
+        kernels.unpack(&packed[at], binsOf(column), cells.countBits, out + at);
+    });
   }
 }
 
-void HistogramBuilder::addBundled(const Cell* cells, std::span<const uint32_t> rows,
+void HistogramBuilder::addBundled(RowCells cells, std::span<const uint32_t> rows,
                                   Cell* out) const {
   const Bundles& bundles = bins_->bundles;
   context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
       for (size_t at = first; at < last; ++at)
         clear(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at));
-      addRows(bins_->bundled, first, last, cells, rows, joint.data());
+      addRows(bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells, rows, joint.data());
       for (size_t at = first; at < last; ++at)
         bundles.addMargins(at, &joint[(at - first) * kHistogramStride], out);
     });
   });
 }
 
-Histograms HistogramBuilder::buildOwn(const Cell* cells, std::span<const uint32_t> rows) {
+Histograms HistogramBuilder::buildOwn(RowCells cells, std::span<const uint32_t> rows) {
   constexpr size_t kLeastShare = 2048;
   const size_t groups = (binner_.size() + kGroupFeatures - 1) / kGroupFeatures;
   const size_t parts =
@@ -134,7 +148,8 @@ Histograms HistogramBuilder::buildOwn(const Cell* cells, std::span<const uint32_
     Cell* out = partial[part].data();
     eachGroup([&](size_t first, size_t last) {
       for (size_t f = first; f < last; ++f) clear(out + f * kHistogramStride, binner_[f].bins);
-      if (!bundled) addRows(bins_->plain, first, last, cells, own, out + first * kHistogramStride);
+      if (bundled) return;
+ addRows(bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, own, out + first * kHistogramStride);
     });
     if (bundled) addBundled(cells, own, out);
   });
@@ -158,7 +173,7 @@ void HistogramBuilder::subtract(Histograms& whole, const Histograms& part) const
   eachGroup([&](size_t first, size_t last) {
     for (size_t f = first; f < last; ++f) {
       Cell* cells = &whole[f * kHistogramStride];
-      growthKernels().subtract(cells, &part[f * kHistogramStride], binner_[f].bins, cells);
+      histogramKernels().subtract(cells, &part[f * kHistogramStride], binner_[f].bins, cells);
     }
   });
 }

@@ -7,7 +7,7 @@
 #include "base/pool.h"
 #include "learners/trees/binned_fold.h"
 #include "learners/trees/growing/bundles.h"
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/growing/histogram_kernels.h"
 
 namespace foldrace::trees {
 
@@ -35,7 +35,7 @@ class HistogramBuilder {
   HistogramBuilder(Fold& fold, size_t copies);
 
   // Over these rows of every peer.
-  Histograms build(const Cell* cells, std::span<const uint32_t> rows);
+  Histograms build(RowCells cells, std::span<const uint32_t> rows);
   void subtract(Histograms& whole, const Histograms& part) const;
   void recycle(Histograms histograms);
 
@@ -52,16 +52,18 @@ class HistogramBuilder {
 
  private:
   Histograms take();
-  void addRows(const ByteRows& source, size_t first, size_t last, const Cell* cells,
+  template <class BinsOf>
+  void addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf, RowCells cells,
                std::span<const uint32_t> rows, Cell* out) const;
-  void addBundled(const Cell* cells, std::span<const uint32_t> rows, Cell* out) const;
-  Histograms buildOwn(const Cell* cells, std::span<const uint32_t> rows);
+  void addBundled(RowCells cells, std::span<const uint32_t> rows, Cell* out) const;
+  Histograms buildOwn(RowCells cells, std::span<const uint32_t> rows);
 
   Context& context_;
   const Partitioned* partitioned_;
   const Binner& binner_;
   std::shared_ptr<const RowMajorBins> bins_;
   mutable Pool<Histograms> joints_;
+  mutable Pool<Buffer<PackedCell>> packed_;  // all zero between uses
   std::vector<Histograms> free_;
   size_t inUse_ = 0;
 };

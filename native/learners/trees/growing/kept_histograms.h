@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/buffer.h"
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/growing/histogram_kernels.h"
 
 namespace foldrace::trees {
 
@@ -36,7 +36,7 @@ class KeptHistograms {
   void keep(uint32_t feature, Range node, std::span<Cell> histogram) {
     Cell* kept = &cells_[feature * kHistogramStride];
     if (!ancestorOf(feature, node).empty())
-      growthKernels().subtract(kept, histogram.data(), histogram.size(), histogram.data());
+      histogramKernels().subtract(kept, histogram.data(), histogram.size(), histogram.data());
     std::ranges::copy(histogram, kept);
     ranges_[feature] = node;
   }

@@ -1,0 +1,210 @@
+#include <array>
+#include <utility>
+
+#include "learners/trees/growing/histogram_kernels.h"
+#include "simd/vector.h"
+
+namespace foldrace::trees::FOLDRACE_PATH {
+namespace {
+
+using namespace foldrace::FOLDRACE_PATH;
+
+void subtract(const Cell* whole, const Cell* part, size_t count, Cell* out) {
+  constexpr size_t kCells = kVectorBytes / sizeof(Cell);
+  size_t i = 0;
+  for (; i + kCells <= count; i += kCells)
+    store(out + i, load<Int64s>(whole + i) - load<Int64s>(part + i));
+  for (; i < count; ++i) out[i] = whole[i] - part[i];
+}
+
+// A Cell's two words, from the bits of a PackedCell of `count` rows. For vectors of them too.
+template <class Bits>
+FOLDRACE_INLINE std::array<Bits, 2> wordsOf(Bits bits, Bits count, int countBits) {
+  constexpr uint64_t kHessianMask = (uint64_t{1} << PackedCell::kGradientShift) - 1;
+  constexpr uint64_t kSumsMask = (uint64_t{1} << PackedCell::kCountShift) - 1;
+  return {((bits & kSumsMask) >> PackedCell::kGradientShift) - (count << PackedCell::kFractionBits),
+          (bits & kHessianMask) << countBits | count};
+}
+
+FOLDRACE_INLINE void moveTo(Cell& cell, PackedCell& packed, uint64_t count, int countBits) {
+  cell += bitCast<Cell>(wordsOf(std::exchange(packed.bits, 0), count, countBits));
+}
+
+void unpack(PackedCell* packed, size_t count, int countBits, Cell* out) {
+  size_t i = 0;
+  for (; i + kWidth <= count; i += kWidth) {
+    const auto bits = load<Uint64s>(packed + i);
+    store(packed + i, Uint64s{});
+    const auto [sums, weights] = wordsOf(bits, bits >> PackedCell::kCountShift, countBits);
+    Cell* later = out + i + kWidth / 2;
+    store(out + i, load<Uint64s>(out + i) + interleave<0>(sums, weights));
+    store(later, load<Uint64s>(later) + interleave<1>(sums, weights));
+  }
+  for (; i < count; ++i)
+    moveTo(out[i], packed[i], packed[i].bits >> PackedCell::kCountShift, countBits);
+}
+
+// A tally adds a row's cell to one feature's histogram, given eight features' bins as a word.
+struct WholeTally {
+  const Cell* cells;
+  Cell* histograms;
+
+  WholeTally from(size_t feature) const { return {cells, histograms + feature * kHistogramStride}; }
+
+  FOLDRACE_INLINE void add(size_t feature, uint64_t bins, Cell cell) const {
+    // In bytes, so that a bin's place costs one rotation and one mask.
+    const size_t turn = (8 * feature - 4) % 64;
+    const size_t place = (bins >> turn | bins << (64 - turn)) & 0xff0;
+    char* histogram = reinterpret_cast<char*>(histograms + feature * kHistogramStride);
+    *reinterpret_cast<Cell*>(histogram + place) += cell;
+  }
+};
+
+// Keeps a value in a general register, and has what depends on it worked out afresh.
+FOLDRACE_INLINE void hideFromCompiler(uint64_t& value) { asm volatile("" : "+r"(value)); }
+
+// The loop over rows is bound by its number of instructions. Left to themselves, compilers spend
+// six on a bin where x64 needs three and a half.
+FOLDRACE_INLINE bool addCarries(uint64_t& sum, uint64_t value) {
+#ifdef __x86_64__
+  bool carried = false;
+  asm("addq %2, %0" : "+m"(sum), "=@ccc"(carried) : "r"(value));
+  return carried;
+#else
+  return __builtin_add_overflow(sum, value, &sum);
+#endif
+}
+
+// Called for index 0, 1, 2 … in turn. Some registers of x64 name both of their two low bytes.
+FOLDRACE_INLINE uint64_t nextByte(uint64_t& word, size_t index) {
+  if (index % 2 == 0 && index % 8 != 0) word >>= 16;
+#ifdef __x86_64__
+  asm("" : "+Q"(word));
+#endif
+  return word >> index % 2 * 8 & 0xff;
+}
+
+struct PackedTally {
+  const PackedCell* cells;
+  PackedCell* packed;
+  Cell* histograms;
+  int countBits;
+
+  PackedTally from(size_t feature) const {
+    const size_t first = feature * kHistogramStride;
+    return {cells, packed + first, histograms + first, countBits};
+  }
+
+  FOLDRACE_INLINE void add(size_t feature, uint64_t& bins, PackedCell cell) const {
+    uint64_t bin = nextByte(bins, feature);
+    if (addCarries((packed + feature * kHistogramStride)[bin].bits, cell.bits)) [[unlikely]] {
+      hideFromCompiler(bin);
+      const size_t place = feature * kHistogramStride + bin;
+      moveTo(histograms[place], packed[place], PackedCell::kMostRows, countBits);
+    }
+  }
+};
+
+// Bytes of later rows, one of which is fetched for each row that is added. Fetches that come any
+// faster fill the core's miss buffers, and hold up the adding.
+struct Upcoming {
+  const uint32_t* rows;  // null where nothing needs fetching
+  const char* bytes;
+  size_t stride;
+};
+
+template <class Tally, size_t kFeatures>
+void addGroup(const BinnedRows& block, const Tally tally, Upcoming upcoming) {
+  constexpr size_t kWords = (kFeatures + 7) / 8;
+  constexpr size_t kAhead = 10;
+  const uint8_t* bins = block.bins;
+  const size_t stride = block.stride;
+  const uint32_t* rows = block.rows;
+  const size_t count = block.count;
+  // The next row's bins are loaded before the stores, which they would otherwise have to wait for.
+  size_t row = 0;
+  uint64_t next[kWords];
+  const auto moveOnTo = [&](size_t nextRow) __attribute__((always_inline)) {
+    row = nextRow;
+    FOLDRACE_UNROLL
+    for (size_t word = 0; word < kWords; ++word) {
+      next[word] = load<uint64_t>(bins + row * stride + 8 * word);
+      hideFromCompiler(next[word]);
+    }
+  };
+  const auto add = [&](size_t nextRow) __attribute__((always_inline)) {
+    const auto cell = tally.cells[row];
+    uint64_t words[2] = {next[0], next[kWords - 1]};
+    moveOnTo(nextRow);
+    FOLDRACE_UNROLL
+    for (size_t feature = 0; feature < kFeatures; ++feature)
+      tally.add(feature, words[feature / 8], cell);
+  };
+  moveOnTo(rows[0]);
+  size_t i = 0;
+  if (upcoming.rows != nullptr) {
+    const size_t listed = count + lesser(block.following, kAhead);
+    for (const size_t end = listed - lesser(listed, kAhead); i < end; ++i) {
+      __builtin_prefetch(upcoming.bytes + upcoming.rows[i] * upcoming.stride);
+      const size_t soon = rows[i + kAhead];
+      __builtin_prefetch(bins + soon * stride);
+      __builtin_prefetch(tally.cells + soon);
+      add(rows[i + 1]);
+    }
+  }
+  for (; i + 1 < count; ++i) add(rows[i + 1]);
+  if (i < count) add(row);
+}
+
+constexpr size_t kMostGroupSize = 16;
+
+template <class Tally, size_t... kLess>
+constexpr auto addersOf(std::index_sequence<kLess...>) {
+  return std::array{addGroup<Tally, kLess + 1>...};
+}
+
+// A block of rows is added to one group of features after another, so that both stay in the cache.
+// Meanwhile the next block comes in from memory: its bins during one group, its cells during
+// another.
+template <class Tally>
+void addRows(const BinnedRows& all, Tally tally) {
+  static constexpr auto kAdders = addersOf<Tally>(std::make_index_sequence<kMostGroupSize>());
+  constexpr size_t kBlock = 256;
+  constexpr size_t kCachedBytes = 1 << 19;
+  // The processor fetches ahead by itself where rows lie close together.
+  const size_t lastRow = all.rows[all.count - 1];
+  const bool fetch = lastRow * (all.stride + sizeof *tally.cells) > kCachedBytes &&
+                     lastRow - all.rows[0] >= 2 * all.count;
+  const size_t groups = (all.features + kMostGroupSize - 1) / kMostGroupSize;
+  const size_t groupSize = (all.features + groups - 1) / groups;
+  for (size_t first = 0; first < all.count; first += kBlock) {
+    BinnedRows block = all;
+    block.rows += first;
+    block.count = lesser(kBlock, all.count - first);
+    block.following += all.count - first - block.count;
+    const uint32_t* later = fetch ? block.rows + lesser(block.count, block.following) : nullptr;
+    const Upcoming upcoming[2] = {
+        {later, reinterpret_cast<const char*>(all.bins), all.stride},
+        {later, reinterpret_cast<const char*>(tally.cells), sizeof *tally.cells}};
+    for (size_t feature = 0; feature < all.features; feature += groupSize) {
+      block.bins = all.bins + feature;
+      kAdders[lesser(groupSize, all.features - feature) - 1](block, tally.from(feature),
+                                                             upcoming[feature == 0 ? 0 : 1]);
+    }
+  }
+}
+
+void add(const BinnedRows& rows, const Cell* cells, Cell* histograms) {
+  addRows(rows, WholeTally{cells, histograms});
+}
+
+void addPacked(const BinnedRows& rows, const PackedCell* cells, int countBits, PackedCell* packed,
+               Cell* histograms) {
+  addRows(rows, PackedTally{cells, packed, histograms, countBits});
+}
+
+}  // namespace
+
+const HistogramKernels histogramKernels = {subtract, add, addPacked, unpack};
+
+}  // namespace foldrace::trees::FOLDRACE_PATH

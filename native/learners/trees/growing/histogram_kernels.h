@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "learners/trees/growing/packed_cell.h"
+#include "simd/dispatch.h"
+
+namespace foldrace::trees {
+
+// Cells from one feature's histogram to the next: 256 bins, and enough more that the same bin of
+// neighbouring features falls in different cache sets.
+constexpr size_t kHistogramStride = 268;
+
+// One or more ascending rows, with the bins of up to 64 features at bins[row * stride]. Each row
+// may be read up to the next multiple of 16 features, or to 8 where there are no more.
+struct BinnedRows {
+  const uint8_t* bins;
+  size_t stride;
+  size_t features;
+  const uint32_t* rows;
+  size_t count;
+  size_t following;  // how many more are listed after these, to be fetched ahead
+};
+
+struct HistogramKernels {
+  // out = whole - part, where `out` may be either.
+  void (*subtract)(const Cell* whole, const Cell* part, size_t count, Cell* out);
+
+  void (*add)(const BinnedRows& rows, const Cell* cells, Cell* histograms);
+  // Adds to `packed`, which has the layout of `histograms`. A cell that fills up is moved there.
+  void (*addPacked)(const BinnedRows& rows, const PackedCell* cells, int countBits,
+                    PackedCell* packed, Cell* histograms);
+  // Adds packed cells to `out`, and clears them.
+  void (*unpack)(PackedCell* packed, size_t count, int countBits, Cell* out);
+};
+
+FOLDRACE_KERNELS(HistogramKernels, histogramKernels)
+
+}  // namespace foldrace::trees
