@@ -156,16 +156,19 @@ test.each([
 });
 
 test('a booster packs its cells by the rows of all peers, and so is the local one', async () => {
-  const rows = mixedRows('binary', 70_000).map(({ a, count, y }) => ({
-    a: Math.round(4 * a),
+  const rows = mixedRows('binary', 70_000).map(({ a, count, y }, index) => ({
+    a: Math.round(2 * Math.tanh(a)),
     count,
     y,
+    branch: index % 3,
   }));
   const folder = await writeParts(scratch('long'), rows, 3);
-  const options = { target: 'y', derive: false, model: { model: 'gradient-boosting', trees: 5 } };
-  const [found, local] = [await fit(folder, { ...options, executor }), await fit(folder, options)];
+  const models = [{ model: 'gradient-boosting', trees: 5 }];
+  const options = { target: 'y', derive: false, holdout: 0, splits: byBranch, models };
+  const found = await train(folder, { ...options, executor });
+  const local = await train(folder, options);
   const some = rows.slice(0, 500);
-  expect(await outputs(found, some)).toEqual(await outputs(local, some));
+  expect(await outputs(found.model, some)).toEqual(await outputs(local.model, some));
 });
 
 test('forests score as they do here', async () => {
