@@ -1,7 +1,8 @@
 // L-BFGS (Liu and Nocedal, 1989) whose first guess at the Hessian is a real one, taken on a sample
 // of the rows (Byrd, Chin, Neveitt and Nocedal, 2011). It is taken anew whenever the gradient steps
 // since the last have cost as much: so this is Newton's method on narrow tables, and plain L-BFGS
-// on those too wide for a Hessian. With two classes, those start with rough Newton steps.
+// on those too wide for a Hessian. With two classes, those are solved on a rough copy
+// of the table, and finished by Newton steps with exact gradients.
 
 #include "learners/logistic/quasi_newton.h"
 
@@ -99,6 +100,30 @@ class Solver {
     return {std::move(weights), std::move(gradient), value};
   }
 
+  // A secant step costs one pass over the copy, and a Newton step several. A dozen or so are enough
+  // for a well-conditioned table. Returns whether they came as near as the copy can show: the
+  // point is then still to be evaluated.
+  bool startBySecants(Point& point) {
+    constexpr size_t kMostSteps = 16;
+    constexpr double kLeastGain = 3e-5;
+    for (size_t count = 0; count < kMostSteps; ++count) {
+      const Vector step = direction(point.gradient);
+      const double gain = -dot(point.gradient, step);
+      if (!(gain > 0)) break;
+      if (gain <= kLeastGain * point.value) {
+        addScaled(point.weights, 1, step);
+        return true;
+      }
+      if (!advance(point, step, gain)) break;
+    }
+    return false;
+  }
+
+  void leaveCopy(Point& point) {
+    isOnCopy_ = false;
+    point = evaluate(std::move(point.weights));
+  }
+
   // Returns whether it converged. The long first steps are taken on the rough copy alone. Each step
   // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
   bool descendRoughly(Vector& weights, double tolerance) {
@@ -107,6 +132,7 @@ class Solver {
     isOnCopy_ = true;
     Point point = evaluate(weights);
     const double firstSlope = dot(point.gradient, point.gradient);
+    if (startBySecants(point)) leaveCopy(point);
     double lastSlope = firstSlope;
     double lastGain = HUGE_VAL;
     bool converged = false;
@@ -128,10 +154,7 @@ class Solver {
                   gain * std::max(share * share, gain / lastGain) <= enough;
       if (converged) addScaled(point.weights, 1, *step);
       if (converged || !advance(point, *step, gain)) break;
-      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) {
-        isOnCopy_ = false;
-        point = evaluate(std::move(point.weights));
-      }
+      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) leaveCopy(point);
       lastSlope = slope;
       lastGain = gain;
     }
@@ -165,6 +188,7 @@ class Solver {
 
   void precondition(Vector& vector) const {
     if (hessian_) return hessian_->solve(vector.data());
+    if (rough_) return rough_->precondition(vector);
     for (size_t i = 0; i < vector.size(); ++i) vector[i] /= diagonal_[i];
   }
 

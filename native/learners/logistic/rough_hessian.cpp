@@ -46,14 +46,13 @@ void RoughHessian::setCurvatures(size_t panel, const double* scores) {
 
 // Solves with the diagonal in terms of centred columns. Otherwise the direction in which the
 // intercept makes up for the columns' offsets would be too flat to show in a residual.
-std::vector<double> RoughHessian::precondition(std::vector<double> residual) const {
+void RoughHessian::precondition(std::span<double> residual) const {
   const std::vector<double>& centres = copy_.centres();
   const double intercept = residual[columns_];
   for (size_t j = 0; j < columns_; ++j)
     residual[j] = (residual[j] - centres[j] * intercept) / diagonal_[j];
   residual[columns_] = intercept / diagonal_[columns_] -
                        panelKernels().dot(centres.data(), residual.data(), columns_);
-  return residual;
 }
 
 RoughHessian::Scaled RoughHessian::scale(std::span<const double> vector) const {
@@ -136,7 +135,8 @@ std::optional<std::vector<double>> RoughHessian::step(std::span<const double> gr
   double last = 0;
   double gain = 0;
   for (size_t turn = 0; turn < kMostProducts; ++turn) {
-    const std::vector<double> scaled = precondition(residual);
+    std::vector<double> scaled = residual;
+    precondition(scaled);
     const double left = kernels.dot(residual.data(), scaled.data(), size);
     if (turn == 0) goal = left * share * share;
     if (left <= goal && (gain > smallGain || left <= 0.1 * smallGain * flatness_)) return step;

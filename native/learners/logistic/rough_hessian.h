@@ -23,6 +23,8 @@ class RoughHessian {
   // more than `smallGain` is solved on, until flat directions could hide only a tenth of that.
   std::optional<std::vector<double>> step(std::span<const double> gradient, double share,
                                           double smallGain);
+  // Divides by the diagonal, in place.
+  void precondition(std::span<double> residual) const;
 
  private:
   // A vector for the copy's columns, over a unit that brings it into the range of singles.
@@ -34,7 +36,6 @@ class RoughHessian {
 
   Scaled scale(std::span<const double> vector) const;
   void setCurvatures(size_t panel, const double* scores);
-  std::vector<double> precondition(std::vector<double> residual) const;
   template <class Change>
   std::vector<double> thereAndBack(const Scaled& vector, const Change& change) const;
   std::vector<double> times(std::span<const double> vector) const;
