@@ -21,8 +21,9 @@ class DesignMatrix {
     if (streamed) return;
     values_ = Buffer<double>(panels() * kPanelRows * columns_);
     if (columns_ > Encoder::kMostStreams && rows_ > kPanelRows) {
-      context.parallelRanges(columns_, Encoder::kColumnGrain,
-                             [&](size_t first, size_t end) { encode(encoder, first, end); });
+      context.parallelRanges(columns_, Encoder::kColumnGrain, [&](size_t first, size_t end) {
+        encoder.encode(table, rows, values_.data(), first, end);
+      });
       return;
     }
     context.parallelRanges(rows_, 64 * kPanelRows, [&](size_t begin, size_t end) {
@@ -38,8 +39,13 @@ class DesignMatrix {
         columns_(columns),
         values_(panels() * kPanelRows * columns_) {}
 
-  void encode(const Encoder& encoder, size_t firstColumn, size_t endColumn) {
-    encoder.encode(*table_, source_, values_.data(), firstColumn, endColumn);
+  // A numeric feature's column, from its value in each of the rows.
+  void encode(const Encoder::Column& column, const double* values) {
+    constexpr size_t kMostCachedCells = 1 << 20;
+    const EncoderKernels& kernels = encoderKernels();
+    const auto write = values_.size() > kMostCachedCells ? kernels.encodeUncached : kernels.encode;
+    write(values, rows_, column, values_.data() + column.feature * kPanelRows,
+          columns_ * kPanelRows);
   }
 
   size_t rows() const { return rows_; }

@@ -20,9 +20,7 @@ bool isComplete(const Feature& feature, Rows rows) {
 }
 
 Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& training,
-                     Rows onlyOthers) {
-  Buffer<double> scratch(training.rows.isRun() ? 0 : training.rows.size());
-  const std::span values(training.rows.read(feature.values, scratch.data()), training.rows.size());
+                     Rows onlyOthers, std::span<const double> values) {
   const ColumnSummary summary = encoderKernels().summarize(values.data(), values.size());
   if (summary.finite == 0) return {.feature = index, .factor = 0};
 
@@ -47,23 +45,20 @@ Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<cons
                  Scaling scaling, Imputation imputation, Rows onlyOthers,
                  const AfterFit& afterFit) {
   const ColumnFit training{rows, weights, totalWeight(weights, rows.size()), scaling, imputation};
-  if (afterFit) {
-    columns_.resize(table.features.size());
-    context.parallelRanges(size(), kColumnGrain, [&](size_t first, size_t end) {
-      for (size_t j = first; j < end; ++j)
-        columns_[j] =
-            numericColumn(table.features[j], static_cast<uint32_t>(j), training, onlyOthers);
-      afterFit(*this, first, end);
-    });
-    return;
-  }
   std::vector<std::vector<Column>> byFeature(table.features.size());
-  context.parallelFor(byFeature.size(), [&](size_t index) {
-    const Feature& feature = table.features[index];
-    const auto number = static_cast<uint32_t>(index);
-    byFeature[index] = feature.categorical
-                           ? oneHotColumns(feature, number, training)
-                           : std::vector{numericColumn(feature, number, training, onlyOthers)};
+  const size_t grain = afterFit ? kColumnGrain : 1;
+  context.parallelRanges(byFeature.size(), grain, [&](size_t first, size_t end) {
+    for (auto index = static_cast<uint32_t>(first); index < end; ++index) {
+      const Feature& feature = table.features[index];
+      if (feature.categorical) {
+        byFeature[index] = oneHotColumns(feature, index, training);
+        continue;
+      }
+      Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
+      const double* values = rows.read(feature.values, scratch.data());
+      byFeature[index] = {numericColumn(feature, index, training, onlyOthers, {values, rows.size()})};
+      if (afterFit) afterFit(byFeature[index][0], values);
+    }
   });
   for (const auto& columns : byFeature)
     columns_.insert(columns_.end(), columns.begin(), columns.end());

@@ -45,9 +45,9 @@ class Encoder final : public Transform<DesignMatrix> {
     double mean = 0;     // of the encoded training rows
   };
 
-  // Told of some columns as soon as they are fitted, while their cells are still in the cache. Only
-  // for a table of numbers, which has one column for each feature.
-  using AfterFit = std::function<void(const Encoder& partly, size_t firstColumn, size_t endColumn)>;
+  // Told of a column as soon as it is fitted, while its training values are still in the cache.
+  // Only for a table of numbers, which has one column for each feature.
+  using AfterFit = std::function<void(const Column& column, const double* values)>;
 
   // `weights` has one for each of `rows`, or is empty. `onlyOthers`, unless empty, are all the
   // other rows that it will encode: a column that misses no value in them needs no fill.
@@ -93,6 +93,8 @@ struct EncoderKernels {
   // Encodes one column of consecutive panels, which are `panelStep` apart.
   void (*encode)(const double* values, size_t count, const Encoder::Column& column, double* out,
                  size_t panelStep);
+  // The same, for a matrix that is larger than the cache.
+  decltype(encode) encodeUncached;
 };
 
 FOLDRACE_KERNELS(EncoderKernels, encoderKernels)

@@ -38,9 +38,10 @@ std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& s
                          {fold.table, fold.train, features.size()},
                          {fold.table, fold.test, features.size()}};
       result.encoder =
-          fitEncoder(fold, scale, impute, [&](const Encoder& partly, size_t first, size_t end) {
-            result.train.encode(partly, first, end);
-            result.test.encode(partly, first, end);
+          fitEncoder(fold, scale, impute, [&](const Encoder::Column& column, const double* values) {
+            result.train.encode(column, values);
+            Buffer<double> scratch(fold.test.size());
+            result.test.encode(column, fold.test.read(fold.table.features[column.feature].values, scratch.data()));
           });
       return result;
     }
