@@ -53,21 +53,30 @@ Derive toDerive(const std::string& name, bool categorical) {
   return name == "calendar" ? Derive::kCalendar : Derive::kIfCodes;
 }
 
-Feature toFeature(const Napi::Value& value) {
-  const auto object = value.As<Napi::Object>();
-  Feature feature;
-  feature.categorical = object.Has("codes");
-  if (feature.categorical) {
-    feature.codes = share<int32_t>(object.Get("codes"));
-    feature.levels = static_cast<uint32_t>(toSize(object.Get("levels")));
-  } else {
-    feature.values = share<double>(object.Get("values"));
-  }
-  if (const Napi::Value derive = object.Get("derive"); derive.IsString())
-    feature.derive = toDerive(toString(derive), feature.categorical);
-  if (const Napi::Value texts = object.Get("texts"); texts.IsObject())
-    feature.texts = toTexts(texts.As<Napi::Object>());
-  return feature;
+// Makes the keys once: on a wide table, that would cost more than reading what they name.
+std::vector<Feature> toFeatures(const Napi::Value& features) {
+  const auto key = [&](const char* name) { return Napi::String::New(features.Env(), name); };
+  const Napi::String codesKey = key("codes");
+  const Napi::String valuesKey = key("values");
+  const Napi::String deriveKey = key("derive");
+  const Napi::String textsKey = key("texts");
+  return toVector(features, [&](const Napi::Value& value) {
+    const auto object = value.As<Napi::Object>();
+    Feature feature;
+    const Napi::Value codes = object.Get(codesKey);
+    feature.categorical = !codes.IsUndefined();
+    if (feature.categorical) {
+      feature.codes = share<int32_t>(codes);
+      feature.levels = static_cast<uint32_t>(toSize(object.Get("levels")));
+    } else {
+      feature.values = share<double>(object.Get(valuesKey));
+    }
+    if (const Napi::Value derive = object.Get(deriveKey); derive.IsString())
+      feature.derive = toDerive(toString(derive), feature.categorical);
+    if (const Napi::Value texts = object.Get(textsKey); texts.IsObject())
+      feature.texts = toTexts(texts.As<Napi::Object>());
+    return feature;
+  });
 }
 
 }  // namespace
@@ -96,7 +105,7 @@ Napi::Object fromOutcome(Napi::Env env, const Outcome& outcome) {
 
 Table toTable(const Napi::Value& value) {
   const auto object = value.As<Napi::Object>();
-  Table table{toSize(object.Get("rows")), toVector(object.Get("features"), toFeature)};
+  Table table{toSize(object.Get("rows")), toFeatures(object.Get("features"))};
   for (const Feature& feature : table.features) {
     if ((feature.categorical ? feature.codes.size() : feature.values.size()) != table.rows) {
       throw Error("INVALID_DATA", "A column changed its length, or was transferred, while in use.");
