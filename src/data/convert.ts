@@ -114,11 +114,11 @@ async function fromText(
 async function fromNumbers(
   column: NumericColumn,
   type: ColumnType,
+  marked: readonly number[],
   reading: Reading,
   pacer: Pacer,
 ): Promise<Column> {
   const { name, values } = column;
-  const marked = column.type === 'number' ? numericMarkers(reading) : [];
   if (type === 'text') {
     const textAt = (row: number): string | undefined => {
       const value = values[row];
@@ -127,7 +127,6 @@ async function fromNumbers(
     };
     return textColumn(name, values.length, textAt, pacer);
   }
-  if (marked.length === 0 && type === column.type) return column;
   if (marked.length === 0 && type === 'number') return { name, type, values };
   const { number } = valueReader(type, reading);
   const valueAt = (row: number): number => {
@@ -138,15 +137,20 @@ async function fromNumbers(
   return { name, type, values: await pacer.fill(allocateFloat64(values.length), valueAt) };
 }
 
-/** Gives a column of data in memory the type that the caller asked for. */
-export async function convertColumn(
+/**
+ * Gives a column of data in memory the type that the caller asked for. Numbers that need no change
+ * come back at once: a table may have thousands of such columns.
+ */
+export function convertColumn(
   column: Column,
   type: ColumnType,
   reading: Reading,
   pacer: Pacer,
-): Promise<Column> {
-  const converted = await (column.type === 'text'
-    ? fromText(column, type, reading, pacer)
-    : fromNumbers(column, type, reading, pacer));
-  return withReading(converted, reading, column.type === 'number');
+): Column | Promise<Column> {
+  const finish = (converted: Column): Column =>
+    withReading(converted, reading, column.type === 'number');
+  if (column.type === 'text') return fromText(column, type, reading, pacer).then(finish);
+  const marked = column.type === 'number' ? numericMarkers(reading) : [];
+  if (marked.length === 0 && type === column.type) return finish(column);
+  return fromNumbers(column, type, marked, reading, pacer).then(finish);
 }

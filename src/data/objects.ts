@@ -16,7 +16,7 @@ import { readingFor, spellNumber, valueReader, withReading } from './values';
 export interface ColumnSource {
   rows: number;
   names: string[];
-  read(selection: Selection): Promise<Column>;
+  read(selection: Selection): Column | Promise<Column>;
 }
 
 /** Few, since a row may have thousands of keys. */

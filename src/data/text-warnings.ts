@@ -106,6 +106,7 @@ export function textWarnings(
   counts: TextCounts,
   { isTarget = false, isMeant = false, isLeftOut = false }: TextUse,
 ): Warning[] {
+  if (counts.length === 0) return [];
   const numeric = isMeant ? [] : mostlyNumbers(name, counts, isTarget);
   if (numeric.length > 0 || isLeftOut || counts.length >= MAX_EXAMINED) return numeric;
   return spellingWarnings(

@@ -122,29 +122,36 @@ export function usableType(arrowType: ArrowType, selection: Selection): StoredTy
   );
 }
 
-export async function arrowColumn(
+async function decodeColumn(
   name: string,
   type: Column['type'],
   chunks: Chunk[],
   pacer: Pacer,
 ): Promise<Column> {
   const rows = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-  if (type === 'text') {
-    const levels = new Levels();
-    const codes = await new Decoder(levels).decode(chunks, new Int32Array(rows), pacer);
-    return { name, type, codes, levels: levels.list };
-  }
+  if (type !== 'text')
+    return { name, type, values: await new Decoder().decode(chunks, allocateFloat64(rows), pacer) };
+  const levels = new Levels();
+  const codes = await new Decoder(levels).decode(chunks, new Int32Array(rows), pacer);
+  return { name, type, codes, levels: levels.list };
+}
+
+export function arrowColumn(
+  name: string,
+  type: Column['type'],
+  chunks: Chunk[],
+  pacer: Pacer,
+): Column | Promise<Column> {
   const [first] = chunks;
-  if (chunks.length === 1 && isPlain(first) && isFloat64Array(first.values)) {
-    return { name, type, values: first.values.subarray(0, rows) };
-  }
-  return { name, type, values: await new Decoder().decode(chunks, allocateFloat64(rows), pacer) };
+  if (type !== 'text' && chunks.length === 1 && isPlain(first) && isFloat64Array(first.values))
+    return { name, type, values: first.values.subarray(0, first.length) };
+  return decodeColumn(name, type, chunks, pacer);
 }
 
 export function arrowSource({ schema, batches }: ArrowTable, pacer: Pacer): ColumnSource {
   const filled = batches.filter((batch) => batch.numRows > 0);
   const rows = filled.reduce((sum, batch) => sum + batch.numRows, 0);
-  const read = async (selection: Selection): Promise<Column> => {
+  const read = (selection: Selection): Column | Promise<Column> => {
     const { index, name } = selection;
     const stored = usableType(schema.fields[index].type as ArrowType, selection);
     const chunks = filled.map((batch) => batch.data.children[index] as Chunk);

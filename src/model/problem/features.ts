@@ -60,8 +60,7 @@ export function codesOf(feature: Feature): Map<string, number> {
 }
 
 /** One copy that lets the event loop turn, in place of one for each job that would not. */
-async function shared(values: Float64Array, pacer: Pacer): Promise<Float64Array> {
-  if (values.length < MIN_SHARED_ROWS || isShared(values)) return values;
+async function sharedCopy(values: Float64Array, pacer: Pacer): Promise<Float64Array> {
   const copy = allocateFloat64(values.length);
   await pacer.each(
     copy.length,
@@ -98,16 +97,11 @@ export async function encodeTexts(
   return { codes: own, units: new Uint16Array(buffer, 0, length), offsets };
 }
 
-/**
- * The column is of the feature's type. A category that the feature lacks becomes a missing value.
- */
-export async function encodeFeature(
+async function encodeCategories(
   feature: Feature,
-  column: Column,
+  column: TextColumn,
   pacer: Pacer,
 ): Promise<EngineFeature> {
-  const { derive } = feature;
-  if (column.type !== 'text') return { values: await shared(column.values, pacer), derive };
   const known = codesOf(feature);
   const recoded = Int32Array.from(
     [undefined, ...column.levels],
@@ -119,7 +113,22 @@ export async function encodeFeature(
     for (let row = begin; row < end; row++) codes[row] = recoded[source[row] + 1];
   });
   const texts = feature.ngrams && (await encodeTexts(column, pacer));
-  return { codes, levels: known.size, derive, texts };
+  return { codes, levels: known.size, derive: feature.derive, texts };
+}
+
+/**
+ * The column is of the feature's type. A category that the feature lacks becomes a missing value.
+ */
+export function encodeFeature(
+  feature: Feature,
+  column: Column,
+  pacer: Pacer,
+): EngineFeature | Promise<EngineFeature> {
+  if (column.type === 'text') return encodeCategories(feature, column, pacer);
+  const { derive } = feature;
+  const { values } = column;
+  if (values.length < MIN_SHARED_ROWS || isShared(values)) return { values, derive };
+  return sharedCopy(values, pacer).then((copy) => ({ values: copy, derive }));
 }
 
 export async function encodeFeatures(
