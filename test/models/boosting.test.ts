@@ -51,38 +51,45 @@ test("AdaBoost's probabilities are about as good as gradient boosting's", async 
 });
 
 // Row counts that leave a part of a vector, of a word of bits and of a tile of gradients. From
-// 65,536 rows the cells are packed, and with so few bins they fill up all the time.
+// 65,536 rows the cells are packed, and with so few bins they fill up all the time. Millions of rows
+// leave fewer bits for their hessians.
 test.each([
-  [2, 77],
-  [2, 2500],
-  [4, 1101],
-  [2, 70_001],
-  [3, 66_003],
-])('with %i classes and %i rows, each leaf takes a Newton step', async (classes, count) => {
-  const { below } = generator(count);
-  // So few values, and such unequal ones, that each has a leaf, peeled off the largest.
-  const x = range(0, count).map(() => Math.min(below(12), below(12), 5));
-  const y = x.map((value) => Math.min(below(classes + value), classes - 1));
-  const spec = { model: 'gradient-boosting', trees: 6, learningRate: 0.5, minLeaf: 1 };
-  const model = await fit({ x, y }, { target: 'y', derive: false, model: spec });
+  [2, 77, 1e-6],
+  [2, 2500, 1e-6],
+  [4, 1101, 1e-6],
+  [2, 70_001, 1e-6],
+  [3, 66_003, 1e-6],
+  [2, 4_200_000, 1e-5],
+])(
+  'with %i classes and %i rows, each leaf takes a Newton step',
+  async (classes, count, tolerance) => {
+    const { below } = generator(count);
+    // So few values, and such unequal ones, that each has a leaf, peeled off the largest.
+    const x = range(0, count).map(() => Math.min(below(12), below(12), 5));
+    const y = x.map((value) => Math.min(below(classes + value), classes - 1));
+    const spec = { model: 'gradient-boosting', trees: 6, learningRate: 0.5, minLeaf: 1 };
+    const model = await fit({ x, y }, { target: 'y', derive: false, model: spec });
 
-  const share = (labels, label) => labels.filter((each) => each === label).length / labels.length;
-  const softmax = (scores) => {
-    const total = scores.reduce((sum, score) => sum + Math.exp(score), 0);
-    return scores.map((score) => Math.exp(score) / total);
-  };
-  const expected = range(0, 6).flatMap((value) => {
-    const own = y.filter((_, row) => x[row] === value);
-    const scores = range(0, classes).map((label) => Math.log(share(y, label)));
-    for (let round = 0; round < spec.trees; round++) {
-      const p = softmax(scores);
-      for (const k of range(classes === 2 ? 1 : 0, classes))
-        scores[k] += (spec.learningRate * (share(own, k) - p[k])) / (p[k] * (1 - p[k]));
-    }
-    return softmax(scores);
-  });
-  expectClose(await outputs(model, { x: range(0, 6) }), expected, 1e-6);
-});
+    const share = (labels, label) => labels.filter((each) => each === label).length / labels.length;
+    const softmax = (scores) => {
+      const total = scores.reduce((sum, score) => sum + Math.exp(score), 0);
+      return scores.map((score) => Math.exp(score) / total);
+    };
+    const priors = range(0, classes).map((label) => Math.log(share(y, label)));
+    const expected = range(0, 6).flatMap((value) => {
+      const own = y.filter((_, row) => x[row] === value);
+      const scores = [...priors];
+      const shares = range(0, classes).map((label) => share(own, label));
+      for (let round = 0; round < spec.trees; round++) {
+        const p = softmax(scores);
+        for (const k of range(classes === 2 ? 1 : 0, classes))
+          scores[k] += (spec.learningRate * (shares[k] - p[k])) / (p[k] * (1 - p[k]));
+      }
+      return softmax(scores);
+    });
+    expectClose(await outputs(model, { x: range(0, 6) }), expected, tolerance);
+  },
+);
 
 test('a large fold keeps the digits of probabilities that come near to zero', async () => {
   const x = range(0, 70_000).map((row) => row % 2);

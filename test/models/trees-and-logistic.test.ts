@@ -201,6 +201,19 @@ describe('logistic', () => {
     expectClose(results[0].predictions.values, await outputs(model, rows.slice(350)), 1e-12);
   });
 
+  test('a wide fold that is written past the cache is encoded as any other', async () => {
+    const { normal, below } = generator(10);
+    const rows = range(0, 5300);
+    const column = (j) => rows.map((row) => (row === 40 * j ? null : j + normal()));
+    const data = Object.fromEntries(range(0, 203).map((j) => [`x${j}`, column(j)]));
+    data.y = rows.map(() => below(2));
+    const options = { target: 'y', derive: false, model: 'logistic' };
+    // A category takes the table off the path for numbers, and one that never varies adds nothing.
+    const mixed = { ...data, kind: rows.map(() => 'same') };
+    const expected = await outputs(await fit(mixed, options), mixed);
+    expectClose(await outputs(await fit(data, options), data), expected, 1e-6);
+  });
+
   test('a wide table gives the same bits on every vector path and thread count', () => {
     const { normal } = generator(7);
     const rows = range(0, 1200).map(() => {

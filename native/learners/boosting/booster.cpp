@@ -111,30 +111,19 @@ bool Booster::mayPack(size_t output) const {
          meanHessians_[output] >= kLeastMeanHessian;
 }
 
-RowCells Booster::writeCells(size_t output, const FixedPoint& fixed, Workspace& workspace) {
-  workspace.packedCells = {};
-  if (workspace.cells.empty()) workspace.cells = Buffer<Cell>(rows_);
-  Cell* cells = workspace.cells.data();
+RowCells Booster::writeCells(size_t output, const FixedPoint& fixed, bool packing, Cell* cells) {
+  const GradientKernels& kernels = gradientKernels();
+  auto* packed = reinterpret_cast<PackedCell*>(cells);
   fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
     if (regression_) return regression_->writeGradients(scores_, begin, end, fixed, cells);
     if (fold_.classes == 2) findGradients(begin, end);
-    gradientKernels().logLoss(&gradients_[output * gradientStride_ + begin],
-                              weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
-                              cells + begin);
+    const float* gradients = &gradients_[output * gradientStride_ + begin];
+    if (packing) return kernels.packedLogLoss(gradients, end - begin, fixed, packed + begin);
+    kernels.logLoss(gradients, weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
+                    cells + begin);
   });
+  if (packing) return {.packed = packed, .countBits = fixed.countBits};
   return {.whole = cells};
-}
-
-RowCells Booster::writePackedCells(size_t output, const FixedPoint& fixed, Workspace& workspace) {
-  workspace.cells = {};
-  if (workspace.packedCells.empty()) workspace.packedCells = Buffer<PackedCell>(rows_);
-  PackedCell* cells = workspace.packedCells.data();
-  fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
-    if (fold_.classes == 2) findGradients(begin, end);
-    gradientKernels().packedLogLoss(&gradients_[output * gradientStride_ + begin], end - begin,
-                                    cells + begin);
-  });
-  return {.packed = cells, .countBits = fixed.countBits};
 }
 
 // The grower knows the leaf of each row that it was given. That serves if it was given them all.
@@ -146,9 +135,8 @@ void Booster::addToScores(const Tree& tree, BestFirstGrower& grower, double* sco
 
 Tree Booster::growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace) {
   const bool packing = mayPack(output);
-  const FixedPoint fixed = packing ? PackedCell::fixedPoint(fold_.allRows) : wholeFixed;
-  const RowCells cells =
-      packing ? writePackedCells(output, fixed, workspace) : writeCells(output, fixed, workspace);
+  const FixedPoint fixed = packing ? PackedCell::within(wholeFixed) : wholeFixed;
+  const RowCells cells = writeCells(output, fixed, packing, workspace.cells.data());
   Tree tree = workspace.grower.grow(cells, rowFraction_ < 1 ? drawnRows_ : fittingRows_, fixed,
                                     deriveSeed(deriveSeed(fold_.seed, round_), output),
                                     regression_ ? regression_->leafStep(scores_) : nullptr);

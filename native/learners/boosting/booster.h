@@ -29,12 +29,11 @@ class Booster final : public Rounds {
  private:
   // What growing one score's tree needs to itself.
   struct Workspace {
-    Workspace(Fold& fold, const BestFirstOptions& options) : grower(fold, options) {}
+    Workspace(Fold& fold, const BestFirstOptions& options)
+        : grower(fold, options), cells(fold.train.size()) {}
 
     BestFirstGrower grower;
-    // One or the other.
-    Buffer<Cell> cells;
-    Buffer<PackedCell> packedCells;
+    Buffer<Cell> cells;  // or packed ones, in its first half
   };
 
   void startScores();
@@ -42,8 +41,7 @@ class Booster final : public Rounds {
   FixedPoint fixedPoint() const;
   void findGradients(size_t begin, size_t end);
   bool mayPack(size_t output) const;
-  RowCells writeCells(size_t output, const FixedPoint& fixed, Workspace& workspace);
-  RowCells writePackedCells(size_t output, const FixedPoint& fixed, Workspace& workspace);
+  RowCells writeCells(size_t output, const FixedPoint& fixed, bool packing, Cell* cells);
   void addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const;
   Tree growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace);
 
@@ -60,7 +58,7 @@ class Booster final : public Rounds {
   std::vector<double> initialScores_;
   Buffer<double> scores_;  // output after output
   size_t gradientStride_;
-  Buffer<float> gradients_;  // in classification
+  Buffer<float> gradients_;           // in classification
   std::vector<double> meanHessians_;  // of each output, at its last tree
   Pool<Workspace> workspaces_;
   size_t round_ = 0;

@@ -25,7 +25,8 @@ struct GradientKernels {
   void (*squaredError)(const double* scores, const double* targets, const double* weights,
                        size_t rows, const FixedPoint& fixed, Cell* out);
 
-  void (*packedLogLoss)(const float* gradients, size_t rows, PackedCell* out);
+  void (*packedLogLoss)(const float* gradients, size_t rows, const FixedPoint& fixed,
+                        PackedCell* out);
 };
 
 FOLDRACE_KERNELS(GradientKernels, gradientKernels)

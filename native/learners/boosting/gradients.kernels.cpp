@@ -82,17 +82,23 @@ void logLoss(const float* gradients, const double* weights, size_t rows, const F
   writeCells<false>(weights, rows, fixed, out, derive);
 }
 
-void packedLogLoss(const float* gradients, size_t rows, PackedCell* out) {
+void packedLogLoss(const float* gradients, size_t rows, const FixedPoint& fixed, PackedCell* out) {
   constexpr int32_t kOne = PackedCell::kOne;
-  // Singles from 1 to 2 are 2^-23 apart, so adding 1 rounds a fraction and leaves it in the low bits.
+  // Singles from 1 to 2 are 2^-23 apart, so adding 1 rounds a fraction and leaves it in the low
+  // bits.
   static_assert(PackedCell::kFractionBits == 23);
-  const auto fixed = [](float fraction) { return bitCast<int32_t>(fraction + 1) - bitCast<int32_t>(1.0F); };
+  const auto stepsIn = [](float fraction) {
+    return bitCast<int32_t>(fraction + 1) - bitCast<int32_t>(1.0F);
+  };
+  const auto hessianShare = static_cast<float>(fixed.weightScale / kOne);
   for (size_t i = 0; i < rows; ++i) {
     const float size = std::abs(gradients[i]);
-    const int32_t steps = lesser(fixed(size), kOne - 1);
+    const int32_t steps = lesser(stepsIn(size), kOne - 1);
     const auto gradient = static_cast<uint32_t>(gradients[i] < 0 ? kOne - steps : kOne + steps);
-    const auto hessian = static_cast<uint32_t>(greater(fixed(size * (1 - size)), 1));
-    out[i].bits = uint64_t{1} << PackedCell::kCountShift | uint64_t{gradient} << PackedCell::kGradientShift | hessian;
+    const auto hessian =
+        static_cast<uint32_t>(greater(stepsIn(size * (1 - size) * hessianShare), 1));
+    out[i].bits = uint64_t{1} << PackedCell::kCountShift |
+                  uint64_t{gradient} << PackedCell::kGradientShift | hessian;
   }
 }
 

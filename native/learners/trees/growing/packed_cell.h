@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
 #include <cstdint>
 
 #include "learners/trees/growing/cell.h"
@@ -25,11 +25,12 @@ struct PackedCell {
   static_assert(kMostRows * (2 * uint64_t{kOne} - 1) < uint64_t{1}
                                                            << (kCountShift - kGradientShift));
 
-  // That of the Cells which these are moved to.
-  static FixedPoint fixedPoint(size_t rows) {
-    FixedPoint fixed(rows, 1, 1);
-    fixed.sumScale = fixed.weightScale = kOne;
-    return fixed;
+  // For the Cells that these are moved to, given the finest that those allow. Past a million rows
+  // they have less room for a hessian than a packed cell has.
+  static FixedPoint within(FixedPoint finest) {
+    finest.sumScale = kOne;
+    finest.weightScale = std::min<double>(finest.weightScale, kOne);
+    return finest;
   }
 
   uint64_t bits;
