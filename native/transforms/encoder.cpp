@@ -56,7 +56,8 @@ Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<cons
       }
       Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
       const double* values = rows.read(feature.values, scratch.data());
-      byFeature[index] = {numericColumn(feature, index, training, onlyOthers, {values, rows.size()})};
+      byFeature[index] = {
+          numericColumn(feature, index, training, onlyOthers, {values, rows.size()})};
       if (afterFit) afterFit(byFeature[index][0], values);
     }
   });

@@ -41,7 +41,8 @@ std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& s
           fitEncoder(fold, scale, impute, [&](const Encoder::Column& column, const double* values) {
             result.train.encode(column, values);
             Buffer<double> scratch(fold.test.size());
-            result.test.encode(column, fold.test.read(fold.table.features[column.feature].values, scratch.data()));
+            result.test.encode(
+                column, fold.test.read(fold.table.features[column.feature].values, scratch.data()));
           });
       return result;
     }

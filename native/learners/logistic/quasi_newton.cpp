@@ -154,7 +154,8 @@ class Solver {
                   gain * std::max(share * share, gain / lastGain) <= enough;
       if (converged) addScaled(point.weights, 1, *step);
       if (converged || !advance(point, *step, gain)) break;
-      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps)) leaveCopy(point);
+      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps))
+        leaveCopy(point);
       lastSlope = slope;
       lastGain = gain;
     }

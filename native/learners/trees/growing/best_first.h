@@ -43,8 +43,8 @@ class BestFirstGrower {
   using LeafStep = std::function<double(std::span<const uint32_t> rows)>;
 
   // `cells` is by training row; `rows` are those to use, ascending.
-  Tree grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
-            uint64_t seed, const LeafStep& leafStep);
+  Tree grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed, uint64_t seed,
+            const LeafStep& leafStep);
   // Adds the values of the tree that was grown last to sums[row], for the rows it was grown on.
   void addLeafValues(const Tree& tree, double* sums);
   // Of the rows that the last tree was grown on, over all peers.

@@ -98,15 +98,19 @@ Histograms HistogramBuilder::build(RowCells cells, std::span<const uint32_t> row
 
 // `out` has the histogram of the column `first`, and binsOf(column) cells of each are in use.
 template <class BinsOf>
-void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf, RowCells cells,
-                               std::span<const uint32_t> rows, Cell* out) const {
-  // A batch does not quite fill the average packed cell, so that few have to be moved one at a time.
+void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last,
+                               const BinsOf& binsOf, RowCells cells, std::span<const uint32_t> rows,
+                               Cell* out) const {
+  // A batch does not quite fill the average packed cell, so that few have to be moved one at a
+  // time.
   constexpr size_t kBatch = PackedCell::kMostRows * 256 * 3 / 4;
   const HistogramKernels& kernels = histogramKernels();
   for (size_t begin = 0; begin < rows.size(); begin += kBatch) {
     context_.poll();
     const size_t count = std::min(kBatch, rows.size() - begin);
-    const BinnedRows batch{source.bytes.data() + first, source.stride, last - first, &rows[begin], count, rows.size() - begin - count};
+    const BinnedRows batch{
+        source.bytes.data() + first, source.stride, last - first, &rows[begin], count,
+        rows.size() - begin - count};
     if (cells.packed == nullptr) {
       kernels.add(batch, cells.whole, out);
       continue;
@@ -119,14 +123,15 @@ void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last
   }
 }
 
-void HistogramBuilder::addBundled(RowCells cells, std::span<const uint32_t> rows,
-                                  Cell* out) const {
+void HistogramBuilder::addBundled(RowCells cells, std::span<const uint32_t> rows, Cell* out) const {
   const Bundles& bundles = bins_->bundles;
   context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
       for (size_t at = first; at < last; ++at)
         clear(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at));
-      addRows(bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells, rows, joint.data());
+      addRows(
+          bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells, rows,
+          joint.data());
       for (size_t at = first; at < last; ++at)
         bundles.addMargins(at, &joint[(at - first) * kHistogramStride], out);
     });
@@ -149,7 +154,9 @@ Histograms HistogramBuilder::buildOwn(RowCells cells, std::span<const uint32_t> 
     eachGroup([&](size_t first, size_t last) {
       for (size_t f = first; f < last; ++f) clear(out + f * kHistogramStride, binner_[f].bins);
       if (bundled) return;
- addRows(bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, own, out + first * kHistogramStride);
+      addRows(
+          bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, own,
+          out + first * kHistogramStride);
     });
     if (bundled) addBundled(cells, own, out);
   });

@@ -53,8 +53,8 @@ class HistogramBuilder {
  private:
   Histograms take();
   template <class BinsOf>
-  void addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf, RowCells cells,
-               std::span<const uint32_t> rows, Cell* out) const;
+  void addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf,
+               RowCells cells, std::span<const uint32_t> rows, Cell* out) const;
   void addBundled(RowCells cells, std::span<const uint32_t> rows, Cell* out) const;
   Histograms buildOwn(RowCells cells, std::span<const uint32_t> rows);
 
