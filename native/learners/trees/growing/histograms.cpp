@@ -99,39 +99,50 @@ Histograms HistogramBuilder::build(RowCells cells, std::span<const uint32_t> row
 // `out` has the histogram of the column `first`, and binsOf(column) cells of each are in use.
 template <class BinsOf>
 void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last,
-                               const BinsOf& binsOf, RowCells cells, std::span<const uint32_t> rows,
+                               const BinsOf& binsOf, RowCells cells, RowShares& shares,
                                Cell* out) const {
-  // A batch does not quite fill the average packed cell, so that few have to be moved one at a
-  // time.
+  // A batch does not quite fill the average packed cell, so that few have to be moved singly.
   constexpr size_t kBatch = PackedCell::kMostRows * 256 * 3 / 4;
   const HistogramKernels& kernels = histogramKernels();
-  for (size_t begin = 0; begin < rows.size(); begin += kBatch) {
-    context_.poll();
-    const size_t count = std::min(kBatch, rows.size() - begin);
-    const BinnedRows batch{
-        source.bytes.data() + first, source.stride, last - first, &rows[begin], count,
-        rows.size() - begin - count};
-    if (cells.packed == nullptr) {
-      kernels.add(batch, cells.whole, out);
-      continue;
-    }
-    packed_.with([&](Buffer<PackedCell>& packed) {
-      kernels.addPacked(batch, cells.packed, cells.countBits, packed.data(), out);
+  const auto inBatches = [&](const auto& add, const auto& endBatch) {
+    size_t room = kBatch;
+    shares.each(first / kGroupFeatures, [&](std::span<const uint32_t> rows) {
+      while (!rows.empty()) {
+        const size_t count = std::min(room, rows.size());
+        add(BinnedRows{source.bytes.data() + first, source.stride, last - first, rows.data(), count,
+                       rows.size() - count});
+        rows = rows.subspan(count);
+        room -= count;
+        if (room > 0) continue;
+        endBatch();
+        context_.poll();
+        room = kBatch;
+      }
+    });
+    if (room < kBatch) endBatch();
+  };
+  if (cells.packed == nullptr)
+    return inBatches([&](const BinnedRows& rows) { kernels.add(rows, cells.whole, out); }, [] {});
+  packed_.with([&](Buffer<PackedCell>& packed) {
+    const auto add = [&](const BinnedRows& rows) {
+      kernels.addPacked(rows, cells.packed, cells.countBits, packed.data(), out);
+    };
+    inBatches(add, [&] {
       for (size_t column = first, at = 0; column < last; ++column, at += kHistogramStride)
         kernels.unpack(&packed[at], binsOf(column), cells.countBits, out + at);
     });
-  }
+  });
 }
 
-void HistogramBuilder::addBundled(RowCells cells, std::span<const uint32_t> rows, Cell* out) const {
+void HistogramBuilder::addBundled(RowCells cells, RowShares& shares, Cell* out) const {
   const Bundles& bundles = bins_->bundles;
   context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
       for (size_t at = first; at < last; ++at)
         clear(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at));
       addRows(
-          bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells, rows,
-          joint.data());
+          bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells,
+          shares, joint.data());
       for (size_t at = first; at < last; ++at)
         bundles.addMargins(at, &joint[(at - first) * kHistogramStride], out);
     });
@@ -146,19 +157,18 @@ Histograms HistogramBuilder::buildOwn(RowCells cells, std::span<const uint32_t> 
   std::vector<Histograms> partial(parts);
   for (Histograms& histograms : partial) histograms = take();
 
+  const bool bundled = !bins_->bundled.bytes.empty() && bins_->bundles.paysFor(rows.size() / parts);
+  RowShares shares(rows, parts, groups);
   context_.parallelFor(parts, [&](size_t part) {
-    const size_t begin = rows.size() * part / parts;
-    const auto own = rows.subspan(begin, rows.size() * (part + 1) / parts - begin);
-    const bool bundled = !bins_->bundled.bytes.empty() && bins_->bundles.paysFor(own.size());
     Cell* out = partial[part].data();
     eachGroup([&](size_t first, size_t last) {
       for (size_t f = first; f < last; ++f) clear(out + f * kHistogramStride, binner_[f].bins);
       if (bundled) return;
       addRows(
-          bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, own,
+          bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, shares,
           out + first * kHistogramStride);
     });
-    if (bundled) addBundled(cells, own, out);
+    if (bundled) addBundled(cells, shares, out);
   });
   if (parts == 1) return std::move(partial[0]);
 

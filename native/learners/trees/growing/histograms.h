@@ -8,6 +8,7 @@
 #include "learners/trees/binned_fold.h"
 #include "learners/trees/growing/bundles.h"
 #include "learners/trees/growing/histogram_kernels.h"
+#include "learners/trees/growing/row_shares.h"
 
 namespace foldrace::trees {
 
@@ -54,8 +55,8 @@ class HistogramBuilder {
   Histograms take();
   template <class BinsOf>
   void addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf,
-               RowCells cells, std::span<const uint32_t> rows, Cell* out) const;
-  void addBundled(RowCells cells, std::span<const uint32_t> rows, Cell* out) const;
+               RowCells cells, RowShares& shares, Cell* out) const;
+  void addBundled(RowCells cells, RowShares& shares, Cell* out) const;
   Histograms buildOwn(RowCells cells, std::span<const uint32_t> rows);
 
   Context& context_;
