@@ -204,7 +204,7 @@ double BestFirstGrower::meanHessian() const {
 
 // A block of sums at a time, so that it is in the cache while the leaves visit it out of order.
 void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
-  constexpr size_t kBlockRows = 1 << 15;
+  constexpr size_t kBlockRows = 1 << 16;
   std::vector<std::span<const uint32_t>> lists;
   lists.reserve(leaves_.size());
   for (const Leaf& leaf : leaves_) lists.push_back(rowsOf(leaf));

@@ -169,18 +169,15 @@ constexpr auto addersOf(std::index_sequence<kLess...>) {
 template <class Tally>
 void addRows(const BinnedRows& all, Tally tally) {
   static constexpr auto kAdders = addersOf<Tally>(std::make_index_sequence<kMostGroupSize>());
-  constexpr size_t kBlock = 256;
-  constexpr size_t kCachedBytes = 1 << 19;
   // The processor fetches ahead by itself where rows lie close together.
-  const size_t lastRow = all.rows[all.count - 1];
-  const bool fetch = lastRow * (all.stride + sizeof *tally.cells) > kCachedBytes &&
-                     lastRow - all.rows[0] >= 2 * all.count;
+  const bool fetch = all.rows[all.count - 1] - all.rows[0] >= 2 * all.count;
   const size_t groups = (all.features + kMostGroupSize - 1) / kMostGroupSize;
   const size_t groupSize = (all.features + groups - 1) / groups;
-  for (size_t first = 0; first < all.count; first += kBlock) {
+  const size_t blockRows = groups == 1 && !fetch ? all.count : 256;
+  for (size_t first = 0; first < all.count; first += blockRows) {
     BinnedRows block = all;
     block.rows += first;
-    block.count = lesser(kBlock, all.count - first);
+    block.count = lesser(blockRows, all.count - first);
     block.following += all.count - first - block.count;
     const uint32_t* later = fetch ? block.rows + lesser(block.count, block.following) : nullptr;
     const Upcoming upcoming[2] = {
