@@ -46,20 +46,18 @@ Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<cons
                  const AfterFit& afterFit) {
   const ColumnFit training{rows, weights, totalWeight(weights, rows.size()), scaling, imputation};
   std::vector<std::vector<Column>> byFeature(table.features.size());
-  const size_t grain = afterFit ? kColumnGrain : 1;
-  context.parallelRanges(byFeature.size(), grain, [&](size_t first, size_t end) {
-    for (auto index = static_cast<uint32_t>(first); index < end; ++index) {
-      const Feature& feature = table.features[index];
-      if (feature.categorical) {
-        byFeature[index] = oneHotColumns(feature, index, training);
-        continue;
-      }
-      Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
-      const double* values = rows.read(feature.values, scratch.data());
-      byFeature[index] = {
-          numericColumn(feature, index, training, onlyOthers, {values, rows.size()})};
-      if (afterFit) afterFit(byFeature[index][0], values);
+  context.parallelFor(byFeature.size(), [&](size_t index) {
+    const Feature& feature = table.features[index];
+    const auto number = static_cast<uint32_t>(index);
+    if (feature.categorical) {
+      byFeature[index] = oneHotColumns(feature, number, training);
+      return;
     }
+    Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
+    const double* values = rows.read(feature.values, scratch.data());
+    byFeature[index] = {
+        numericColumn(feature, number, training, onlyOthers, {values, rows.size()})};
+    if (afterFit) afterFit(byFeature[index][0], values);
   });
   for (const auto& columns : byFeature)
     columns_.insert(columns_.end(), columns.begin(), columns.end());
