@@ -85,6 +85,30 @@ FOLDRACE_INLINE Vector greater(Vector a, Vector b) {
   return a > b ? a : b;
 }
 
+// Combines a vector's lanes in pairs, and then the pairs.
+template <class Vector, class Combine>
+FOLDRACE_INLINE auto combineLanes(Vector vector, const Combine& combine) {
+  constexpr size_t kCount = sizeof vector / sizeof vector[0];
+  FOLDRACE_UNROLL
+  for (size_t half = kCount / 2; half > 0; half /= 2) {
+    Vector swapped = {};
+    FOLDRACE_UNROLL
+    for (size_t lane = 0; lane < kCount; ++lane) swapped[lane] = vector[lane ^ half];
+    vector = combine(vector, swapped);
+  }
+  return +vector[0];
+}
+
+template <class Vector>
+FOLDRACE_INLINE auto leastLane(Vector vector) {
+  return combineLanes(vector, [](Vector a, Vector b) { return lesser(a, b); });
+}
+
+template <class Vector>
+FOLDRACE_INLINE auto greatestLane(Vector vector) {
+  return combineLanes(vector, [](Vector a, Vector b) { return greater(a, b); });
+}
+
 FOLDRACE_INLINE Doubles magnitude(Doubles x) {
   return bitCast<Doubles>(bitCast<Int64s>(x) & INT64_MAX);
 }

@@ -46,18 +46,6 @@ void subtract(double* gradient, double step, const float* row, size_t count) {
   for (size_t i = 0; i < count; ++i) gradient[i] -= step * row[i];
 }
 
-template <class Vector>
-FOLDRACE_INLINE auto leastLane(Vector vector) {
-  FOLDRACE_UNROLL
-  for (size_t half = kFloats / 2; half > 0; half /= 2) {
-    Vector swapped = {};
-    FOLDRACE_UNROLL
-    for (size_t lane = 0; lane < kFloats; ++lane) swapped[lane] = vector[lane ^ half];
-    vector = lesser(vector, swapped);
-  }
-  return +vector[0];
-}
-
 // The first place of the highest value, whatever the vector width.
 struct Highest {
   Floats values = Floats{} - kInfinity;
@@ -69,7 +57,7 @@ struct Highest {
   }
 
   FOLDRACE_INLINE Violation result() const {
-    const float top = -leastLane(-values);
+    const float top = greatestLane(values);
     Int32s rows = starts;
     FOLDRACE_UNROLL
     for (size_t lane = 0; lane < kFloats; ++lane) rows[lane] += static_cast<int32_t>(lane);

@@ -25,11 +25,16 @@ struct Cut {
   Cell left = {};
 };
 
+// From so many cuts on, it pays to bound their scores before any is worked out.
+constexpr size_t kFewestBoundedCuts = 48;
+
 struct CutKernels {
   // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
   // it scores below `least`.
   Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
                  double least);
+  // Its score alone, with no `start`. No branch depends on the cells, so calls overlap.
+  double (*bestScore)(const Cell* cells, size_t count, const Cell& total, const CutLimits& limits);
 };
 
 FOLDRACE_KERNELS(CutKernels, cutKernels)

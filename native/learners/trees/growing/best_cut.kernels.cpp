@@ -8,14 +8,12 @@ namespace {
 using Pair = Cell::Pair;
 
 #ifdef __AVX2__
-// Two short loops overlap better than one long one.
-Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
-               double least) {
-  Sides<Doubles> sides[256 / kWidth];
-  auto left = bitCast<Pair>(start);
-  const auto readFrom = [&](size_t first, size_t present) {
+// Calls see(first, sums, packed) with what each of a vector of cuts has on its left. Lanes past the
+// end repeat the last cut, and so never come first.
+template <class See>
+FOLDRACE_INLINE void eachCuts(const Cell* cells, size_t count, Pair left, const See& see) {
+  const auto readFrom = [&](size_t first, size_t present) __attribute__((always_inline)) {
     Pair some[kWidth];
-    // Lanes past the end repeat the last cut, and so never come first.
     FOLDRACE_UNROLL
     for (size_t lane = 0; lane < kWidth; ++lane) {
       if (lane < present) left += bitCast<Pair>(cells[first + lane]);
@@ -24,26 +22,33 @@ Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
     Int64s sums;
     Int64s packed;
     partPairs([&](size_t lane) { return some[lane]; }, sums, packed);
-    sides[first / kWidth] = sidesOf(sums, packed, total, limits);
+    see(first, sums, packed);
   };
   size_t first = 0;
   for (; first + kWidth <= count; first += kWidth) readFrom(first, kWidth);
   if (first < count) readFrom(first, count - first);
+}
 
-  alignas(64) double scores[256];
+Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
+               double least) {
+  alignas(64) int64_t allSums[256];
+  alignas(64) int64_t allPacked[256];
   Doubles bests = splat(-1);
-  for (size_t i = 0; i < count; i += kWidth) {
-    const Doubles some = scoreOf(sides[i / kWidth], total, limits);
-    store(scores + i, some);
-    bests = greater(some, bests);
-  }
-  double best = -1;
-  for (size_t lane = 0; lane < kWidth; ++lane) best = greater(bests[lane], best);
+  Int64s firsts = {};
+  eachCuts(cells, count, Pair{start.sum, start.weightAndCount},
+           [&](size_t first, Int64s sums, Int64s packed) {
+             store(allSums + first, sums);
+             store(allPacked + first, packed);
+             const Doubles scores = scoreOf(sidesOf(sums, packed, total, limits), total, limits);
+             firsts = scores > bests ? Int64s{} + static_cast<int64_t>(first) : firsts;
+             bests = greater(scores, bests);
+           });
+  const double best = greatestLane(bests);
   if (best < 0 || best < least) return {};
-  size_t position = 0;
-  left = bitCast<Pair>(start + cells[0]);
-  while (scores[position] != best) left += bitCast<Pair>(cells[++position]);
-  return {best, position, bitCast<Cell>(left)};
+  FOLDRACE_UNROLL
+  for (size_t lane = 0; lane < kWidth; ++lane) firsts[lane] += static_cast<int64_t>(lane);
+  const auto position = static_cast<size_t>(leastLane(bests == best ? firsts : Int64s{} + 256));
+  return {best, position, {allSums[position], allPacked[position]}};
 }
 #endif
 
@@ -65,6 +70,18 @@ Cut scoreEach(const Cell* cells, size_t count, Cell start, Cell total, const Cut
     best = greater(score, best);
   }
   return best < 0 || best < least ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
+}
+
+double bestScore(const Cell* cells, size_t count, const Cell& total, const CutLimits& limits) {
+#ifdef __AVX2__
+  Doubles bests = splat(-1);
+  eachCuts(cells, count, Pair{}, [&](size_t, Int64s sums, Int64s packed) {
+    bests = greater(scoreOf(sidesOf(sums, packed, total, limits), total, limits), bests);
+  });
+  return greatestLane(bests);
+#else
+  return scoreEach(cells, count, {}, total, limits, -1).score;
+#endif
 }
 
 constexpr size_t kRunCuts = 8;
@@ -160,8 +177,7 @@ Cut bestOfRuns(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
     store(bounds + run, some);
     highest = greater(highest, some);
   }
-  double most = highest[0];
-  for (size_t lane = 1; lane < kWidth; ++lane) most = greater(most, highest[lane]);
+  const double most = greatestLane(highest);
   Cut best;
   for (size_t run = 0, end = 0; run < runs && most >= least; run = end) {
     end = run + 1;
@@ -179,13 +195,12 @@ Cut bestOfRuns(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
 
 Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
             double least) {
-  constexpr size_t kFewestBounded = 48;
-  return count >= kFewestBounded ? bestOfRuns(cells, count, start, total, limits, least)
-                                 : scoreEach(cells, count, start, total, limits, least);
+  return count >= kFewestBoundedCuts ? bestOfRuns(cells, count, start, total, limits, least)
+                                     : scoreEach(cells, count, start, total, limits, least);
 }
 
 }  // namespace
 
-const CutKernels cutKernels = {bestCut};
+const CutKernels cutKernels = {bestCut, bestScore};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

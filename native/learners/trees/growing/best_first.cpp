@@ -71,15 +71,15 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
     features = drawn_;
   }
 
-  constexpr size_t kGroup = HistogramBuilder::kGroupFeatures;
+  constexpr size_t kGroup = SplitSearch::kMostAtOnce;
   std::vector<Split> splits((features.size() + kGroup - 1) / kGroup);
   context_.parallelRanges(features.size(), kGroup, [&](size_t begin, size_t end) {
     SplitSearch search(binner, rules_, leaf.total, deriveSeed(~seed, leaf.node));
-    for (const uint32_t feature : features.subspan(begin, end - begin)) {
+    search.considerEach(features.subspan(begin, end - begin), [&](uint32_t feature) {
       const Cell* cells = &leaf.histograms[feature * kHistogramStride];
-      search.consider(
-          {feature, cells + 1, kAllValueBins.data(), binner[feature].bins - 1, cells[0]});
-    }
+      return FeatureHistogram{feature, cells + 1, kAllValueBins.data(), binner[feature].bins - 1,
+                              cells[0]};
+    });
     splits[begin / kGroup] = search.best();
   });
   leaf.split = *std::ranges::max_element(splits, {}, &Split::score);

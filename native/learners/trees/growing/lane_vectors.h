@@ -29,9 +29,7 @@ FOLDRACE_INLINE size_t bestLane(const double* scores, const LaneFeatures& featur
   FOLDRACE_UNROLL
   for (size_t lane = kWidth; lane < kLanes; lane += kWidth)
     highest = greater(highest, load(scores + lane));
-  double best = highest[0];
-  FOLDRACE_UNROLL
-  for (size_t lane = 1; lane < kWidth; ++lane) best = greater(best, highest[lane]);
+  const double best = greatestLane(highest);
   uint32_t winner = 0;
   FOLDRACE_VECTOR_LOOP
   for (uint32_t lane = 0; lane < kLanes; ++lane) {

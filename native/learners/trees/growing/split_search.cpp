@@ -1,10 +1,34 @@
 #include "learners/trees/growing/split_search.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <vector>
 
 namespace foldrace::trees {
+namespace {
+
+// Keeps the order of equal keys. A few are ranked by counting, which has no branch to mispredict.
+void sortByKeys(std::span<uint8_t> order, const double* keys) {
+  constexpr size_t kFew = 16;
+  if (order.size() > kFew) {
+    std::ranges::sort(order, {}, [&](uint8_t i) { return std::pair(keys[i], i); });
+    return;
+  }
+  uint8_t given[kFew];
+  double own[kFew];
+  for (size_t i = 0; i < order.size(); ++i) own[i] = keys[given[i] = order[i]];
+  uint32_t taken = 0;
+  for (size_t i = 0; i < order.size(); ++i) {
+    size_t rank = 0;
+    for (size_t other = 0; other < order.size(); ++other) rank += own[other] < own[i] ? 1 : 0;
+    rank += static_cast<size_t>(std::countr_one(taken >> rank));
+    taken |= 1U << rank;
+    order[rank] = given[i];
+  }
+}
+
+}  // namespace
 
 void SplitSearch::consider(const FeatureHistogram& histogram) {
   if (histogram.size + (histogram.missing.empty() ? 0 : 1) < 2) return;
@@ -115,7 +139,7 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
     while (first < last && histogram.cells[last].empty()) --last;
     first += randomFor(histogram.feature).below(static_cast<uint32_t>(last - first));
     choice = choose(histogram, first, first + 1, nullptr);
-  } else if (histogram.missing.empty() && classTotals_.empty() && rules_.directions.empty()) {
+  } else if (isPlain(histogram)) {
     // The usual case. Most cuts lose, and are dropped before anything waits to copy them.
     const Cut cut = cutKernels().bestCut(histogram.cells, histogram.size, {}, total_, rules_.limits,
                                          best_.score);
@@ -180,8 +204,7 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
     }
   }
   if (ranked.size == 0) return;
-  std::sort(order, order + ranked.size,
-            [&](uint8_t a, uint8_t b) { return keys[a] != keys[b] ? keys[a] < keys[b] : a < b; });
+  sortByKeys({order, ranked.size}, keys);
   for (size_t i = 0; i < ranked.size; ++i) {
     cells[i] = histogram.cells[order[i]];
     bins[i] = histogram.bins[order[i]];

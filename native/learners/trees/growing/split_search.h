@@ -76,12 +76,32 @@ inline size_t binAt(const Binner::Column& column, int16_t position) {
 // Finds a node's best split, one feature at a time.
 class SplitSearch {
  public:
+  static constexpr size_t kMostAtOnce = 64;
+
   // `classTotals` is empty unless the tree is over more than two classes.
   SplitSearch(const Binner& binner, const SplitRules& rules, Cell total, uint64_t seed,
               std::span<const double> classTotals = {})
       : binner_(binner), rules_(rules), total_(total), seed_(seed), classTotals_(classTotals) {}
 
   void consider(const FeatureHistogram& histogram);
+  // The same for up to kMostAtOnce features in turn. Those with few bins are all scored first, so
+  // that only the best one's cut need be found.
+  template <class HistogramOf>
+  void considerEach(std::span<const uint32_t> features, const HistogramOf& histogramOf) {
+    const auto bestScore = cutKernels().bestScore;
+    double most[kMostAtOnce];
+    double reached = best_.score;
+    for (size_t i = 0; i < features.size(); ++i) {
+      const FeatureHistogram histogram = histogramOf(features[i]);
+      most[i] = HUGE_VAL;
+      if (histogram.size >= kFewestBoundedCuts || !isPlain(histogram)) continue;
+      most[i] = bestScore(histogram.cells, histogram.size, total_, rules_.limits);
+      reached = std::max(reached, most[i]);
+    }
+    for (size_t i = 0; i < features.size(); ++i) {
+      if (most[i] >= std::max(reached, 0.0)) consider(histogramOf(features[i]));
+    }
+  }
   // Takes a number's threshold that was scored elsewhere. `missingLeft` is unset where the node has
   // no missing value of it.
   void consider(uint32_t feature, size_t lastLeftBin, const Cut& cut,
@@ -120,6 +140,12 @@ class SplitSearch {
   Random randomFor(uint32_t feature) const { return Random(deriveSeed(seed_, feature)); }
   bool isLeftHeavier(const Cut& cut) const {
     return cut.left.weightAndCount >= (total_ - cut.left).weightAndCount;
+  }
+  // Whether the feature's split is simply the best cut of its cells, as they are.
+  bool isPlain(const FeatureHistogram& histogram) const {
+    return histogram.missing.empty() && !binner_[histogram.feature].categorical &&
+           !rules_.randomCuts && !rules_.randomBins && classTotals_.empty() &&
+           rules_.directions.empty();
   }
   void considerNumbers(const FeatureHistogram& histogram);
   void considerCategories(const FeatureHistogram& histogram);
