@@ -36,8 +36,10 @@ inline constexpr auto kThresholdSets = [] {
 }();
 
 inline const BinSet& binsOfRule(uint32_t rule, const BinSet* ownSets) {
-  const bool own = rule >= kFirstSetRule;
-  return (own ? ownSets : kThresholdSets.data())[own ? rule - kFirstSetRule : rule];
+  // Looked up, since a branch would be mispredicted.
+  const BinSet* const tables[2] = {kThresholdSets.data(), ownSets};
+  const size_t own = rule >= kFirstSetRule ? 1 : 0;
+  return tables[own][rule - own * kFirstSetRule];
 }
 
 }  // namespace foldrace::trees

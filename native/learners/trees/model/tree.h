@@ -21,9 +21,9 @@ struct Node {
   uint32_t rule;
 };
 
-// A small tree is applied to a vector of rows at once, node by node in preorder. With leaves
-// numbered from the left, each row holds the first leaf of the subtree that it has reached: those
-// that hold `first` and go right come to hold `next`.
+// A small tree, or the top of a large one, is applied to a vector of rows at once, node by node in
+// preorder. With its leaves numbered from the left, each row holds the first leaf of the subtree
+// that it has reached: those that hold `first` and go right come to hold `next`.
 struct Step {
   uint32_t feature;
   uint16_t rule;
@@ -107,7 +107,8 @@ class Tree {
 
   void addLeaf();
   std::span<const ClassShare> sharesOf(uint32_t node) const;
-  void compile(uint32_t node);
+  std::vector<bool> nodesToStep() const;
+  void compile(uint32_t node, const std::vector<bool>& stepped);
 
   std::vector<Node> nodes_;
   std::vector<BinSet> sets_;
@@ -117,15 +118,15 @@ class Tree {
   std::vector<ClassShare> shares_;
 
   std::vector<Step> steps_;
-  std::vector<uint32_t> leafNodes_;
-  std::vector<double> leafValues_;
+  std::vector<uint32_t> leafNodes_;  // where the steps end
+  std::vector<double> leafValues_;   // empty unless those are all leaves, and have no shares
 };
 
 struct PredictKernels {
   // Above this many leaves, walking from node to node is the faster.
   size_t mostSteppedLeaves;
-  void (*walk)(const Node* nodes, std::span<const BinSet> sets, BinBlock block,
-               uint32_t* leafNodes);
+  // Takes each row on from the node that it has `reached`, to a leaf.
+  void (*walk)(const Node* nodes, std::span<const BinSet> sets, BinBlock block, uint32_t* reached);
   // Writes whole vectors: up to 63 leaves more than there are rows.
   void (*step)(const Step* steps, size_t count, const BinSet* sets, BinBlock block,
                uint8_t* leaves);

@@ -5,45 +5,47 @@
 namespace foldrace::trees::FOLDRACE_PATH {
 namespace {
 
-// Several rows step together, without branches, to hide the latency of each one's loads.
-template <size_t kRows, bool kSets>
-FOLDRACE_INLINE void walkRows(const Node* nodes, const BinSet* sets, const uint8_t* bins,
-                              size_t stride, uint32_t* out) {
-  const auto descend = [&](uint32_t at, size_t row) {
-    const Node& node = nodes[at];
-    const uint8_t bin = bins[node.feature * stride + row];
-    if constexpr (kSets)
-      return node.left + 1 - static_cast<uint32_t>(binsOfRule(node.rule, sets).has(bin));
-    // Subtracting one wraps the missing values round to the top.
-    const uint32_t shift = node.rule / kMissingRight;
-    return node.left + static_cast<uint32_t>(static_cast<uint8_t>(node.rule - shift) <
-                                             static_cast<uint8_t>(bin - shift));
-  };
-  uint32_t at[kRows] = {};
-  for (uint32_t moved = 1; moved != 0;) {
-    moved = 0;
-    FOLDRACE_UNROLL
-    for (size_t row = 0; row < kRows; ++row) at[row] = descend(at[row], row);
-    FOLDRACE_UNROLL
-    for (size_t row = 0; row < kRows; ++row) {
-      at[row] = descend(at[row], row);
-      moved |= nodes[at[row]].left ^ at[row];
+template <bool kSets>
+FOLDRACE_INLINE uint32_t childOf(const Node& node, const BinSet* sets, uint8_t bin) {
+  if constexpr (kSets)
+    return node.left + 1 - static_cast<uint32_t>(binsOfRule(node.rule, sets).has(bin));
+  // Subtracting one wraps the missing values round to the top.
+  const uint32_t shift = node.rule / kMissingRight;
+  return node.left + static_cast<uint32_t>(static_cast<uint8_t>(node.rule - shift) <
+                                           static_cast<uint8_t>(bin - shift));
+}
+
+// Many rows step together, without branches, to hide the latency of each one's loads. Those that
+// have arrived drop out, so that they do not wait for the deepest.
+template <bool kSets>
+void walkBlock(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* reached) {
+  constexpr size_t kRows = 512;
+  constexpr size_t kSteps = 2;
+  for (size_t first = 0; first < block.rows; first += kRows, reached += kRows) {
+    size_t count = lesser(kRows, block.rows - first);
+    const uint8_t* bins = block.bins + first;
+    uint32_t rows[kRows];
+    for (uint32_t i = 0; i < count; ++i) rows[i] = i;
+    while (count > 0) {
+      size_t kept = 0;
+      for (size_t i = 0; i < count; ++i) {
+        const uint32_t row = rows[kept] = rows[i];
+        kept += nodes[reached[row]].left != reached[row] ? 1 : 0;
+      }
+      count = kept;
+      for (size_t step = 0; step < kSteps; ++step) {
+        _Pragma("GCC unroll 2") for (size_t i = 0; i < count; ++i) {
+          const size_t row = rows[i];
+          const Node& node = nodes[reached[row]];
+          reached[row] = childOf<kSets>(node, sets, bins[node.feature * block.stride + row]);
+        }
+      }
     }
   }
-  for (size_t row = 0; row < kRows; ++row) out[row] = at[row];
 }
 
-template <bool kSets>
-void walkBlock(const Node* nodes, const BinSet* sets, BinBlock block, uint32_t* leafNodes) {
-  size_t row = 0;
-  for (; row + 8 <= block.rows; row += 8)
-    walkRows<8, kSets>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
-  for (; row < block.rows; ++row)
-    walkRows<1, kSets>(nodes, sets, block.bins + row, block.stride, leafNodes + row);
-}
-
-void walk(const Node* nodes, std::span<const BinSet> sets, BinBlock block, uint32_t* leafNodes) {
-  (sets.empty() ? walkBlock<false> : walkBlock<true>)(nodes, sets.data(), block, leafNodes);
+void walk(const Node* nodes, std::span<const BinSet> sets, BinBlock block, uint32_t* reached) {
+  (sets.empty() ? walkBlock<false> : walkBlock<true>)(nodes, sets.data(), block, reached);
 }
 
 using SignedBytes = int8_t __attribute__((vector_size(kVectorBytes)));
