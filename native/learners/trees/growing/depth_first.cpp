@@ -30,31 +30,42 @@ std::shared_ptr<const PositionTable> DepthFirstGrower::positionsFor(
 // A row that the bootstrap draws twice weighs double but counts once, as in scikit-learn.
 Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
   const Buffer<Cell>& cells = targets.cells();
-  const auto count = static_cast<uint32_t>(cells.size());
+  const auto count = static_cast<uint32_t>(binned_.train.rows());
   uint32_t* rows = partition_.data();
-  if (!options_.bootstrap) {
-    cells_ = cells.data();
+  cells_ = {cells.data()};
+  if (!options_.bootstrap && !targets.isCounted()) {
     std::iota(rows, rows + count, 0);
     return sumOf(cells);
   }
-  repeats_.assign(count, 0);
+  repeats_.assign(count, options_.bootstrap ? 0 : 1);
   uint8_t* repeats = repeats_.data();
   Random random(seed);
-  for (uint32_t i = 0; i < count; ++i) ++repeats[random.below(count)];
-  if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
-  Cell* repeated = repeatedCells_.data();
-  cells_ = repeated;
+  for (uint32_t i = 0; options_.bootstrap && i < count; ++i) ++repeats[random.below(count)];
   Cell total = {};
-  for (uint32_t row = 0; row < count; ++row) {
-    const int64_t times = std::min(repeats[row], Targets::kMostRepeats);
-    const int64_t drawn = times > 0 ? 1 : 0;
-    const Cell cell{cells[row].sum * times, (cells[row].weightAndCount - 1) * times + drawn};
-    repeated[row] = cell;
-    total.sum += cell.sum;
-    total.weightAndCount += cell.weightAndCount;
-    *rows = row;
-    rows += drawn;
+  const auto listDrawn = [&](const auto& cellOf) {
+    for (uint32_t row = 0; row < count; ++row) {
+      const uint8_t times = std::min(repeats[row], Targets::kMostRepeats);
+      const Cell cell = cellOf(row, times);
+      total.sum += cell.sum;
+      total.weightAndCount += cell.weightAndCount;
+      *rows = row;
+      rows += times > 0 ? 1 : 0;
+    }
+  };
+  if (targets.isCounted()) {
+    cells_.kinds = repeats;
+    listDrawn([repeats, ofKind = cells.data(), labels = targets.fold().labels.data()](
+                  uint32_t row, uint8_t times) {
+      return ofKind[repeats[row] = kindOfRow(times, labels[row])];
+    });
+    return total;
   }
+  if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
+  cells_ = {repeatedCells_.data()};
+  listDrawn([once = cells.data(), repeated = repeatedCells_.data()](uint32_t row, int64_t times) {
+    return repeated[row] = {once[row].sum * times,
+                            (once[row].weightAndCount - 1) * times + (times > 0 ? 1 : 0)};
+  });
   return total;
 }
 

@@ -44,6 +44,21 @@ void unpack(PackedCell* packed, size_t count, int countBits, Cell* out) {
     moveTo(out[i], packed[i], packed[i].bits >> PackedCell::kCountShift, countBits);
 }
 
+template <class Sum>
+void markOccupied(const Sum* histogram, size_t bins, BinSet& out) {
+  constexpr size_t kWords = sizeof(Sum) / sizeof(uint64_t);
+  constexpr size_t kSums = kWidth / kWords;
+  for (size_t first = 0; first < bins; first += 64) {
+    Uint64s bits = {};
+    FOLDRACE_UNROLL
+    for (size_t lane = 0; lane < kWidth; ++lane) bits[lane] = uint64_t{1} << lane / kWords;
+    Uint64s marks = {};
+    for (size_t bin = first; bin < lesser(bins, first + 64); bin += kSums, bits <<= kSums)
+      marks |= bitCast<Uint64s>(load<Uint64s>(histogram + bin) != 0) & bits;
+    out.words[first / 64] = combineLanes(marks, [](Uint64s a, Uint64s b) { return a | b; });
+  }
+}
+
 // A tally adds a row's cell to one feature's histogram, given eight features' bins as a word.
 struct WholeTally {
   const Cell* cells;
@@ -202,6 +217,7 @@ void addPacked(const BinnedRows& rows, const PackedCell* cells, int countBits, P
 
 }  // namespace
 
-const HistogramKernels histogramKernels = {subtract, add, addPacked, unpack};
+const HistogramKernels histogramKernels = {
+    subtract, add, addPacked, unpack, markOccupied<Cell>, markOccupied<Counts>};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

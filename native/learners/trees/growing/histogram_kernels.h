@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "learners/trees/growing/counts.h"
 #include "learners/trees/growing/packed_cell.h"
+#include "learners/trees/model/rule.h"
 #include "simd/dispatch.h"
 
 namespace foldrace::trees {
@@ -33,6 +35,10 @@ struct HistogramKernels {
                     PackedCell* packed, Cell* histograms);
   // Adds packed cells to `out`, and clears them.
   void (*unpack)(PackedCell* packed, size_t count, int countBits, Cell* out);
+
+  // Sets the bins that hold a row. A vector's worth past the end must be empty.
+  void (*markOccupied)(const Cell* histogram, size_t bins, BinSet& out);
+  void (*markCounted)(const Counts* histogram, size_t bins, BinSet& out);
 };
 
 FOLDRACE_KERNELS(HistogramKernels, histogramKernels)

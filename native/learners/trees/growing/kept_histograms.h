@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -33,10 +34,13 @@ class KeptHistograms {
   }
 
   // `histogram` is of the node, or else of the other rows of its ancestor. It becomes the node's.
-  void keep(uint32_t feature, Range node, std::span<Cell> histogram) {
-    Cell* kept = &cells_[feature * kHistogramStride];
+  // Those of one tree are all of Cells, or all of Counts.
+  template <class Sum>
+  void keep(uint32_t feature, Range node, std::span<Sum> histogram) {
+    auto* kept = reinterpret_cast<Sum*>(&cells_[feature * kHistogramStride]);
     if (!ancestorOf(feature, node).empty())
-      histogramKernels().subtract(kept, histogram.data(), histogram.size(), histogram.data());
+      std::transform(kept, kept + histogram.size(), histogram.begin(), histogram.begin(),
+                     std::minus());
     std::ranges::copy(histogram, kept);
     ranges_[feature] = node;
   }

@@ -2,8 +2,10 @@
 
 #include <array>
 #include <span>
+#include <tuple>
 #include <vector>
 
+#include "learners/trees/growing/counts.h"
 #include "learners/trees/growing/kept_histograms.h"
 #include "learners/trees/growing/split_search.h"
 
@@ -13,10 +15,18 @@ namespace foldrace::trees {
 using FeatureSet = uint64_t;
 inline FeatureSet bitOf(uint32_t feature) { return feature < 64 ? FeatureSet{1} << feature : 0; }
 
+// The cells of a tree's rows, by row number.
+struct DrawnCells {
+  const Cell* cells = nullptr;
+  const uint8_t* kinds = nullptr;  // set where `cells` is by kind of row (see counts.h)
+
+  const Cell& operator[](size_t row) const { return cells[kinds != nullptr ? kinds[row] : row]; }
+};
+
 // A node's rows, as a NodeScanner reads them.
 struct NodeRows {
   std::span<const uint32_t> rows;
-  const Cell* cells;  // by row number
+  DrawnCells cells;
   // With more than two classes: how many the node holds, and each of its rows' place among them.
   size_t classes = 0;
   const uint32_t* labels = nullptr;
@@ -37,18 +47,30 @@ class NodeScanner {
                   KeptHistograms* kept = nullptr);
 
  private:
-  template <size_t kFeatures, bool kNoteBins>
+  template <class Sum>
+  using Slots = std::array<Sum, 2 * kMostFeatures * kHistogramStride>;
+
+  // A Sum is a Cell, or Counts.
+  template <class Sum>
+  Sum* histogramAt(size_t slot) {
+    return std::get<Slots<Sum>>(histograms_).data() + slot * kHistogramStride;
+  }
+  template <class Sum>
+  FeatureSet scanAs(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search,
+                    KeptHistograms* kept);
+  template <class Sum, size_t kFeatures, bool kNoteBins>
   void accumulate(const NodeRows& node, const uint32_t* features);
-  template <size_t kFeatures>
+  template <class Sum, size_t kFeatures>
   void accumulateInTurns(const NodeRows& node, const uint32_t* features);
   void accumulateClasses(const NodeRows& node, uint32_t feature);
+  template <class Sum>
   bool offer(size_t slot, uint32_t feature, bool noted, size_t classes, SplitSearch& search);
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const FixedPoint& fixed_;
   // All zero between scans.
-  std::array<Cell, 2 * kMostFeatures * kHistogramStride> histograms_ = {};
+  std::tuple<Slots<Cell>, Slots<Counts>> histograms_ = {};
   std::array<BinSet, kMostFeatures> touched_ = {};
   std::vector<double> classWeights_;
 };
