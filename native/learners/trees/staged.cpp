@@ -21,9 +21,13 @@ class Scores {
   // `trees` are whole rounds.
   void add(Context& context, std::span<const Tree> trees, BinBlock block, size_t firstRow) {
     if (rows_ == 1) return Tree::addRow(trees, block, values_.data(), outputs_);
-    for (size_t i = 0; i < trees.size(); ++i) {
-      if (i % 256 == 255) context.poll();
-      trees[i].addTo(block, &values_[i % outputs_ * rows_ + firstRow], 0);
+    // An output at a time, so that its scores stay in the nearest cache.
+    size_t added = 0;
+    for (size_t output = 0; output < outputs_; ++output) {
+      for (size_t i = output; i < trees.size(); i += outputs_) {
+        if (++added % 256 == 0) context.poll();
+        trees[i].addTo(block, &values_[output * rows_ + firstRow], 0);
+      }
     }
   }
 
@@ -125,8 +129,12 @@ void StagedLearner::crossValidate(Fold& fold, std::span<const Settings> candidat
   std::vector<double> predictions(fold.test.size() * fold.width());
   size_t done = 0;
   for (const auto& [wanted, candidate] : candidatesByRounds) {
-    for (; done < wanted; ++done) {
-      const std::vector<Tree> trees = rounds->next();
+    // Several rounds share each trip to the test rows.
+    constexpr size_t kBatch = 16;
+    while (done < wanted) {
+      std::vector<Tree> trees;
+      for (const size_t end = std::min(wanted, done + kBatch); done < end; ++done)
+        std::ranges::move(rounds->next(), std::back_inserter(trees));
       if (trees.empty()) break;
       eachBlock(fold.context, binned->test, [&](BinBlock block, size_t firstRow) {
         scores.add(fold.context, trees, block, firstRow);
