@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 namespace foldrace::trees {
 
@@ -54,20 +55,12 @@ void Bundles::addMargins(size_t bundle, Cell* joint, Cell* histograms) const {
     const Digit& digit = digits[place];
     Cell* margin = histograms + digit.column * kHistogramStride + digit.first;
     if (place == 0) {
-      for (size_t value = 0; value < digit.count; ++value) margin[value] += joint[value];
+      for (size_t value = 0; value < digit.count; ++value)
+        margin[value] += std::exchange(joint[value], {});
       return;
     }
     unit /= digit.count;
-    margin[0] += sumOf({joint, unit});
-    for (size_t value = 1; value < digit.count; ++value) {
-      Cell total = {};
-      for (size_t rest = 0; rest < unit; ++rest) {
-        const Cell cell = joint[value * unit + rest];
-        total += cell;
-        joint[rest] += cell;
-      }
-      margin[value] += total;
-    }
+    histogramKernels().sumOut(joint, digit.count, unit, margin);
   }
 }
 

@@ -17,12 +17,12 @@ class Bundles {
   size_t size() const { return bundles_.size(); }
   size_t cellsOf(size_t bundle) const { return bundles_[bundle].cells; }
   // Whether a node of so many rows saves more in adds than its margins cost.
-  bool paysFor(size_t rows) const { return rows * savedAdds_ > 2 * allCells_; }
+  bool paysFor(size_t rows) const { return rows * savedAdds_ > allCells_; }
 
   // Adds a bundle's bytes of some rows to out[row * stride].
   void write(size_t bundle, const BinMatrix& bins, size_t begin, size_t end, uint8_t* out,
              size_t stride) const;
-  // Adds the margins of a joint histogram, which is spent, to its columns' histograms.
+  // Adds the margins of a joint histogram to its columns' histograms, and clears it.
   void addMargins(size_t bundle, Cell* joint, Cell* histograms) const;
 
  private:

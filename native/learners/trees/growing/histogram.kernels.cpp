@@ -44,6 +44,49 @@ void unpack(PackedCell* packed, size_t count, int countBits, Cell* out) {
     moveTo(out[i], packed[i], packed[i].bits >> PackedCell::kCountShift, countBits);
 }
 
+template <class Some>
+FOLDRACE_INLINE Cell::Pair sumOfCells(Some some) {
+  if constexpr (sizeof some == 64) {
+    return sumOfCells(__builtin_shufflevector(some, some, 0, 1, 2, 3) +
+                      __builtin_shufflevector(some, some, 4, 5, 6, 7));
+  } else if constexpr (sizeof some == 32) {
+    return __builtin_shufflevector(some, some, 0, 1) + __builtin_shufflevector(some, some, 2, 3);
+  } else {
+    return some;
+  }
+}
+
+// `sumOut` for a few columns, whose sums stay in registers.
+template <class Some, size_t kVectors>
+FOLDRACE_INLINE void sumOutStrip(Cell* table, size_t rows, size_t width, Cell* totals) {
+  constexpr size_t kCells = sizeof(Some) / sizeof(Cell);
+  Some columns[kVectors] = {};
+  for (size_t row = 0; row < rows; ++row) {
+    Some total = {};
+    FOLDRACE_UNROLL
+    for (size_t v = 0; v < kVectors; ++v) {
+      Cell* place = table + row * width + v * kCells;
+      const auto some = load<Some>(place);
+      store(place, Some{});
+      columns[v] += some;
+      total += some;
+    }
+    totals[row] += bitCast<Cell>(sumOfCells(total));
+  }
+  FOLDRACE_UNROLL
+  for (size_t v = 0; v < kVectors; ++v) store(table + v * kCells, columns[v]);
+}
+
+void sumOut(Cell* table, size_t rows, size_t width, Cell* totals) {
+  constexpr size_t kCells = kVectorBytes / sizeof(Cell);
+  size_t first = 0;
+  for (; first + 4 * kCells <= width; first += 4 * kCells)
+    sumOutStrip<Int64s, 4>(table + first, rows, width, totals);
+  for (; first + kCells <= width; first += kCells)
+    sumOutStrip<Int64s, 1>(table + first, rows, width, totals);
+  for (; first < width; ++first) sumOutStrip<Cell::Pair, 1>(table + first, rows, width, totals);
+}
+
 template <class Sum>
 void markOccupied(const Sum* histogram, size_t bins, BinSet& out) {
   constexpr size_t kWords = sizeof(Sum) / sizeof(uint64_t);
@@ -218,6 +261,6 @@ void addPacked(const BinnedRows& rows, const PackedCell* cells, int countBits, P
 }  // namespace
 
 const HistogramKernels histogramKernels = {
-    subtract, add, addPacked, unpack, markOccupied<Cell>, markOccupied<Counts>};
+    subtract, add, addPacked, unpack, sumOut, markOccupied<Cell>, markOccupied<Counts>};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

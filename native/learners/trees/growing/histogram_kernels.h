@@ -35,6 +35,9 @@ struct HistogramKernels {
                     PackedCell* packed, Cell* histograms);
   // Adds packed cells to `out`, and clears them.
   void (*unpack)(PackedCell* packed, size_t count, int countBits, Cell* out);
+  // Of a table of `rows` × `width` cells, adds each row's total to `totals`. The first row becomes
+  // the sum of them all, and the others are cleared.
+  void (*sumOut)(Cell* table, size_t rows, size_t width, Cell* totals);
 
   // Sets the bins that hold a row. A vector's worth past the end must be empty.
   void (*markOccupied)(const Cell* histogram, size_t bins, BinSet& out);

@@ -54,7 +54,7 @@ HistogramBuilder::HistogramBuilder(Fold& fold, size_t copies)
       binner_(*BinnedFold::of(fold, copies)->binner),
       bins_(RowMajorBins::of(fold, copies)),
       joints_([cells = std::min(bins_->bundles.size(), kGroupFeatures) * kHistogramStride] {
-        return std::make_unique<Histograms>(cells);
+        return std::make_unique<Histograms>(cells, Cell{});
       }),
       packed_([cells = std::min(binner_.size(), kGroupFeatures) * kHistogramStride] {
         return std::make_unique<Buffer<PackedCell>>(cells, PackedCell{});
@@ -138,8 +138,6 @@ void HistogramBuilder::addBundled(RowCells cells, RowShares& shares, Cell* out) 
   const Bundles& bundles = bins_->bundles;
   context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
-      for (size_t at = first; at < last; ++at)
-        clear(&joint[(at - first) * kHistogramStride], bundles.cellsOf(at));
       addRows(
           bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells,
           shares, joint.data());

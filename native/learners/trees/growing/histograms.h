@@ -63,8 +63,9 @@ class HistogramBuilder {
   const Partitioned* partitioned_;
   const Binner& binner_;
   std::shared_ptr<const RowMajorBins> bins_;
+  // These two are all zero between uses.
   mutable Pool<Histograms> joints_;
-  mutable Pool<Buffer<PackedCell>> packed_;  // all zero between uses
+  mutable Pool<Buffer<PackedCell>> packed_;
   std::vector<Histograms> free_;
   size_t inUse_ = 0;
 };
