@@ -75,6 +75,20 @@ test('where the kernel rows outgrow the cache, swapping the classes mirrors the 
   expectClose(await decide({ no: 'a', yes: 'b' }), mirrored, 1e-2);
 });
 
+// No line does better than the commoner class, so all its rows lie on the margin.
+test('a linear kernel converges where the best machine is a constant', async () => {
+  const { normal, below } = generator(5);
+  const rows = range(0, 1500).map(() => ({
+    ...Object.fromEntries(range(0, 6).map((j) => [`c${j}`, `level ${below(8)}`])),
+    x: normal(),
+    y: below(8) === 0 ? 'yes' : 'no',
+  }));
+  const spec = { model: 'svm', kernel: 'linear', C: 30 };
+  const model = await fit(rows, { target: 'y', derive: false, model: spec });
+  expect(model.warnings).toEqual([]);
+  expectClose(await model.decisionValues(rows), Array(rows.length).fill(-1), 1e-2);
+});
+
 test('other models have no decision values', async () => {
   const rows = mixedRows('binary', 50);
   const model = await fit(rows, { target: 'y', model: 'logistic' });

@@ -1,7 +1,5 @@
 #include "learners/svm/kernel_cache.h"
 
-#include <numeric>
-
 namespace foldrace::svm {
 namespace {
 
@@ -13,19 +11,33 @@ constexpr size_t kLeastBatchedCells = size_t{1} << 16;
 }  // namespace
 
 KernelCache::KernelCache(Context& context, Kernel kernel, Points points)
+    : KernelCache(context, kernel, std::move(points), kCacheBytes / sizeof(float)) {}
+
+KernelCache::KernelCache(Context& context, Kernel kernel, Points points, size_t cells)
     : context_(context),
       kernel_(kernel),
       points_(std::move(points)),
-      capacity_(std::clamp<size_t>(kCacheBytes / sizeof(float) / size(), 2, size())),
+      capacity_(std::clamp<size_t>(cells / size(), 2, size())),
       values_(capacity_ * size()),
       diagonal_(size(), 1),
       point_(kRowsAtOnce * points_.columns()),
       slotOfRow_(size(), kAbsent) {
   for (size_t i = 0; kernel.linear && i < size(); ++i) {
     points_.get(i, point_.data());
-    diagonal_[i] =
-        std::inner_product(point_.data(), point_.data() + points_.columns(), point_.data(), 0.0F);
+    double square = 0;
+    for (const double x : std::span(point_).first(points_.columns())) square += x * x;
+    diagonal_[i] = static_cast<float>(square);
   }
+}
+
+KernelCache KernelCache::among(std::span<const size_t> rows) const {
+  Points points(rows.size(), points_.columns());
+  std::vector<float> point(points_.columns());
+  for (size_t place = 0; place < rows.size(); ++place) {
+    points_.get(rows[place], point.data());
+    points.set(place, point.data());
+  }
+  return {context_, kernel_, std::move(points), values_.size() / 4};
 }
 
 void KernelCache::compute(std::span<const size_t> indices, size_t firstSlot) {
@@ -33,8 +45,13 @@ void KernelCache::compute(std::span<const size_t> indices, size_t firstSlot) {
     points_.get(indices[i], point_.data() + i * points_.columns());
   const size_t grain = wholeBlocks(kCellsPerTask / (points_.columns() + 8) + 1);
   context_.parallelRanges(size(), grain, [&](size_t begin, size_t end) {
-    points_.compare(kernel_, point_.data(), begin, end, values_.data() + firstSlot * size(),
-                    indices.size());
+    float* rows = values_.data() + firstSlot * size();
+    if (!kernel_.linear)
+      return points_.compare(kernel_, point_.data(), begin, end, rows, indices.size());
+    // This matrix has low rank. Sums in singles would hide that, and the solver would chase their
+    // noise for millions of steps.
+    for (size_t i = 0; i < indices.size(); ++i)
+      points_.multiply(&point_[i * points_.columns()], begin, end, rows + i * size());
   });
 }
 

@@ -15,6 +15,8 @@ namespace foldrace::svm {
 class KernelCache {
  public:
   KernelCache(Context& context, Kernel kernel, Points points);
+  // The matrix of some of its rows, in a quarter of the memory at most.
+  KernelCache among(std::span<const size_t> rows) const;
 
   size_t size() const { return points_.size(); }
   const float* diagonal() const { return diagonal_.data(); }
@@ -35,6 +37,7 @@ class KernelCache {
     uint64_t lastUse;
   };
 
+  KernelCache(Context& context, Kernel kernel, Points points, size_t cells);
   void compute(std::span<const size_t> indices, size_t firstSlot);
 
   Context& context_;

@@ -42,6 +42,12 @@ class Points {
                             end - begin, out + begin, size_);
   }
 
+  // The same for the linear kernel, with one rounding.
+  void multiply(const float* point, size_t begin, size_t end, float* out) const {
+    svmKernels().products(point, values_.data() + begin * columns_, columns_, end - begin,
+                          out + begin);
+  }
+
  private:
   size_t place(size_t row, size_t column) const {
     return (row / kBlockRows * columns_ + column) * kBlockRows + row % kBlockRows;

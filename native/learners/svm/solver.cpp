@@ -12,18 +12,21 @@ constexpr double kRoundingShare = 1e-12;
 
 }  // namespace
 
-Solver::Solver(Context& context, KernelCache& cache, std::span<const double> weights,
-               size_t boundary, Penalty penalty)
+Solver::Solver(Context& context, KernelCache& cache, size_t boundary, Penalty penalty)
     : context_(context),
       cache_(cache),
       boundary_(boundary),
       penalty_(penalty),
-      bounds_(weights.size()),
-      coefficients_(weights.size()),
-      gradient_(weights.size()),
-      riseBar_(weights.size()),
-      fallBar_(weights.size()),
-      falling_(weights.size()) {
+      bounds_(cache.size()),
+      coefficients_(cache.size()),
+      gradient_(cache.size()),
+      riseBar_(cache.size(), HUGE_VALF),
+      fallBar_(cache.size(), HUGE_VALF),
+      falling_(cache.size()) {}
+
+Solver::Solver(Context& context, KernelCache& cache, std::span<const double> weights,
+               size_t boundary, Penalty penalty)
+    : Solver(context, cache, boundary, penalty) {
   // The solution for `nu` does not depend on the weights' unit, so its tolerance must not either.
   const double unit = penalty.isNu ? 1 / std::ranges::max(weights) : penalty.value;
   for (size_t row = 0; row < weights.size(); ++row) {
@@ -99,15 +102,16 @@ void Solver::makeFeasible() {
   }
 }
 
-bool Solver::optimize(double tolerance) {
+// True as soon as no violation reaches the tolerance.
+bool Solver::takeSteps(double tolerance, size_t count) {
   const SvmKernels& kernels = svmKernels();
   const size_t size = bounds_.size();
-  const Slopes slopes = {gradient_.data(), riseBar_.data(), fallBar_.data(), falling_.data()};
+  const Slopes slopes = this->slopes();
   const float* const diagonal = cache_.diagonal();
   const float* rose = diagonal;
   const float* fell = diagonal;
   double step = 0;
-  for (size_t left = std::max<size_t>(10'000'000, 100 * size); left > 0; --left) {
+  for (size_t left = count; left > 0; --left) {
     if (left % 16 == 0) context_.poll();
     // With `nu` each class keeps its total, so both rows of a step come from one class.
     Range range = penalty_.isNu ? positives() : Range{0, size};
@@ -139,6 +143,65 @@ bool Solver::optimize(double tolerance) {
   return false;
 }
 
+// A row at a bound has settled when no other could be its partner in a step.
+Solver::Unsettled Solver::unsettled() {
+  Unsettled found;
+  const auto add = [&](Range range) {
+    const float* any = cache_.diagonal();
+    const Violation worst = svmKernels().advance(slopes(), 0, any, any, range.begin, range.end);
+    found.violation = std::max<double>(found.violation, worst.highest - worst.lowest);
+    for (size_t row = range.begin; row < range.end; ++row) {
+      const auto gradient = static_cast<float>(gradient_[row]);
+      if (gradient - riseBar_[row] >= worst.lowest || gradient + fallBar_[row] <= worst.highest)
+        found.rows.push_back(row);
+    }
+  };
+  add(penalty_.isNu ? positives() : Range{0, bounds_.size()});
+  if (penalty_.isNu) add(negatives());
+  return found;
+}
+
+// Optimises these rows as a problem of their own, while the others stay where they are.
+void Solver::solveAmong(std::span<const size_t> rows, double tolerance, size_t& stepsLeft) {
+  const auto positive =
+      static_cast<size_t>(std::ranges::lower_bound(rows, boundary_) - rows.begin());
+  const size_t boundary = wholeBlocks(positive);
+  const auto placeOf = [&](size_t i) { return i < positive ? i : i - positive + boundary; };
+  // Padding has the first row's point, and no room to move.
+  std::vector<size_t> points(placeOf(rows.size()));
+  for (size_t i = 0; i < rows.size(); ++i) points[placeOf(i)] = rows[i];
+  KernelCache cache = cache_.among(points);
+  Solver part(context_, cache, boundary, penalty_);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    part.bounds_[placeOf(i)] = bounds_[rows[i]];
+    part.gradient_[placeOf(i)] = gradient_[rows[i]];
+    part.set(placeOf(i), coefficients_[rows[i]]);
+  }
+  part.optimize(tolerance, stepsLeft);
+  for (size_t i = 0; i < rows.size(); ++i) move(rows[i], part.coefficients_[placeOf(i)]);
+}
+
+// Shrinking (Joachims, 1999): a slow problem goes on among the rows that have not settled. Only
+// all rows together can end it.
+bool Solver::optimize(double tolerance, size_t& stepsLeft) {
+  constexpr size_t kStepsAtOnce = 500;
+  // A smaller problem computes its kernel rows afresh, which only many steps repay.
+  constexpr size_t kStepsPerRow = 2;
+  // It hands back when the violation has fallen by this factor, as settled rows may have woken.
+  constexpr double kProgress = 10;
+  for (size_t taken = 0; stepsLeft > 0;) {
+    const size_t count = std::min(kStepsAtOnce, stepsLeft);
+    stepsLeft -= count;
+    if (takeSteps(tolerance, count)) return true;
+    taken += count;
+    const auto [rows, violation] = unsettled();
+    if (violation < tolerance) return true;
+    if (2 * (rows.size() + kBlockRows) <= bounds_.size() && taken >= kStepsPerRow * rows.size())
+      solveAmong(rows, std::max(tolerance, violation / kProgress), stepsLeft);
+  }
+  return false;
+}
+
 // The gradient that free rows share; without any, the middle of what the others allow.
 double Solver::level(Range range) const {
   double sum = 0;
@@ -162,14 +225,18 @@ double Solver::level(Range range) const {
 
 bool Solver::solve() {
   makeFeasible();
-  bool converged = optimize(kTolerance);
+  const auto reaches = [&](double tolerance) {
+    size_t steps = std::max<size_t>(10'000'000, 100 * bounds_.size());
+    return optimize(tolerance, steps);
+  };
+  bool converged = reaches(kTolerance);
   if (!penalty_.isNu) {
     intercept_ = level({0, bounds_.size()});
     return converged;
   }
   // Decision values are divided by the margin, and a narrow one would magnify their error.
   const auto margin = [&] { return (level(negatives()) - level(positives())) / 2; };
-  if (converged) converged = optimize(std::max(kTolerance * margin(), kLeastTolerance));
+  if (converged) converged = reaches(std::max(kTolerance * margin(), kLeastTolerance));
   intercept_ = (level(negatives()) + level(positives())) / 2;
   margin_ = margin() > 0 ? margin() : 1;
   // Where classes overlap, too small a `nu` leaves no margin, and only noise to decide by.

@@ -38,6 +38,15 @@ class Solver {
     size_t end;
   };
 
+  // The rows that may yet move, ascending, and the worst violation among them.
+  struct Unsettled {
+    std::vector<size_t> rows;
+    double violation = 0;
+  };
+
+  // No row has room to move.
+  Solver(Context& context, KernelCache& cache, size_t boundary, Penalty penalty);
+
   Range positives() const { return {0, boundary_}; }
   Range negatives() const { return {boundary_, bounds_.size()}; }
   double sign(size_t row) const { return row < boundary_ ? 1 : -1; }
@@ -49,7 +58,11 @@ class Solver {
   void set(size_t row, double coefficient);
   void move(size_t row, double coefficient);
   void makeFeasible();
-  bool optimize(double tolerance);
+  Slopes slopes() { return {gradient_.data(), riseBar_.data(), fallBar_.data(), falling_.data()}; }
+  bool takeSteps(double tolerance, size_t count);
+  Unsettled unsettled();
+  void solveAmong(std::span<const size_t> rows, double tolerance, size_t& stepsLeft);
+  bool optimize(double tolerance, size_t& stepsLeft);
   double level(Range range) const;
 
   Context& context_;

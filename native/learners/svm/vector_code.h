@@ -32,10 +32,13 @@ struct Violation {
 };
 
 struct SvmKernels {
-  // A row for each of `points`, which lie one after another: one, or kRowsAtOnce. The rows are
-  // `outStride` apart.
+  // A row for each of `points`, which lie one after another: one, or with the rbf kernel
+  // kRowsAtOnce. The rows are `outStride` apart.
   void (*kernelRows)(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
                      size_t columns, size_t count, float* out, size_t outStride);
+  // A row of the linear kernel, summed in doubles.
+  void (*products)(const float* point, const float* blocks, size_t columns, size_t count,
+                   float* out);
   // gradient -= step × row
   void (*subtract)(double* gradient, double step, const float* row, size_t count);
   // gradient -= step × (rose - fell), and the worst violation that is left.

@@ -37,9 +37,19 @@ void rowsOf(float gamma, const float* points, const float* blocks, size_t column
 
 void kernelRows(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
                 size_t columns, size_t count, float* out, size_t outStride) {
-  const auto one = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
-  const auto several = kernel.linear ? rowsOf<true, kRowsAtOnce> : rowsOf<false, kRowsAtOnce>;
-  (pointCount == 1 ? one : several)(kernel.gamma, points, blocks, columns, count, out, outStride);
+  auto rows = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
+  if (pointCount > 1) rows = rowsOf<false, kRowsAtOnce>;
+  rows(kernel.gamma, points, blocks, columns, count, out, outStride);
+}
+
+void products(const float* point, const float* blocks, size_t columns, size_t count, float* out) {
+  for (size_t start = 0; start < count; start += kBlockRows) {
+    double sums[kBlockRows] = {};
+    for (size_t j = 0; j < columns; ++j, blocks += kBlockRows) {
+      for (size_t i = 0; i < kBlockRows; ++i) sums[i] += double{blocks[i]} * point[j];
+    }
+    for (size_t i = 0; i < kBlockRows; ++i) out[start + i] = static_cast<float>(sums[i]);
+  }
 }
 
 void subtract(double* gradient, double step, const float* row, size_t count) {
@@ -125,6 +135,6 @@ size_t partner(Violation rising, const float* falling, const float* row, const f
 
 }  // namespace
 
-const SvmKernels svmKernels = {kernelRows, subtract, advance, partner};
+const SvmKernels svmKernels = {kernelRows, products, subtract, advance, partner};
 
 }  // namespace foldrace::svm::FOLDRACE_PATH
