@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { fit } from '../../src';
-import { expectClose } from '../support/expect';
-import { generator, range } from '../support/tables';
+import { expectClose, outputs } from '../support/expect';
+import { generator, mixedRows, range, TASKS } from '../support/tables';
 
 const regress = (data, model) =>
   fit(data, { target: 'y', task: 'regression', derive: false, model });
@@ -154,4 +154,35 @@ describe('extra trees', () => {
     expect(sizes.size).toBeGreaterThan(5);
     expect(Math.min(...sizes.values())).toBeGreaterThanOrEqual(6);
   });
+});
+
+// Without weights, two classes are counted in half the bytes. With them they are summed.
+test.each([
+  { model: 'decision-tree' },
+  { model: 'random-forest', trees: 5 },
+  { model: 'random-forest', trees: 5, minLeaf: 7, featureFraction: 1 },
+  { model: 'extra-trees', trees: 5 },
+])('%j of two classes is the same with equal weights as with none', async (spec) => {
+  const rows = mixedRows('binary', 6000);
+  const options = { target: 'y', derive: false, model: spec };
+  const weighted = rows.map((row) => ({ ...row, weight: 2 }));
+  expectClose(
+    await outputs(await fit(rows, options), rows),
+    await outputs(await fit(weighted, { ...options, weight: 'weight' }), rows),
+    1e-12,
+  );
+});
+
+// Many rows step through the top of a tree together. A few walk from its root.
+test.each(TASKS)('deep trees predict many rows as they do a few, in %s', async (task) => {
+  const model = await fit(mixedRows(task, 4000), {
+    target: 'y',
+    derive: false,
+    model: { model: 'random-forest', trees: 4 },
+  });
+  const rows = mixedRows(task, 1100, 2);
+  const byFew = [];
+  for (let first = 0; first < rows.length; first += 7)
+    byFew.push(...(await outputs(model, rows.slice(first, first + 7))));
+  expectClose(await outputs(model, rows), byFew, 0);
 });
