@@ -109,7 +109,8 @@ struct WholeTally {
 
   WholeTally from(size_t feature) const { return {cells, histograms + feature * kHistogramStride}; }
 
-  FOLDRACE_INLINE void add(size_t feature, uint64_t bins, Cell cell) const {
+  FOLDRACE_INLINE void add(size_t feature, uint64_t bins, Cell cell,
+                           const auto& /*placeAgain*/) const {
     // In bytes, so that a bin's place costs one rotation and one mask.
     const size_t turn = (8 * feature - 4) % 64;
     const size_t place = (bins >> turn | bins << (64 - turn)) & 0xff0;
@@ -119,7 +120,11 @@ struct WholeTally {
 };
 
 // Keeps a value in a general register, and has what depends on it worked out afresh.
-FOLDRACE_INLINE void hideFromCompiler(uint64_t& value) { asm volatile("" : "+r"(value)); }
+template <class Value>
+FOLDRACE_INLINE Value hiddenFromCompiler(Value value) {
+  asm volatile("" : "+r"(value));
+  return value;
+}
 
 // The loop over rows is bound by its number of instructions. Left to themselves, compilers spend
 // six on a bin where x64 needs three and a half.
@@ -135,11 +140,19 @@ FOLDRACE_INLINE bool addCarries(uint64_t& sum, uint64_t value) {
 
 // Called for index 0, 1, 2 … in turn. Some registers of x64 name both of their two low bytes.
 FOLDRACE_INLINE uint64_t nextByte(uint64_t& word, size_t index) {
-  if (index % 2 == 0 && index % 8 != 0) word >>= 16;
 #ifdef __x86_64__
-  asm("" : "+Q"(word));
+  uint64_t byte = 0;
+  if (index % 2 == 1) {
+    asm("movzbl %h1, %k0" : "=c"(byte), "+d"(word));
+  } else if (index % 8 == 0) {
+    asm("movzbl %b1, %k0" : "=c"(byte), "+d"(word));
+  } else {
+    asm("shrq $16, %1\n\tmovzbl %b1, %k0" : "=c"(byte), "+d"(word));
+  }
+  return byte;
+#else
+  return word >> index % 8 * 8 & 0xff;
 #endif
-  return word >> index % 2 * 8 & 0xff;
 }
 
 struct PackedTally {
@@ -153,11 +166,12 @@ struct PackedTally {
     return {cells, packed + first, histograms + first, countBits};
   }
 
-  FOLDRACE_INLINE void add(size_t feature, uint64_t& bins, PackedCell cell) const {
-    uint64_t bin = nextByte(bins, feature);
-    if (addCarries((packed + feature * kHistogramStride)[bin].bits, cell.bits)) [[unlikely]] {
-      hideFromCompiler(bin);
-      const size_t place = feature * kHistogramStride + bin;
+  // A full cell is rare. Finding its place again then leaves the registers to the other adds.
+  FOLDRACE_INLINE void add(size_t feature, uint64_t& bins, PackedCell cell,
+                           const auto& placeAgain) const {
+    if (addCarries((packed + feature * kHistogramStride)[nextByte(bins, feature)].bits, cell.bits))
+        [[unlikely]] {
+      const size_t place = placeAgain(feature);
       moveTo(histograms[place], packed[place], PackedCell::kMostRows, countBits);
     }
   }
@@ -166,52 +180,55 @@ struct PackedTally {
 // Bytes of later rows, one of which is fetched for each row that is added. Fetches that come any
 // faster fill the core's miss buffers, and hold up the adding.
 struct Upcoming {
-  const uint32_t* rows;  // null where nothing needs fetching
-  const char* bytes;
+  size_t distance;    // in rows of the list
+  const char* bytes;  // null where rows lie close together
   size_t stride;
 };
 
 template <class Tally, size_t kFeatures>
-void addGroup(const BinnedRows& block, const Tally tally, Upcoming upcoming) {
-  constexpr size_t kWords = (kFeatures + 7) / 8;
+void addGroup(const BinnedRows& block, const Tally tally, const Upcoming& upcoming) {
   constexpr size_t kAhead = 10;
+  constexpr size_t kBytesAhead = 2048;
   const uint8_t* bins = block.bins;
   const size_t stride = block.stride;
-  const uint32_t* rows = block.rows;
-  const size_t count = block.count;
+  const uint32_t* row = block.rows;
+  const uint32_t* end = row + block.count;
   // The next row's bins are loaded before the stores, which they would otherwise have to wait for.
-  size_t row = 0;
-  uint64_t next[kWords];
-  const auto moveOnTo = [&](size_t nextRow) __attribute__((always_inline)) {
-    row = nextRow;
-    FOLDRACE_UNROLL
-    for (size_t word = 0; word < kWords; ++word) {
-      next[word] = load<uint64_t>(bins + row * stride + 8 * word);
-      hideFromCompiler(next[word]);
-    }
+  uint64_t nextLow = 0;
+  uint64_t nextHigh = 0;
+  const auto loadBins = [&](const uint8_t* own) __attribute__((always_inline)) {
+    nextLow = hiddenFromCompiler(load<uint64_t>(own));
+    if (kFeatures > 8) nextHigh = hiddenFromCompiler(load<uint64_t>(own + 8));
   };
-  const auto add = [&](size_t nextRow) __attribute__((always_inline)) {
-    const auto cell = tally.cells[row];
-    uint64_t words[2] = {next[0], next[kWords - 1]};
-    moveOnTo(nextRow);
+  const auto placeAgain = [&](size_t feature) __attribute__((always_inline)) {
+    return feature * kHistogramStride + bins[*hiddenFromCompiler(row) * stride + feature];
+  };
+  const auto add = [&](const uint8_t* nextBins) __attribute__((always_inline)) {
+    const auto cell = tally.cells[*row];
+    uint64_t words[2] = {nextLow, nextHigh};
+    loadBins(nextBins);
     FOLDRACE_UNROLL
     for (size_t feature = 0; feature < kFeatures; ++feature)
-      tally.add(feature, words[feature / 8], cell);
+      tally.add(feature, words[feature / 8], cell, placeAgain);
   };
-  moveOnTo(rows[0]);
-  size_t i = 0;
-  if (upcoming.rows != nullptr) {
-    const size_t listed = count + lesser(block.following, kAhead);
-    for (const size_t end = listed - lesser(listed, kAhead); i < end; ++i) {
-      __builtin_prefetch(upcoming.bytes + upcoming.rows[i] * upcoming.stride);
-      const size_t soon = rows[i + kAhead];
+  loadBins(bins + *row * stride);
+  if (upcoming.bytes != nullptr) {
+    const size_t listed = block.count + lesser(block.following, kAhead);
+    for (const uint32_t* last = row + (listed - lesser(listed, kAhead)); row < last; ++row) {
+      // Only as far as the second cache, since the histograms need all of the first.
+      __builtin_prefetch(upcoming.bytes + row[upcoming.distance] * upcoming.stride, 0, 2);
+      const size_t soon = row[kAhead];
       __builtin_prefetch(bins + soon * stride);
       __builtin_prefetch(tally.cells + soon);
-      add(rows[i + 1]);
+      add(bins + row[1] * stride);
     }
   }
-  for (; i + 1 < count; ++i) add(rows[i + 1]);
-  if (i < count) add(row);
+  for (; row + 1 < end; ++row) {
+    const uint8_t* nextBins = bins + row[1] * stride;
+    __builtin_prefetch(nextBins + kBytesAhead);
+    add(nextBins);
+  }
+  if (row < end) add(bins);
 }
 
 constexpr size_t kMostGroupSize = 16;
@@ -227,20 +244,21 @@ constexpr auto addersOf(std::index_sequence<kLess...>) {
 template <class Tally>
 void addRows(const BinnedRows& all, Tally tally) {
   static constexpr auto kAdders = addersOf<Tally>(std::make_index_sequence<kMostGroupSize>());
-  // The processor fetches ahead by itself where rows lie close together.
-  const bool fetch = all.rows[all.count - 1] - all.rows[0] >= 2 * all.count;
+  const bool scattered = all.rows[all.count - 1] - all.rows[0] >= 2 * all.count;
   const size_t groups = (all.features + kMostGroupSize - 1) / kMostGroupSize;
   const size_t groupSize = (all.features + groups - 1) / groups;
-  const size_t blockRows = groups == 1 && !fetch ? all.count : 256;
+  const size_t blockRows = scattered ? 256 : groups == 1 ? all.count : 512;
   for (size_t first = 0; first < all.count; first += blockRows) {
     BinnedRows block = all;
     block.rows += first;
     block.count = lesser(blockRows, all.count - first);
     block.following += all.count - first - block.count;
-    const uint32_t* later = fetch ? block.rows + lesser(block.count, block.following) : nullptr;
-    const Upcoming upcoming[2] = {
-        {later, reinterpret_cast<const char*>(all.bins), all.stride},
-        {later, reinterpret_cast<const char*>(tally.cells), sizeof *tally.cells}};
+    const size_t distance = lesser(block.count, block.following);
+    Upcoming upcoming[2] = {};
+    if (scattered) {
+      upcoming[0] = {distance, reinterpret_cast<const char*>(all.bins), all.stride};
+      upcoming[1] = {distance, reinterpret_cast<const char*>(tally.cells), sizeof *tally.cells};
+    }
     for (size_t feature = 0; feature < all.features; feature += groupSize) {
       block.bins = all.bins + feature;
       kAdders[lesser(groupSize, all.features - feature) - 1](block, tally.from(feature),
