@@ -91,7 +91,7 @@ export interface Model<Prediction extends Label = Label> {
    * @example
    * const svm = await fit('customers.csv', { target: 'churned', model: 'svm' });
    * console.log((await svm.decisionValues('new-customers.csv'))[0]);
-   * // → -1.0192274014213227
+   * // → -1.019227401417571
    */
   decisionValues(data: Data, options?: PredictOptions): Promise<Float64Array>;
   /**
