@@ -1,4 +1,4 @@
-"""Times workloads on foldrace and on its peers in turn: `race.py [--only PEER] [WORKLOAD ...]`.
+"""Times workloads on foldrace and on its peers in turn: `race.py [OPTION ...] [WORKLOAD ...]`.
 
 A peer runs as in a grid search: a fit for each candidate and split, side by side on all cores.
 Its imports, reading, encoding and pool start-up are not timed. Our encoding and scoring are.
@@ -159,6 +159,11 @@ def peers(name: str, path: Path, wanted: Wanted) -> Iterator[Timing]:
         yield from (single_fit if "trainRows" in work else search)(name, work, table, wanted)
 
 
+def our_results(name: str, path: Path, **environment: str) -> Spec:
+    command = ["node", str(HERE / "ours.mjs"), name, str(path)]
+    return json.loads(subprocess.check_output(command, env=os.environ | environment))
+
+
 def fastest(timings: list[Timing]) -> float:
     """The sum, over the models, of the fastest peer for each."""
     models = {timing[1] for timing in timings}
@@ -223,6 +228,7 @@ def main() -> None:
     parser.add_argument(
         "--only", help="time no other peer, where there is a choice; ydf is timed only so"
     )
+    parser.add_argument("--avx2", action="store_true", help="also time foldrace without AVX-512")
     parser.add_argument("workloads", nargs="*", help=", ".join([*WORKLOADS, "footprint"]))
     arguments = parser.parse_args()
 
@@ -238,10 +244,13 @@ def main() -> None:
         path = tables.path_of(WORKLOADS[name]["file"])
         path.read_bytes()  # into the page cache, for both sides
         print(f"\n{path.name}")
-        ours = json.loads(subprocess.check_output(["node", HERE / "ours.mjs", name, path]))
+        ours = our_results(name, path)
         timings = list(peers(name, path, wanted))
+        narrow = our_results(name, path, FOLDRACE_SIMD="avx2") if arguments.avx2 else {}
         for part, result in ours.items():
             report(part, result, [timing for timing in timings if timing[0] == part])
+            if narrow:
+                print(f"  foldrace on AVX2: {narrow[part]['seconds']:.3f} s", flush=True)
 
 
 if __name__ == "__main__":
