@@ -32,8 +32,8 @@ struct Violation {
 };
 
 struct SvmKernels {
-  // A row for each of `points`, which lie one after another: one, or with the rbf kernel
-  // kRowsAtOnce. The rows are `outStride` apart.
+  // A row for each of `points`, which lie one after another: one, or kRowsAtOnce. The rows are
+  // `outStride` apart.
   void (*kernelRows)(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
                      size_t columns, size_t count, float* out, size_t outStride);
   // A row of the linear kernel, summed in doubles.

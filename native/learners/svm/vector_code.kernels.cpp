@@ -37,9 +37,9 @@ void rowsOf(float gamma, const float* points, const float* blocks, size_t column
 
 void kernelRows(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
                 size_t columns, size_t count, float* out, size_t outStride) {
-  auto rows = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
-  if (pointCount > 1) rows = rowsOf<false, kRowsAtOnce>;
-  rows(kernel.gamma, points, blocks, columns, count, out, outStride);
+  const auto one = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
+  const auto several = kernel.linear ? rowsOf<true, kRowsAtOnce> : rowsOf<false, kRowsAtOnce>;
+  (pointCount == 1 ? one : several)(kernel.gamma, points, blocks, columns, count, out, outStride);
 }
 
 void products(const float* point, const float* blocks, size_t columns, size_t count, float* out) {
