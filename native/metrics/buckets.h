@@ -14,6 +14,16 @@ namespace foldrace::metrics {
 // A value for the negative class, then one for the positive.
 using ByClass = std::array<double, 2>;
 
+inline std::vector<UnitEntry> sampleKeys(const RankedRows& rows, size_t count) {
+  std::vector<UnitEntry> sample(count);
+  for (size_t i = 0; i < count; ++i) {
+    // Multiples of the golden ratio, which no period in the rows lines up with.
+    const uint64_t fraction = static_cast<uint32_t>(i * 0x9e3779b9U);
+    sample[i].key = keyOf(rows.score(fraction * rows.size() >> 32));
+  }
+  return sample;
+}
+
 // Rows grouped by class and by ranges of score that fit the cache, highest scores first. Each chunk
 // of rows is grouped where it stands, so the input is read once and a group is a piece of every
 // chunk.
@@ -30,12 +40,7 @@ class Buckets {
       group(rows, 0, rows.size(), [](uint64_t) { return 0U; });
       return;
     }
-    std::vector<UnitEntry> sample(count_ * kSampleRows);
-    for (size_t i = 0; i < sample.size(); ++i) {
-      // Multiples of the golden ratio, which no period in the rows lines up with.
-      const uint64_t fraction = static_cast<uint32_t>(i * 0x9e3779b9U);
-      sample[i].key = keyOf(rows.score(fraction * rows.size() >> 32));
-    }
+    const std::vector<UnitEntry> sample = sampleKeys(rows, count_ * kSampleRows);
     const auto map = CellMap(std::span<const UnitEntry>(sample), count_).tabulate();
     context.parallelRanges(rows.size(), kChunkRows,
                            [&](size_t begin, size_t end) { group(rows, begin, end, map); });

@@ -95,6 +95,47 @@ test.each(Object.keys(SHAPES))('ranking agrees on many scores %s', (shape) => {
   }
 });
 
+// Mostly distinct scores, so that a rare class is ranked by table; the rest make it search.
+const ODDITIES: Record<string, (u: number, label: number) => number> = {
+  nothing: (u, label) => Math.log(u / (1 - u)) + label,
+  'classes far apart': (u, label) => u + 3 * label,
+  'a few ties': (u) => (u > 0.9 ? Math.round(u * 20_000) / 20_000 : u),
+  'one long tie': (u) => (u > 0.3 && u < 0.303 ? 0.3 : u),
+  'both zeros and both infinities': (u) =>
+    [0, -0, Infinity, -Infinity][Math.floor(u * 4000)] ?? Math.log(u / (1 - u)),
+  'neighbouring doubles': (u) => (u < 0.004 ? 0.5 + Math.floor(u * 1e5) * 2 ** -53 : u),
+  'outliers beside a cluster': (u) => (u < 1e-4 ? u : 1 + u * 1e-9),
+};
+
+test.each(Object.keys(ODDITIES))('the AUC of a rare class counts every pair, with %s', (oddity) => {
+  const random = uniform(5);
+  for (const share of [0, 0.15, 0.97]) {
+    const labels = new Uint8Array(140_003).map((_, row) => Number(row === 9 || random() < share));
+    const scores = Float64Array.from(labels, (label) => ODDITIES[oddity](random(), label));
+    const [negatives, positives] = [0, 1].map((label) =>
+      scores.filter((_, row) => labels[row] === label).sort(),
+    );
+    let [below, notAbove, inOrder] = [0, 0, 0];
+    for (const score of positives) {
+      while (negatives[below] < score) below++;
+      while (negatives[notAbove] <= score) notAbove++;
+      inOrder += (below + notAbove) / 2;
+    }
+    const expected = inOrder / (positives.length * negatives.length);
+    // One pair more or less would move it by 2e-10 at least.
+    expect(rocAuc(labels, scores)).toBeCloseTo(expected, 12);
+    const values = new Float64Array(2 * scores.length).map((_, i) => (i % 2 ? scores[i >> 1] : 0));
+    expect(rocAuc(labels, { classes: [0, 1], values })).toBeCloseTo(expected, 12);
+  }
+});
+
+test.each([70_000, 139_999])('a NaN among many scores is refused, at row %i', (bad) => {
+  const labels = new Uint8Array(140_000).map((_, row) => Number(row % 10 === 0));
+  const scores = new Float64Array(labels.length).map(uniform(3));
+  scores[bad] = Number.NaN;
+  expect(() => rocAuc(labels, scores)).toThrow(`row index ${bad}, found NaN`);
+});
+
 test('regression agrees with two plain passes, at any scale', () => {
   const row = fc.tuple(
     fc.integer({ min: -99, max: 99 }),
