@@ -14,25 +14,10 @@ namespace foldrace::trees {
 // neighbouring features falls in different cache sets.
 constexpr size_t kHistogramStride = 268;
 
-// One or more ascending rows, with the bins of up to 64 features at bins[row * stride]. Each row
-// may be read up to the next multiple of 16 features, or to 8 where there are no more.
-struct BinnedRows {
-  const uint8_t* bins;
-  size_t stride;
-  size_t features;
-  const uint32_t* rows;
-  size_t count;
-  size_t following;  // how many more are listed after these, to be fetched ahead
-};
-
 struct HistogramKernels {
   // out = whole - part, where `out` may be either.
   void (*subtract)(const Cell* whole, const Cell* part, size_t count, Cell* out);
 
-  void (*add)(const BinnedRows& rows, const Cell* cells, Cell* histograms);
-  // Adds to `packed`, which has the layout of `histograms`. A cell that fills up is moved there.
-  void (*addPacked)(const BinnedRows& rows, const PackedCell* cells, int countBits,
-                    PackedCell* packed, Cell* histograms);
   // Adds packed cells to `out`, and clears them.
   void (*unpack)(PackedCell* packed, size_t count, int countBits, Cell* out);
   // Of a table of `rows` × `width` cells, adds each row's total to `totals`. The first row becomes

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cstring>
 
+#include "learners/trees/growing/row_adding.h"
+
 namespace foldrace::trees {
 
 namespace {
@@ -16,7 +18,8 @@ ByteRows byteRows(Context& context, size_t rows, size_t columns, const Write& wr
   // Rounded so that no row's group of features straddles a cache line.
   const size_t stride =
       columns <= 64 ? std::max<size_t>(8, std::bit_ceil(columns)) : (columns + 63) / 64 * 64;
-  ByteRows result{stride, Buffer<uint8_t>(rows * stride)};
+  ByteRows result{stride, Buffer<uint8_t>((rows + 1) * stride)};
+  std::fill_n(&result.bytes[rows * stride], stride, 0);  // each row is added with the next in hand
   context.parallelRanges(rows, 512, [&](size_t begin, size_t end) {
     uint8_t* out = result.bytes.data();
     std::fill(out + begin * stride, out + end * stride, 0);
@@ -101,9 +104,8 @@ template <class BinsOf>
 void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last,
                                const BinsOf& binsOf, RowCells cells, RowShares& shares,
                                Cell* out) const {
-  // A batch does not quite fill the average packed cell, so that few have to be moved singly.
-  constexpr size_t kBatch = PackedCell::kMostRows * 256 * 3 / 4;
-  const HistogramKernels& kernels = histogramKernels();
+  // A batch half fills the average packed cell, so that few have to be moved singly.
+  constexpr size_t kBatch = PackedCell::kMostRows * 256 / 2;
   const auto inBatches = [&](const auto& add, const auto& endBatch) {
     size_t room = kBatch;
     shares.each(first / kGroupFeatures, [&](std::span<const uint32_t> rows) {
@@ -122,14 +124,15 @@ void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last
     if (room < kBatch) endBatch();
   };
   if (cells.packed == nullptr)
-    return inBatches([&](const BinnedRows& rows) { kernels.add(rows, cells.whole, out); }, [] {});
+    return inBatches(
+        [&](const BinnedRows& rows) { rowAddingKernels().add(rows, cells.whole, out); }, [] {});
   packed_.with([&](Buffer<PackedCell>& packed) {
     const auto add = [&](const BinnedRows& rows) {
-      kernels.addPacked(rows, cells.packed, cells.countBits, packed.data(), out);
+      rowAddingKernels().addPacked(rows, cells.packed, cells.countBits, packed.data(), out);
     };
     inBatches(add, [&] {
       for (size_t column = first, at = 0; column < last; ++column, at += kHistogramStride)
-        kernels.unpack(&packed[at], binsOf(column), cells.countBits, out + at);
+        histogramKernels().unpack(&packed[at], binsOf(column), cells.countBits, out + at);
     });
   });
 }
