@@ -204,13 +204,15 @@ double BestFirstGrower::meanHessian() const {
 
 // A block of sums at a time, so that it is in the cache while the leaves visit it out of order.
 void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
-  constexpr size_t kBlockRows = 1 << 16;
+  constexpr size_t kBlockRows = 1 << 15;
   std::vector<std::span<const uint32_t>> lists;
   lists.reserve(leaves_.size());
   for (const Leaf& leaf : leaves_) lists.push_back(rowsOf(leaf));
   const size_t rows = binned_->train.rows();
   context_.parallelRanges(rows, kBlockRows, [&](size_t begin, size_t end) {
-    for (size_t row = begin; row < end; row += 8) __builtin_prefetch(sums + row, 1, 2);
+    // Real loads, since a processor drops prefetches that come this fast.
+    [[maybe_unused]] volatile double fetched = 0;
+    for (size_t row = begin; row < end; row += 8) fetched = sums[row];
     for (size_t i = 0; i < lists.size(); ++i) {
       const double value = tree.value(leaves_[i].node);
       const auto first = begin == 0 ? lists[i].begin() : std::ranges::lower_bound(lists[i], begin);

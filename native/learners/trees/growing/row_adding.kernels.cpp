@@ -142,7 +142,7 @@ struct StagedRow {
 template <class Tally, size_t kFeatures, class Staged>
 [[gnu::noinline]] void addListed(const Tally tally, const BinnedRows& block,
                                  const typename Tally::RowCell* cells, Staged* staged) {
-  constexpr size_t kAhead = 10;
+  constexpr size_t kAhead = 16;
   const uint8_t* const bins = block.bins;
   const size_t stride = block.stride;
   const uint32_t* row = block.rows;
