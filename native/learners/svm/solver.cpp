@@ -237,6 +237,12 @@ bool Solver::solve() {
   // Decision values are divided by the margin, and a narrow one would magnify their error.
   const auto margin = [&] { return (level(negatives()) - level(positives())) / 2; };
   if (converged) converged = reaches(std::max(kTolerance * margin(), kLeastTolerance));
+  // A margin that has stood that test is real, and worth a finer one. That may be finer than
+  // singles can show, so it gets few steps, and need not be reached.
+  if (converged && margin() >= kLeastTolerance && kTolerance * margin() < kLeastTolerance) {
+    size_t steps = 100 * bounds_.size();
+    optimize(kTolerance * margin(), steps);
+  }
   intercept_ = (level(negatives()) + level(positives())) / 2;
   margin_ = margin() > 0 ? margin() : 1;
   // Where classes overlap, too small a `nu` leaves no margin, and only noise to decide by.
