@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/aligned.h"
 #include "base/bytes.h"
 
 namespace foldrace::mlp {
@@ -37,7 +38,7 @@ class Network {
   void save(Writer& writer) const;
 
   std::vector<Layer> layers;
-  std::vector<float> weights;
+  Aligned<float> weights;
 
  private:
   void layOut(const NetworkShape& shape);
@@ -59,16 +60,16 @@ class Batch {
   // The same, in a way that `backward` can follow.
   void forwardInTraining(size_t rows, float dropout, uint64_t seed);
   // Writes the derivative of the loss for each weight.
-  void backward(size_t rows, std::vector<float>& gradients);
+  void backward(size_t rows, Aligned<float>& gradients);
 
  private:
   void applyLayer(size_t index, size_t rows);
 
   const Network& network_;
   std::vector<size_t> strides_;
-  std::vector<std::vector<float>> values_;  // the inputs of each layer, and then the outputs
-  std::vector<std::vector<float>> slopes_;
-  std::vector<float> transposed_;
+  std::vector<Aligned<float>> values_;  // the inputs of each layer, and then the outputs
+  std::vector<Aligned<float>> slopes_;
+  Aligned<float> transposed_;
 };
 
 }  // namespace foldrace::mlp

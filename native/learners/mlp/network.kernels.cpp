@@ -66,6 +66,7 @@ FOLDRACE_INLINE void multiplyTile(const float* a, size_t aRowStep, size_t aDepth
     for (size_t v = 0; v < kVectors; ++v)
       sums[row][v] = load<Floats>(start + row * startStride + v * kFloats);
   }
+#pragma GCC unroll 4
   for (size_t k = 0; k < depth; ++k, a += aDepthStep, panel += kVectors * kFloats) {
     Floats b[kVectors];
     FOLDRACE_UNROLL

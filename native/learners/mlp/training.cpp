@@ -39,12 +39,12 @@ class Optimizer {
         gradients.data(), gradients.size(), first_.data(), second_.data(), network_.weights.data());
   }
 
-  std::vector<float> gradients;
+  Aligned<float> gradients;
 
  private:
   Network& network_;
-  std::vector<float> first_;
-  std::vector<float> second_;
+  Aligned<float> first_;
+  Aligned<float> second_;
   double peakRate_;
   double weightDecay_;
   double steps_;
@@ -136,7 +136,7 @@ Network trainNetwork(Context& context, const Examples& examples, const NetworkSh
   Network network(shape, random.next());
   Batch batch(network, batchSize);
   Optimizer optimizer(network, settings, epochs * batches);
-  std::vector<float> best;
+  Aligned<float> best;
   double lowest = HUGE_VAL;
   for (size_t epoch = 0, bestEpoch = 0; epoch < epochs && epoch <= bestEpoch + patience; ++epoch) {
     random.shuffle(order);

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "base/aligned.h"
 #include "base/context.h"
-#include "learners/svm/aligned.h"
 #include "learners/svm/points.h"
 
 namespace foldrace::svm {

@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 
-namespace foldrace::svm {
+namespace foldrace {
 
 template <class T>
 struct LineAllocator {
@@ -19,4 +19,4 @@ struct LineAllocator {
 template <class T>
 using Aligned = std::vector<T, LineAllocator<T>>;
 
-}  // namespace foldrace::svm
+}  // namespace foldrace
