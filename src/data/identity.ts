@@ -31,6 +31,12 @@ function isLong(value: number): boolean {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER && Number.isFinite(value);
 }
 
+/** A plain loop, as a typed array's `some` is much slower. */
+function anyIsLong(values: ArrayLike<number>): boolean {
+  for (let row = 0; row < values.length; row++) if (isLong(values[row])) return true;
+  return false;
+}
+
 /** Whether numbers cannot stand for these cells. 1.0 is how pandas writes 1, so it is no rewrite. */
 function areRewritten(cells: Iterable<[text: string, value: number]>): boolean {
   const spellings = new Map<number, string>();
@@ -150,7 +156,7 @@ class IdentityReader {
       if (this.isTarget(name) && (task ?? implied)) return (task ?? implied) === 'classification';
       return values.every((value) => Number.isNaN(value) || new Date(value).getUTCDate() === 1);
     }
-    if (isTyped && !values.some(isLong)) return false;
+    if (isTyped && !anyIsLong(values)) return false;
     return !this.isTarget(name) || (task ?? detectTask(column, implied)) === 'classification';
   }
 
