@@ -51,7 +51,7 @@ void CentredRows::findColumnCentres() {
   for (size_t j = 0; j < columns(); ++j) centres[j] += sums[j] / weight;
 }
 
-void CentredRows::write(size_t panel, double* out, size_t stride) const {
+void CentredRows::write(PanelReader& reader, size_t panel, double* out, size_t stride) const {
   const DesignMatrix& matrix = design.encoded->train;
   double roots[kPanelRows] = {};
   double* target = out + columns() * stride;
@@ -60,19 +60,20 @@ void CentredRows::write(size_t panel, double* out, size_t stride) const {
     roots[row] = fold.weights.empty() ? 1 : std::sqrt(fold.weights[i]);
     target[row] = (fold.values[i] - centres.back()) * roots[row];
   }
-  centringKernels().centre(PanelReader(matrix).read(panel), columns(), centres.data(),
-                           design.factors.data(), roots, out, stride);
+  centringKernels().centre(reader.read(panel), columns(), centres.data(), design.factors.data(),
+                           roots, out, stride);
 }
 
 std::vector<double> CentredRows::gram() const {
   const size_t order = columns() + 1;
   const auto add = [&](size_t begin, size_t end, double* sums) {
+    PanelReader reader(design.encoded->train);
     Buffer<double> batch(kBatch * order * kPanelRows);
     for (size_t first = begin; first < end; first += kBatch) {
       fold.context.poll();
       const size_t count = std::min(kBatch, end - first);
       for (size_t i = 0; i < count; ++i)
-        write(first + i, &batch[i * order * kPanelRows], kPanelRows);
+        write(reader, first + i, &batch[i * order * kPanelRows], kPanelRows);
       panelKernels().crossProduct(batch.data(), order, batch.data(), order, count, sums, order);
     }
   };
@@ -88,11 +89,12 @@ std::vector<double> CentredRows::triangle() const {
   const size_t grain = std::max({kPanelGrain, order / 4, panels / kMostRanges + 1});
   Vectors parts((panels + grain - 1) / grain, std::vector<double>(order * order));
   fold.context.parallelRanges(panels, grain, [&](size_t begin, size_t end) {
+    PanelReader reader(design.encoded->train);
     Buffer<double> block(kBatch * order * kPanelRows);
     for (size_t first = begin; first < end; first += kBatch) {
       const size_t count = std::min(kBatch, end - first);
       for (size_t i = 0; i < count; ++i)
-        write(first + i, &block[i * kPanelRows], count * kPanelRows);
+        write(reader, first + i, &block[i * kPanelRows], count * kPanelRows);
       absorbRows(fold.context, parts[begin / grain].data(), order, block.data(),
                  count * kPanelRows);
     }
@@ -110,7 +112,8 @@ Vectors CentredRows::byColumn() const {
   Vectors result(columns() + 1, std::vector<double>(matrix.rows()));
   fold.context.parallelFor(matrix.panels(), [&](size_t panel) {
     Buffer<double> block(result.size() * kPanelRows);
-    write(panel, block.data(), kPanelRows);
+    PanelReader reader(matrix);
+    write(reader, panel, block.data(), kPanelRows);
     for (size_t j = 0; j < result.size(); ++j)
       std::copy_n(&block[j * kPanelRows], matrix.rowsIn(panel), &result[j][panel * kPanelRows]);
   });

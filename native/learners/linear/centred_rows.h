@@ -34,7 +34,7 @@ class CentredRows {
  private:
   void findColumnCentres();
   // Writes a panel's columns `stride` apart.
-  void write(size_t panel, double* out, size_t stride) const;
+  void write(PanelReader& reader, size_t panel, double* out, size_t stride) const;
 };
 
 struct CentringKernels {
