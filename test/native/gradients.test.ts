@@ -7,6 +7,7 @@ const SOURCES = [
   'learners/mlp/network',
   'learners/mlp/network.kernels',
   'learners/mlp/training',
+  'base/buffer',
   'algebra/functions',
   'algebra/functions.kernels',
 ];

@@ -98,7 +98,7 @@ void Batch::forwardInTraining(size_t rows, float dropout, uint64_t seed) {
 }
 
 // A layer's inputs are needed only for its own gradient, so their derivatives take their place.
-void Batch::backward(size_t rows, Aligned<float>& gradients) {
+void Batch::backward(size_t rows, std::span<float> gradients) {
   const NetworkKernels& kernels = networkKernels();
   for (size_t index = network_.layers.size(); index-- > 0;) {
     const Network::Layer& layer = network_.layers[index];

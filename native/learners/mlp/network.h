@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "base/aligned.h"
@@ -60,7 +61,7 @@ class Batch {
   // The same, in a way that `backward` can follow.
   void forwardInTraining(size_t rows, float dropout, uint64_t seed);
   // Writes the derivative of the loss for each weight.
-  void backward(size_t rows, Aligned<float>& gradients);
+  void backward(size_t rows, std::span<float> gradients);
 
  private:
   void applyLayer(size_t index, size_t rows);
