@@ -28,13 +28,20 @@ struct Cut {
 // From so many cuts on, it pays to bound their scores before any is worked out.
 constexpr size_t kFewestBoundedCuts = 48;
 
+struct CellRun {
+  const Cell* cells;
+  size_t count;
+};
+
 struct CutKernels {
   // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
   // it scores below `least`.
   Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
                  double least);
-  // Its score alone, with no `start`. No branch depends on the cells, so calls overlap.
-  double (*bestScore)(const Cell* cells, size_t count, const Cell& total, const CutLimits& limits);
+  // Its score alone, with no `start`, for each of several features. No branch depends on the
+  // cells, so one feature's work overlaps the next's.
+  void (*bestScores)(const CellRun* features, size_t count, const Cell& total,
+                     const CutLimits& limits, double* scores);
 };
 
 FOLDRACE_KERNELS(CutKernels, cutKernels)

@@ -72,16 +72,21 @@ Cut scoreEach(const Cell* cells, size_t count, Cell start, Cell total, const Cut
   return best < 0 || best < least ? Cut{} : Cut{best, position, {sums[position], packed[position]}};
 }
 
-double bestScore(const Cell* cells, size_t count, const Cell& total, const CutLimits& limits) {
+void bestScores(const CellRun* features, size_t count, const Cell& givenTotal,
+                const CutLimits& given, double* scores) {
+  const Cell total = givenTotal;
+  const CutLimits limits = given;
+  for (size_t i = 0; i < count; ++i) {
 #ifdef __AVX2__
-  Doubles bests = splat(-1);
-  eachCuts(cells, count, Pair{}, [&](size_t, Int64s sums, Int64s packed) {
-    bests = greater(scoreOf(sidesOf(sums, packed, total, limits), total, limits), bests);
-  });
-  return greatestLane(bests);
+    Doubles bests = splat(-1);
+    eachCuts(features[i].cells, features[i].count, Pair{}, [&](size_t, Int64s sums, Int64s packed) {
+      bests = greater(scoreOf(sidesOf(sums, packed, total, limits), total, limits), bests);
+    });
+    scores[i] = greatestLane(bests);
 #else
-  return scoreEach(cells, count, {}, total, limits, -1).score;
+    scores[i] = scoreEach(features[i].cells, features[i].count, {}, total, limits, -1).score;
 #endif
+  }
 }
 
 constexpr size_t kRunCuts = 8;
@@ -201,6 +206,6 @@ Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLi
 
 }  // namespace
 
-const CutKernels cutKernels = {bestCut, bestScore};
+const CutKernels cutKernels = {bestCut, bestScores};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <queue>
 
+#include "learners/trees/growing/growth_kernels.h"
+
 namespace foldrace::trees {
 namespace {
 
@@ -72,7 +74,7 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
   }
 
   constexpr size_t kGroup = SplitSearch::kMostAtOnce;
-  std::vector<Split> splits((features.size() + kGroup - 1) / kGroup);
+  groupSplits_.resize((features.size() + kGroup - 1) / kGroup);
   context_.parallelRanges(features.size(), kGroup, [&](size_t begin, size_t end) {
     SplitSearch search(binner, rules_, leaf.total, deriveSeed(~seed, leaf.node));
     search.considerEach(features.subspan(begin, end - begin), [&](uint32_t feature) {
@@ -80,9 +82,9 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
       return FeatureHistogram{feature, cells + 1, kAllValueBins.data(), binner[feature].bins - 1,
                               cells[0]};
     });
-    splits[begin / kGroup] = search.best();
+    groupSplits_[begin / kGroup] = search.best();
   });
-  leaf.split = *std::ranges::max_element(splits, {}, &Split::score);
+  leaf.split = *std::ranges::max_element(groupSplits_, {}, &Split::score);
 
   // G₁²/(H₁+λ) + G₂²/(H₂+λ) - G²/(H+λ), from the cut's score.
   const double l2 = rules_.limits.l2;
@@ -205,14 +207,25 @@ double BestFirstGrower::meanHessian() const {
 // A block of sums at a time, so that it is in the cache while the leaves visit it out of order.
 void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
   constexpr size_t kBlockRows = 1 << 15;
-  std::vector<std::span<const uint32_t>> lists;
-  lists.reserve(leaves_.size());
-  for (const Leaf& leaf : leaves_) lists.push_back(rowsOf(leaf));
+  std::vector<std::span<const uint32_t>> lists(leaves_.size());
+  const Leaf* unlisted = nullptr;
+  for (size_t i = 0; i < leaves_.size(); ++i) {
+    if (leafRows_.isUnlisted(leaves_[i].rows)) {
+      unlisted = &leaves_[i];
+    } else {
+      lists[i] = rowsOf(leaves_[i]);
+    }
+  }
   const size_t rows = binned_->train.rows();
   context_.parallelRanges(rows, kBlockRows, [&](size_t begin, size_t end) {
-    // Real loads, since a processor drops prefetches that come this fast.
-    [[maybe_unused]] volatile double fetched = 0;
-    for (size_t row = begin; row < end; row += 8) fetched = sums[row];
+    if (unlisted != nullptr) {
+      growthKernels().addWhereSet(leafRows_.unlisted() + begin / 64, end - begin,
+                                  tree.value(unlisted->node), sums + begin);
+    } else {
+      // Real loads, since a processor drops prefetches that come this fast.
+      [[maybe_unused]] volatile double fetched = 0;
+      for (size_t row = begin; row < end; row += 8) fetched = sums[row];
+    }
     for (size_t i = 0; i < lists.size(); ++i) {
       const double value = tree.value(leaves_[i].node);
       const auto first = begin == 0 ? lists[i].begin() : std::ranges::lower_bound(lists[i], begin);

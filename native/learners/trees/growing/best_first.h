@@ -74,6 +74,7 @@ class BestFirstGrower {
   size_t featuresPerNode_;
   FeatureDraw draw_;
   std::vector<uint32_t> drawn_;
+  std::vector<Split> groupSplits_;
   std::vector<Branch> branches_;
   std::vector<Leaf> leaves_;
 };

@@ -148,8 +148,25 @@ size_t partition(const uint32_t* rows, size_t count, const uint8_t* column, cons
   return static_cast<size_t>(left - firstLeft);
 }
 
+void addWhereSet(const uint64_t* bits, size_t rows, double value, double* sums) {
+  Uint64s toTop = {};
+  for (size_t lane = 0; lane < kWidth; ++lane) toTop[lane] = 63 - lane;
+  size_t row = 0;
+  for (; row + 64 <= rows; row += 64) {
+    Uint64s word = Uint64s{} + bits[row / 64];
+    FOLDRACE_UNROLL
+    for (size_t at = row; at < row + 64; at += kWidth, word >>= kWidth) {
+      const Doubles before = load(sums + at);
+      store(sums + at, bitCast<Int64s>(word << toTop) < 0 ? before + value : before);
+    }
+  }
+  for (; row < rows; ++row) {
+    if ((bits[row / 64] >> row % 64 & 1) != 0) sums[row] += value;
+  }
+}
+
 }  // namespace
 
-const GrowthKernels growthKernels = {partition, takeRows};
+const GrowthKernels growthKernels = {partition, takeRows, addWhereSet};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -21,6 +21,8 @@ struct GrowthKernels {
   // them, without a column. Returns how many. Null on a path where lists are always faster.
   size_t (*takeRows)(uint64_t* bits, size_t firstWord, size_t endWord, const uint8_t* column,
                      const BinSet& bins, uint32_t* out);
+  // Adds `value` to the sums of those of the first `rows` whose bits are set.
+  void (*addWhereSet)(const uint64_t* bits, size_t rows, double value, double* sums);
 };
 
 FOLDRACE_KERNELS(GrowthKernels, growthKernels)

@@ -27,10 +27,13 @@ class LeafRows {
   // Ascending.
   std::span<const uint32_t> list(Context& context, Range leaf);
 
+  bool isUnlisted(Range leaf) const { return leaf.begin >= listed_ && leaf.begin < leaf.end; }
+  // A bit for each row of the fold, set for those of that leaf.
+  const uint64_t* unlisted() const { return unlisted_.data(); }
+
  private:
   // Lists the unlisted rows whose bin is one of `bins`: or all of them, without a column.
   void take(Context& context, const uint8_t* column, const BinSet& bins);
-  bool isUnlisted(Range leaf) const { return leaf.begin >= listed_ && leaf.begin < leaf.end; }
 
   size_t foldRows_;
   RowPartition partition_;

@@ -88,18 +88,22 @@ class SplitSearch {
   // that only the best one's cut need be found.
   template <class HistogramOf>
   void considerEach(std::span<const uint32_t> features, const HistogramOf& histogramOf) {
-    const auto bestScore = cutKernels().bestScore;
-    double most[kMostAtOnce];
-    double reached = best_.score;
+    CellRun runs[kMostAtOnce];
+    size_t count = 0;
+    uint64_t scoredFirst = 0;
     for (size_t i = 0; i < features.size(); ++i) {
       const FeatureHistogram histogram = histogramOf(features[i]);
-      most[i] = HUGE_VAL;
       if (histogram.size >= kFewestBoundedCuts || !isPlain(histogram)) continue;
-      most[i] = bestScore(histogram.cells, histogram.size, total_, rules_.limits);
-      reached = std::max(reached, most[i]);
+      runs[count++] = {histogram.cells, histogram.size};
+      scoredFirst |= uint64_t{1} << i;
     }
-    for (size_t i = 0; i < features.size(); ++i) {
-      if (most[i] >= std::max(reached, 0.0)) consider(histogramOf(features[i]));
+    double scores[kMostAtOnce];
+    if (count > 0) cutKernels().bestScores(runs, count, total_, rules_.limits, scores);
+    double reached = std::max(best_.score, 0.0);
+    for (const double score : std::span(scores, count)) reached = std::max(reached, score);
+    for (size_t i = 0, next = 0; i < features.size(); ++i) {
+      if ((scoredFirst >> i & 1) == 0 || scores[next++] >= reached)
+        consider(histogramOf(features[i]));
     }
   }
   // Takes a number's threshold that was scored elsewhere. `missingLeft` is unset where the node has

@@ -50,7 +50,8 @@ void walk(const Node* nodes, std::span<const BinSet> sets, BinBlock block, uint3
 
 using SignedBytes = int8_t __attribute__((vector_size(kVectorBytes)));
 
-template <size_t kVectors>
+// Sets need so many registers that the leaves would be kept in memory, even for other steps.
+template <size_t kVectors, bool kSets>
 FOLDRACE_INLINE void stepRows(const Step* steps, size_t count, const BinSet* sets,
                               const uint8_t* bins, size_t stride, uint8_t* out) {
   Bytes leaf[kVectors] = {};
@@ -58,7 +59,7 @@ FOLDRACE_INLINE void stepRows(const Step* steps, size_t count, const BinSet* set
     const uint8_t* column = bins + step->feature * stride;
     const Bytes first = Bytes{} + step->first;
     const Bytes jump = Bytes{} + static_cast<uint8_t>(step->next - step->first);
-    if (step->rule < kFirstSetRule) {
+    if (!kSets || step->rule < kFirstSetRule) {
       // Subtracting one wraps the missing values round to the top. Subtracting 128 more allows a
       // signed comparison, the only kind that AVX2 has.
       const auto shift = static_cast<uint8_t>(step->rule / kMissingRight + 128);
@@ -81,13 +82,21 @@ FOLDRACE_INLINE void stepRows(const Step* steps, size_t count, const BinSet* set
   for (size_t v = 0; v < kVectors; ++v) store(out + v * kVectorBytes, leaf[v]);
 }
 
-void step(const Step* steps, size_t count, const BinSet* sets, BinBlock block, uint8_t* leaves) {
+template <bool kSets>
+void stepBlock(const Step* steps, size_t count, const BinSet* sets, BinBlock block,
+               uint8_t* leaves) {
   size_t row = 0;
   for (; row + 8 * kVectorBytes <= block.rows; row += 8 * kVectorBytes) {
-    stepRows<8>(steps, count, sets, block.bins + row, block.stride, leaves + row);
+    stepRows<8, kSets>(steps, count, sets, block.bins + row, block.stride, leaves + row);
   }
   for (; row < block.rows; row += kVectorBytes)
-    stepRows<1>(steps, count, sets, block.bins + row, block.stride, leaves + row);
+    stepRows<1, kSets>(steps, count, sets, block.bins + row, block.stride, leaves + row);
+}
+
+void step(const Step* steps, size_t count, const BinSet* sets, BinBlock block, uint8_t* leaves) {
+  bool anySet = false;
+  for (size_t i = 0; i < count; ++i) anySet |= steps[i].rule >= kFirstSetRule;
+  (anySet ? stepBlock<true> : stepBlock<false>)(steps, count, sets, block, leaves);
 }
 
 void addValues(const double* values, [[maybe_unused]] size_t count, const uint8_t* leaves,
