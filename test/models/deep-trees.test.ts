@@ -9,14 +9,32 @@ const copiesOf = (values, count) =>
   Object.fromEntries(range(0, count).map((j) => [`x${j}`, values]));
 
 describe('a tree is the one that trying every cut gives', () => {
+  /** Every threshold of numbers, or every subset of categories, as a test of a value. */
+  function cutsOf(values) {
+    if (typeof values[0] !== 'string') return values.map((cut) => (value) => value <= cut);
+    return range(1, 2 ** values.length).map(
+      (subset) => (value) => ((subset >> values.indexOf(value)) & 1) === 1,
+    );
+  }
+
+  async function expectTreeOfEveryCut(rows, minLeaf) {
+    const model = await regress(rows, { model: 'decision-tree', maxDepth: 5, minLeaf });
+    const expected = new Map(grow(rows, 5, minLeaf));
+    expectClose(
+      await model.predict(rows),
+      rows.map((row) => expected.get(row)),
+      1e-9,
+    );
+  }
+
   function grow(rows, depth, minLeaf) {
     const mean = (some) => some.reduce((sum, { y }) => sum + y, 0) / some.length;
     let best = { gain: -1 };
     for (const name of depth > 0 ? Object.keys(rows[0]).filter((key) => key !== 'y') : []) {
       const values = new Set(rows.map((row) => row[name]));
       for (const missingLeft of values.delete(null) ? [false, true] : [false]) {
-        for (const cut of values) {
-          const goesLeft = (row) => (row[name] === null ? missingLeft : row[name] <= cut);
+        for (const isLeft of cutsOf([...values])) {
+          const goesLeft = (row) => (row[name] === null ? missingLeft : isLeft(row[name]));
           const sides = [true, false].map((left) => rows.filter((row) => goesLeft(row) === left));
           if (sides.some((side) => side.length < minLeaf)) continue;
           const gain = sides[0].length * sides[1].length * (mean(sides[0]) - mean(sides[1])) ** 2;
@@ -49,15 +67,25 @@ describe('a tree is the one that trying every cut gives', () => {
         ...Object.fromEntries(range(0, width).map((j) => [`x${j}`, cell(j)])),
         y: normal(),
       }));
-      const model = await regress(rows, { model: 'decision-tree', maxDepth: 5, minLeaf });
-      const expected = new Map(grow(rows, 5, minLeaf));
-      expectClose(
-        await model.predict(rows),
-        rows.map((row) => expected.get(row)),
-        1e-9,
-      );
+      await expectTreeOfEveryCut(rows, minLeaf);
     },
   );
+
+  // The target is noise, so that many columns come close to the best.
+  test.each([
+    [150, 0],
+    [1500, 0],
+    [1500, 0.15],
+  ])('on %i rows of categories and a number, with %f missing', async (count, missing) => {
+    const { normal, below } = generator(count);
+    const cell = (levels) => (below(100) < 100 * missing ? null : `level ${below(levels)}`);
+    const rows = range(0, count).map(() => ({
+      x: below(12),
+      ...Object.fromEntries([2, 2, 2, 3, 3, 4, 6].map((levels, j) => [`c${j}`, cell(levels)])),
+      y: normal(),
+    }));
+    await expectTreeOfEveryCut(rows, 1);
+  });
 });
 
 // Two rows, a node that is sorted, and one that has histograms.

@@ -36,8 +36,8 @@ struct CellRun {
 struct CutKernels {
   // The first best cut of at most 256 cells; `start` is on the left of every cut. It is no cut if
   // it scores below `least`.
-  Cut (*bestCut)(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
-                 double least);
+  Cut (*bestCut)(const Cell* cells, size_t count, const Cell& start, const Cell& total,
+                 const CutLimits& limits, double least);
   // Its score alone, with no `start`, for each of several features. No branch depends on the
   // cells, so one feature's work overlaps the next's.
   void (*bestScores)(const CellRun* features, size_t count, const Cell& total,

@@ -29,20 +29,19 @@ FOLDRACE_INLINE void eachCuts(const Cell* cells, size_t count, Pair left, const 
   if (first < count) readFrom(first, count - first);
 }
 
-Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
-               double least) {
+Cut bestOfMany(const Cell* cells, size_t count, const Cell& start, const Cell& total,
+               const CutLimits& limits, double least) {
   alignas(64) int64_t allSums[256];
   alignas(64) int64_t allPacked[256];
   Doubles bests = splat(-1);
   Int64s firsts = {};
-  eachCuts(cells, count, Pair{start.sum, start.weightAndCount},
-           [&](size_t first, Int64s sums, Int64s packed) {
-             store(allSums + first, sums);
-             store(allPacked + first, packed);
-             const Doubles scores = scoreOf(sidesOf(sums, packed, total, limits), total, limits);
-             firsts = scores > bests ? Int64s{} + static_cast<int64_t>(first) : firsts;
-             bests = greater(scores, bests);
-           });
+  eachCuts(cells, count, bitCast<Pair>(start), [&](size_t first, Int64s sums, Int64s packed) {
+    store(allSums + first, sums);
+    store(allPacked + first, packed);
+    const Doubles scores = scoreOf(sidesOf(sums, packed, total, limits), total, limits);
+    firsts = scores > bests ? Int64s{} + static_cast<int64_t>(first) : firsts;
+    bests = greater(scores, bests);
+  });
   const double best = greatestLane(bests);
   if (best < 0 || best < least) return {};
   FOLDRACE_UNROLL
@@ -52,12 +51,12 @@ Cut bestOfMany(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
 }
 #endif
 
-Cut scoreEach(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& given,
-              double least) {
-  const CutLimits limits = given;
+Cut scoreEach(const Cell* cells, size_t count, const Cell& givenStart, const Cell& total,
+              const CutLimits& limits, double least) {
 #ifdef __AVX2__
-  if (count > 3) return bestOfMany(cells, count, start, total, limits, least);
+  if (count > 3) return bestOfMany(cells, count, givenStart, total, limits, least);
 #endif
+  Cell start = givenStart;
   int64_t sums[256];
   int64_t packed[256];
   double best = -1;
@@ -145,8 +144,8 @@ FOLDRACE_INLINE Doubles mostScores(const Corners& lows, const Corners& highs, si
 
 // Most runs of cuts cannot beat the best so far, which a bound shows for far less than their
 // scores.
-Cut bestOfRuns(const Cell* cells, size_t count, Cell start, Cell total, CutLimits limits,
-               double least) {
+Cut bestOfRuns(const Cell* cells, size_t count, const Cell& start, const Cell& total,
+               const CutLimits& limits, double least) {
   using Reals = double __attribute__((vector_size(sizeof(Pair))));
   constexpr size_t kMostAtOnce = 4;
   Corners lows;
@@ -198,8 +197,8 @@ Cut bestOfRuns(const Cell* cells, size_t count, Cell start, Cell total, CutLimit
   return best;
 }
 
-Cut bestCut(const Cell* cells, size_t count, Cell start, Cell total, const CutLimits& limits,
-            double least) {
+Cut bestCut(const Cell* cells, size_t count, const Cell& start, const Cell& total,
+            const CutLimits& limits, double least) {
   return count >= kFewestBoundedCuts ? bestOfRuns(cells, count, start, total, limits, least)
                                      : scoreEach(cells, count, start, total, limits, least);
 }

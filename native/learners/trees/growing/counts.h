@@ -13,6 +13,10 @@ struct Counts {
   static constexpr int kBits = 21;
   static constexpr uint64_t kMostRows = (uint64_t{1} << kBits) - 1;
 
+  static constexpr Counts of(uint64_t rows, uint64_t draws, uint64_t drawsOfOne) {
+    return {rows | draws << kBits | drawsOfOne << 2 * kBits};
+  }
+
   Counts& operator+=(Counts other) {
     bits += other.bits;
     return *this;
@@ -39,7 +43,7 @@ constexpr uint8_t kindOfRow(size_t draws, int32_t label) {
 inline constexpr auto kCountsOfKind = [] {
   std::array<Counts, 64> counts = {};
   for (uint64_t kind = kindOfRow(1, 0); kind < counts.size(); ++kind)
-    counts[kind] = {1 | kind / 2 << Counts::kBits | kind / 2 * (kind % 2) << 2 * Counts::kBits};
+    counts[kind] = Counts::of(1, kind / 2, kind / 2 * (kind % 2));
   return counts;
 }();
 

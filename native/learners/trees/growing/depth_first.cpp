@@ -40,32 +40,42 @@ Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
   repeats_.assign(count, options_.bootstrap ? 0 : 1);
   uint8_t* repeats = repeats_.data();
   Random random(seed);
-  for (uint32_t i = 0; options_.bootstrap && i < count; ++i) ++repeats[random.below(count)];
-  Cell total = {};
-  const auto listDrawn = [&](const auto& cellOf) {
-    for (uint32_t row = 0; row < count; ++row) {
-      const uint8_t times = std::min(repeats[row], Targets::kMostRepeats);
-      const Cell cell = cellOf(row, times);
-      total.sum += cell.sum;
-      total.weightAndCount += cell.weightAndCount;
-      *rows = row;
-      rows += times > 0 ? 1 : 0;
-    }
-  };
+  for (uint32_t left = options_.bootstrap ? count : 0; left > 0; --left)
+    ++repeats[random.below(count)];
+  for (uint32_t row = 0; row < count; ++row)
+    repeats[row] = std::min(repeats[row], Targets::kMostRepeats);
+  for (uint32_t row = 0; row < count; ++row) {
+    *rows = row;
+    rows += repeats[row] > 0 ? 1 : 0;
+  }
   if (targets.isCounted()) {
+    const int32_t* labels = targets.fold().labels.data();
+    uint32_t draws = 0;
+    uint32_t drawsOfOne = 0;
+    for (uint32_t row = 0; row < count; ++row) {
+      const uint32_t times = repeats[row];
+      draws += times;
+      drawsOfOne += times & (0 - static_cast<uint32_t>(labels[row]));
+      repeats[row] = kindOfRow(times, labels[row]);
+    }
     cells_.kinds = repeats;
-    listDrawn([repeats, ofKind = cells.data(), labels = targets.fold().labels.data()](
-                  uint32_t row, uint8_t times) {
-      return ofKind[repeats[row] = kindOfRow(times, labels[row])];
-    });
-    return total;
+    const FixedPoint& fixed = targets.fixed();
+    return Counts::of(static_cast<size_t>(rows - partition_.data()), draws, drawsOfOne)
+        .toCell(static_cast<int64_t>(fixed.weightScale), fixed.countBits);
   }
   if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
-  cells_ = {repeatedCells_.data()};
-  listDrawn([once = cells.data(), repeated = repeatedCells_.data()](uint32_t row, int64_t times) {
-    return repeated[row] = {once[row].sum * times,
-                            (once[row].weightAndCount - 1) * times + (times > 0 ? 1 : 0)};
-  });
+  Cell* repeated = repeatedCells_.data();
+  const Cell* once = cells.data();
+  cells_ = {repeated};
+  Cell total = {};
+  for (uint32_t row = 0; row < count; ++row) {
+    const int64_t times = repeats[row];
+    const Cell cell = {once[row].sum * times,
+                       (once[row].weightAndCount - 1) * times + (times > 0 ? 1 : 0)};
+    repeated[row] = cell;
+    total.sum += cell.sum;
+    total.weightAndCount += cell.weightAndCount;
+  }
   return total;
 }
 
@@ -124,32 +134,45 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
   std::vector<Pending> stack = {
       {0, 0, 0, deriveSeed(seed, 1), sampleRows(targets, deriveSeed(seed, 0))}};
   while (!stack.empty()) {
-    Pending pending = stack.back();
-    stack.pop_back();
+    // Read in place: a copy would wait for the stores that have just made it.
+    Pending& pending = stack.back();
     const size_t end = pending.begin + rules_.fixed.count(pending.total);
     NodeRows node{partition_.range(pending.begin, end), cells_};
     tree.setCover(pending.node, node.rows.size());
     const bool pure = setValue(targets, pending, node, tree);
-    if (pure || pending.depth >= options_.maxDepth || node.rows.size() < 2 * options_.minLeaf)
+    if (pure || pending.depth >= options_.maxDepth || node.rows.size() < 2 * options_.minLeaf) {
+      stack.pop_back();
       continue;
+    }
     if (node.rows.size() >= 64) context.poll();
     SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
     nodeSearch_.run(context, node, pending.seed, pending.lineage, search);
     const Split& split = search.best();
-    if (!split.found()) continue;
-    partition_.split(context, pending.begin, end, binned_.train.column(split.feature),
-                     split.leftBins());
+    if (!split.found()) {
+      stack.pop_back();
+      continue;
+    }
+    // With two classes, a leaf needs its total alone.
+    if (targets.fold().classes != 2 || pending.depth + 1 < options_.maxDepth) {
+      partition_.split(context, pending.begin, end, binned_.train.column(split.feature),
+                       split.leftBins());
+    }
     const uint32_t left = tree.split(pending.node, split.feature, split.rule, split.categories);
     const size_t lefts = rules_.fixed.count(split.left);
-    const Pending children[2] = {
-        {left, pending.begin, pending.depth + 1, deriveSeed(pending.seed, UINT32_MAX), split.left,
-         pending.lineage},
-        {left + 1, pending.begin + lefts, pending.depth + 1, deriveSeed(~pending.seed, UINT32_MAX),
-         pending.total - split.left, pending.lineage}};
     // The larger child is grown first, while its parent's histograms are still kept.
     const size_t larger = 2 * lefts < node.rows.size() ? 1 : 0;
-    stack.push_back(children[1 - larger]);
-    stack.push_back(children[larger]);
+    const Pending parent = pending;
+    stack.push_back(parent);
+    Pending* const children = &stack[stack.size() - 2];
+    children[1 - larger] = {
+        left,       parent.begin,  parent.depth + 1, deriveSeed(parent.seed, UINT32_MAX),
+        split.left, parent.lineage};
+    children[larger] = {left + 1,
+                        parent.begin + lefts,
+                        parent.depth + 1,
+                        deriveSeed(~parent.seed, UINT32_MAX),
+                        parent.total - split.left,
+                        parent.lineage};
   }
   tree.finish();
   lastSize_ = tree.size();

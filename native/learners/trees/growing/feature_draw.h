@@ -17,10 +17,15 @@ class FeatureDraw {
   }
 
   void restart(uint64_t seed) {
-    // A step of Fisher-Yates disturbs only its own place and that of the feature it drew.
-    for (size_t i = 0; i < drawn_; ++i) {
-      if (order_[i] >= drawn_) order_[order_[i]] = order_[i];
-      order_[i] = static_cast<uint32_t>(i);
+    constexpr size_t kFewFeatures = 128;
+    if (order_.size() <= kFewFeatures) {
+      std::iota(order_.begin(), order_.end(), 0);
+    } else {
+      // A step of Fisher-Yates disturbs only its own place and that of the feature it drew.
+      for (size_t i = 0; i < drawn_; ++i) {
+        if (order_[i] >= drawn_) order_[order_[i]] = order_[i];
+        order_[i] = static_cast<uint32_t>(i);
+      }
     }
     drawn_ = 0;
     random_ = Random(seed);

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "learners/trees/growing/growth_kernels.h"
 #include "learners/trees/model/membership.h"
 
@@ -19,6 +21,15 @@ constexpr struct SetBits {
 
 FOLDRACE_INLINE __m256i placesOfSetBits(uint8_t mask) {
   return _mm256_cvtepu8_epi32(_mm_loadu_si64(&kSetBits.of[mask]));
+}
+
+// One instruction loads a byte into its place.
+template <size_t... kPlace>
+FOLDRACE_INLINE __m128i binsOf(const uint8_t* column, const uint32_t* rows,
+                               std::index_sequence<kPlace...>) {
+  __m128i bins = _mm_setzero_si128();
+  ((bins = _mm_insert_epi8(bins, column[rows[kPlace]], kPlace)), ...);
+  return bins;
 }
 
 // A bit for each of 64 rows.
@@ -126,13 +137,8 @@ size_t partition(const uint32_t* rows, size_t count, const uint8_t* column, cons
     alignas(64) uint8_t bins[512];
     const size_t size = lesser<size_t>(sizeof bins, (count - i) / kVectorBytes * kVectorBytes);
     const uint32_t* from = rows + i;
-    for (size_t at = 0; at < size; at += 8) {
-      uint64_t word = 0;
-      FOLDRACE_UNROLL
-      for (size_t byte = 0; byte < 8; ++byte)
-        word |= uint64_t{column[from[at + byte]]} << (8 * byte);
-      store(bins + at, word);
-    }
+    for (size_t at = 0; at < size; at += 16)
+      store(bins + at, binsOf(column, from + at, std::make_index_sequence<16>()));
     for (size_t at = 0; at < size; at += kVectorBytes)
       dealRows(from + at, membership(set, load<Bytes>(bins + at)), left, right);
     i += size;

@@ -12,6 +12,9 @@ NodeSearch::NodeSearch(const BinnedFold& binned, const SplitRules& rules, size_t
       rules_(rules),
       featuresPerNode_(std::min(featuresPerNode, binner_.size())),
       draw_(binner_.size()),
+      numbers_(binner_.size()),
+      categories_(binner_.size()),
+      unscanned_(binner_.size()),
       scanner_(binner_, bins_, rules.fixed),
       helperScanners_(
           [this] { return std::make_unique<NodeScanner>(binner_, bins_, rules_.fixed); }),
@@ -24,8 +27,11 @@ NodeSearch::NodeSearch(const BinnedFold& binned, const SplitRules& rules, size_t
 void NodeSearch::sortByKind(std::span<const uint32_t> features) {
   numbers_.clear();
   categories_.clear();
-  for (const uint32_t feature : features)
-    (binner_[feature].categorical ? categories_ : numbers_).push_back(feature);
+  for (const uint32_t feature : features) {
+    const bool categorical = binner_[feature].categorical;
+    numbers_.addIf(!categorical, feature);
+    categories_.addIf(categorical, feature);
+  }
 }
 
 void NodeSearch::run(Context& context, const NodeRows& node, uint64_t seed, Lineage& lineage,
@@ -69,21 +75,22 @@ void NodeSearch::splitTwoRows(const NodeRows& node, uint32_t feature, SplitSearc
 void NodeSearch::scanDrawn(Context& context, const NodeRows& node, Lineage& lineage,
                            SplitSearch& search) {
   unscanned_.clear();
-  const auto leaveVarying = [&](const std::vector<uint32_t>& features) {
-    for (const uint32_t feature : features) {
-      if ((lineage.constant & bitOf(feature)) == 0) unscanned_.push_back(feature);
-    }
+  const auto leaveVarying = [&](std::span<const uint32_t> features) {
+    for (const uint32_t feature : features)
+      unscanned_.addIf((lineage.constant & bitOf(feature)) == 0, feature);
   };
-  leaveVarying(categories_);
+  const std::span<const uint32_t> numbers = numbers_.all();
   if (rules_.randomCuts && randomCuts_.suits(node)) {
-    randomCuts_.scan(node, numbers_, search);
-  } else if (SmallNodeScanner::suits(node, numbers_.size())) {
+    randomCuts_.scan(node, numbers, search);
+  } else if (SmallNodeScanner::suits(node, numbers.size())) {
     if (!std::exchange(lineage.belowSmall, true)) smallNodes_.enter(node, featuresPerNode_);
-    smallNodes_.scan(node, numbers_, search, lineage.constant, unscanned_);
+    smallNodes_.scan(node, numbers, search, lineage.constant, unscanned_);
   } else {
-    leaveVarying(numbers_);
+    leaveVarying(numbers);
   }
-  if (!unscanned_.empty()) scanHistograms(context, node, lineage.constant, search);
+  // Categories come last: the better the split so far, the fewer of them need ranking.
+  leaveVarying(categories_.all());
+  if (!unscanned_.all().empty()) scanHistograms(context, node, lineage.constant, search);
 }
 
 void NodeSearch::scanHistograms(Context& context, const NodeRows& node, FeatureSet& constant,
@@ -95,9 +102,9 @@ void NodeSearch::scanHistograms(Context& context, const NodeRows& node, FeatureS
   const auto ancestorOf = [&](uint32_t feature) {
     return kept != nullptr ? kept->ancestorOf(feature, node.rows).size() : 0;
   };
-  if (kept != nullptr) std::ranges::sort(unscanned_, {}, ancestorOf);
+  if (kept != nullptr) std::ranges::sort(unscanned_.all(), {}, ancestorOf);
   batches_.clear();
-  for (std::span<const uint32_t> left = unscanned_; !left.empty();) {
+  for (std::span<const uint32_t> left = unscanned_.all(); !left.empty();) {
     const size_t most = std::min(NodeScanner::kMostFeatures, left.size());
     size_t size = 1;
     while (size < most && ancestorOf(left[size]) == ancestorOf(left[0])) ++size;

@@ -42,10 +42,10 @@ class NodeSearch {
   size_t featuresPerNode_;
   FeatureDraw draw_;
   // The node's features, by kind.
-  std::vector<uint32_t> numbers_;
-  std::vector<uint32_t> categories_;
+  FeatureList numbers_;
+  FeatureList categories_;
   // Those that need histograms, and their batches for a NodeScanner.
-  std::vector<uint32_t> unscanned_;
+  FeatureList unscanned_;
   std::vector<std::span<const uint32_t>> batches_;
   NodeScanner scanner_;
   Pool<NodeScanner> helperScanners_;

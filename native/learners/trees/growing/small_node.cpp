@@ -67,8 +67,7 @@ void SmallNodeScanner::gatherKeys(const NodeRows& node) {
 }
 
 void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> numbers,
-                            SplitSearch& search, FeatureSet& constant,
-                            std::vector<uint32_t>& unscanned) {
+                            SplitSearch& search, FeatureSet& constant, FeatureList& unscanned) {
   const SmallNodeKernels& kernels = smallNodeKernels();
   while (!numbers.empty()) {
     numbers = numbers.subspan(chooseFeatures(numbers, constant));
@@ -83,7 +82,7 @@ void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> numb
     search.consider(lanes_.features.of[best.cut.position], best.lastLeftBin, best.cut);
     constant |= best.constant;
     for (uint32_t left = best.lanesWithMissing; left != 0; left &= left - 1)
-      unscanned.push_back(lanes_.features.of[std::countr_zero(left)]);
+      unscanned.addIf(true, lanes_.features.of[std::countr_zero(left)]);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "learners/trees/growing/feature_list.h"
 #include "learners/trees/growing/lanes.h"
 #include "learners/trees/growing/node_scanner.h"
 
@@ -90,7 +91,7 @@ class SmallNodeScanner {
   // `constant` has the features that are known to have one bin in the node. They are skipped, and
   // more are added. Those with a missing value are left to the caller, in `unscanned`.
   void scan(const NodeRows& node, std::span<const uint32_t> numbers, SplitSearch& search,
-            FeatureSet& constant, std::vector<uint32_t>& unscanned);
+            FeatureSet& constant, FeatureList& unscanned);
 
  private:
   size_t chooseFeatures(std::span<const uint32_t> numbers, FeatureSet constant);

@@ -164,19 +164,20 @@ void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
 void SplitSearch::considerCategories(const FeatureHistogram& histogram) {
   constexpr size_t kRankings = 4;
   double keys[kValueBins];
-  const auto rankBy = [&](const auto& sumOf) {
+  const auto setKeys = [&](const auto& sumOf) {
     for (size_t i = 0; i < histogram.size; ++i) {
       keys[i] = sumOf(i) / (static_cast<double>(rules_.fixed.weight(histogram.cells[i])) +
                             rules_.categorySmoothing);
     }
-    considerRanking(histogram, keys);
   };
   if (rules_.randomCuts) {
     Random random(deriveSeed(~seed_, histogram.feature));
     std::generate_n(keys, histogram.size, [&] { return random.uniform(); });
     considerRanking(histogram, keys);
   } else if (classTotals_.empty()) {
-    rankBy([&](size_t i) { return static_cast<double>(histogram.cells[i].sum); });
+    setKeys([&](size_t i) { return static_cast<double>(histogram.cells[i].sum); });
+    if (mostScore(histogram, keys) < best_.score) return;
+    considerRanking(histogram, keys);
   } else {
     const size_t classes = classTotals_.size();
     std::vector<size_t> heaviest(classes);
@@ -185,9 +186,24 @@ void SplitSearch::considerCategories(const FeatureHistogram& histogram) {
                              [&](size_t a, size_t b) { return classTotals_[a] > classTotals_[b]; });
     heaviest.resize(classes == 2 || histogram.size <= 2 ? 1 : std::min(classes, kRankings));
     for (const size_t k : heaviest) {
-      rankBy([&](size_t i) { return histogram.classWeights[histogram.bins[i] * classes + k]; });
+      setKeys([&](size_t i) { return histogram.classWeights[histogram.bins[i] * classes + k]; });
+      considerRanking(histogram, keys);
     }
   }
+}
+
+// No split in two gains more than giving each category a leaf of its own. That takes their plain
+// means, so there is no bound where they are smoothed or penalised.
+double SplitSearch::mostScore(const FeatureHistogram& histogram, const double* means) const {
+  constexpr double kRoundingSlack = 1 + 1e-9;
+  if (rules_.categorySmoothing != 0 || rules_.limits.l2 != 0) return HUGE_VAL;
+  const auto weightOf = [&](Cell cell) { return static_cast<double>(rules_.fixed.weight(cell)); };
+  const auto missing = static_cast<double>(histogram.missing.sum);
+  double squares = missing == 0 ? 0 : missing * missing / weightOf(histogram.missing);
+  for (size_t i = 0; i < histogram.size; ++i)
+    squares += static_cast<double>(histogram.cells[i].sum) * means[i];
+  const auto sum = static_cast<double>(total_.sum);
+  return squares * weightOf(total_) * kRoundingSlack - sum * sum;
 }
 
 void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* keys) {
@@ -215,6 +231,11 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
     Random random = randomFor(histogram.feature);
     const size_t position = random.below(static_cast<uint32_t>(ranked.size - 1));
     choice = choose(ranked, position, position + 1, &random);
+  } else if (isUnconstrained(ranked)) {
+    const Cut cut =
+        cutKernels().bestCut(cells, ranked.size - 1, {}, total_, rules_.limits, best_.score);
+    if (cut.score < 0) return;
+    choice = {cut, isLeftHeavier(cut)};
   } else {
     choice = choose(ranked, 0, ranked.size, nullptr);
   }
