@@ -24,12 +24,12 @@ struct Counts {
   Counts operator-(Counts other) const { return {bits - other.bits}; }
   bool empty() const { return bits == 0; }
 
-  // `unit` is the weight of one draw.
-  Cell toCell(int64_t unit, int countBits) const {
+  Cell toCell(const FixedPoint& fixed) const {
+    const auto unit = static_cast<int64_t>(fixed.weightScale);  // the weight of one draw
     const auto field = [&](int place) {
       return static_cast<int64_t>(bits >> place * kBits & kMostRows);
     };
-    return {field(2) * unit, field(1) * (unit << countBits) + field(0)};
+    return {field(2) * unit, field(1) * (unit << fixed.countBits) + field(0)};
   }
 
   uint64_t bits;

@@ -59,9 +59,8 @@ Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
       repeats[row] = kindOfRow(times, labels[row]);
     }
     cells_.kinds = repeats;
-    const FixedPoint& fixed = targets.fixed();
     return Counts::of(static_cast<size_t>(rows - partition_.data()), draws, drawsOfOne)
-        .toCell(static_cast<int64_t>(fixed.weightScale), fixed.countBits);
+        .toCell(targets.fixed());
   }
   if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
   Cell* repeated = repeatedCells_.data();

@@ -177,7 +177,7 @@ bool NodeScanner::offer(size_t slot, uint32_t feature, bool noted, size_t classe
   const auto take = [histogram, fixed = fixed_](size_t bin) {
     const Sum sum = std::exchange(histogram[bin], {});
     if constexpr (std::is_same_v<Sum, Counts>) {
-      return sum.toCell(static_cast<int64_t>(fixed.weightScale), fixed.countBits);
+      return sum.toCell(fixed);
     } else {
       return sum;
     }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "learners/trees/growing/feature_list.h"
 #include "learners/trees/growing/lanes.h"

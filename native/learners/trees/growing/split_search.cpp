@@ -231,11 +231,6 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
     Random random = randomFor(histogram.feature);
     const size_t position = random.below(static_cast<uint32_t>(ranked.size - 1));
     choice = choose(ranked, position, position + 1, &random);
-  } else if (isUnconstrained(ranked)) {
-    const Cut cut =
-        cutKernels().bestCut(cells, ranked.size - 1, {}, total_, rules_.limits, best_.score);
-    if (cut.score < 0) return;
-    choice = {cut, isLeftHeavier(cut)};
   } else {
     choice = choose(ranked, 0, ranked.size, nullptr);
   }

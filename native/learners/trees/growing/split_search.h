@@ -147,12 +147,9 @@ class SplitSearch {
   }
   // Whether the feature's split is simply the best cut of its cells, as they are.
   bool isPlain(const FeatureHistogram& histogram) const {
-    return !binner_[histogram.feature].categorical && !rules_.randomCuts && !rules_.randomBins &&
-           isUnconstrained(histogram);
-  }
-  // Whether its best cut needs no side for missing values, no classes and no direction.
-  bool isUnconstrained(const FeatureHistogram& histogram) const {
-    return histogram.missing.empty() && classTotals_.empty() && rules_.directions.empty();
+    return histogram.missing.empty() && !binner_[histogram.feature].categorical &&
+           !rules_.randomCuts && !rules_.randomBins && classTotals_.empty() &&
+           rules_.directions.empty();
   }
   void considerNumbers(const FeatureHistogram& histogram);
   void considerCategories(const FeatureHistogram& histogram);

@@ -27,7 +27,7 @@ Targets::Targets(const Fold& fold, std::span<const double> weights)
   if (fold.classes > 0) fixed_.sumScale = fixed_.weightScale;
   if (isCounted_) {
     for (size_t kind = 0; kind < cells_.size(); ++kind)
-      cells_[kind] = kCountsOfKind[kind].toCell(weightOf(0), fixed_.countBits);
+      cells_[kind] = kCountsOfKind[kind].toCell(fixed_);
     return;
   }
   if (fold.classes > 0) {
