@@ -12,7 +12,26 @@
 namespace foldrace {
 namespace {
 
-constexpr std::align_val_t kCacheLine{64};
+constexpr size_t kCacheLine = 64;
+
+#ifdef FOLDRACE_SANITIZED
+void* allocateAligned(size_t bytes) { return ::operator new(bytes, std::align_val_t{kCacheLine}); }
+void releaseAligned(void* memory) { ::operator delete(memory, std::align_val_t{kCacheLine}); }
+#else
+// glibc trims an aligned block to its size, so that once freed it is too small for the same
+// request, and a loop's scratch creeps through fresh memory. The byte before ours holds its lead.
+void* allocateAligned(size_t bytes) {
+  auto* block = static_cast<uint8_t*>(::operator new(bytes + kCacheLine));
+  const size_t lead = kCacheLine - reinterpret_cast<uintptr_t>(block) % kCacheLine;
+  block[lead - 1] = static_cast<uint8_t>(lead);
+  return block + lead;
+}
+
+void releaseAligned(void* memory) {
+  auto* start = static_cast<uint8_t*>(memory);
+  if (start != nullptr) ::operator delete(start - start[-1]);
+}
+#endif
 
 #ifdef FOLDRACE_HUGE_PAGES
 constexpr size_t kHugePage = size_t{2} << 20;
@@ -107,7 +126,7 @@ void* allocateBytes(size_t bytes) {
   if (bytes >= kHugePage)
     return static_cast<char*>(mapAligned(bytes)) + blocksMade++ % kStaggers * kStagger;
 #endif
-  return ::operator new(bytes, kCacheLine);
+  return allocateAligned(bytes);
 }
 
 void releaseBytes(void* memory, [[maybe_unused]] size_t bytes) noexcept {
@@ -118,7 +137,7 @@ void releaseBytes(void* memory, [[maybe_unused]] size_t bytes) noexcept {
     return;
   }
 #endif
-  ::operator delete(memory, kCacheLine);
+  releaseAligned(memory);
 }
 
 }  // namespace foldrace
