@@ -13,30 +13,31 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-constexpr size_t kSingles = kVectorBytes >= 32 ? 8 : 4;
-constexpr size_t kParts = kRoughWords / kSingles;
+// Rows fill whole vectors. Columns come at most kRoughMultiple at a time.
+constexpr size_t kParts = kRoughWords / kFloats;
+constexpr size_t kSingles = kFloats < kRoughMultiple ? kFloats : kRoughMultiple;
 using Singles = float __attribute__((vector_size(4 * kSingles)));
 using Words = int32_t __attribute__((vector_size(4 * kSingles)));
-using Shorts = uint16_t __attribute__((vector_size(4 * kSingles)));
+using Shorts = uint16_t __attribute__((vector_size(kVectorBytes)));
 using HalfWords = uint32_t __attribute__((vector_size(4 * kWidth)));
 
-FOLDRACE_INLINE Singles toSingles(Words words) { return __builtin_convertvector(words, Singles); }
-
 // The low (0) or high (1) byte of each half of a word.
-FOLDRACE_INLINE Words bytesOf(Words words, size_t byte) {
-  return byte == 0 ? words & 0x00ff00ff : bitCast<Words>(bitCast<Shorts>(words) >> 8);
+FOLDRACE_INLINE Int32s bytesOf(Int32s words, size_t byte) {
+  return byte == 0 ? words & 0x00ff00ff : bitCast<Int32s>(bitCast<Shorts>(words) >> 8);
 }
 
 // In each word, the sum of the products of its signed halves.
-FOLDRACE_INLINE Words multiplyHalves(Words a, Words b) {
-#if defined(__AVX2__)
-  return bitCast<Words>(_mm256_madd_epi16(bitCast<__m256i>(a), bitCast<__m256i>(b)));
+FOLDRACE_INLINE Int32s multiplyHalves(Int32s a, Int32s b) {
+#if defined(__AVX512BW__)
+  return bitCast<Int32s>(_mm512_madd_epi16(bitCast<__m512i>(a), bitCast<__m512i>(b)));
+#elif defined(__AVX2__)
+  return bitCast<Int32s>(_mm256_madd_epi16(bitCast<__m256i>(a), bitCast<__m256i>(b)));
 #elif defined(__SSE2__)
-  return bitCast<Words>(_mm_madd_epi16(bitCast<__m128i>(a), bitCast<__m128i>(b)));
+  return bitCast<Int32s>(_mm_madd_epi16(bitCast<__m128i>(a), bitCast<__m128i>(b)));
 #elif defined(__aarch64__)
   const auto x = bitCast<int16x8_t>(a);
   const auto y = bitCast<int16x8_t>(b);
-  return bitCast<Words>(
+  return bitCast<Int32s>(
       vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
 #else
   return (a << 16 >> 16) * (b << 16 >> 16) + (a >> 16) * (b >> 16);
@@ -47,10 +48,20 @@ FOLDRACE_INLINE Words multiplyHalves(Words a, Words b) {
 constexpr size_t halfIn(size_t word, size_t side) { return word / 4 * 8 + side * 4 + word % 4; }
 
 template <size_t kSide, size_t... kLane>
-FOLDRACE_INLINE Words zipHalves(Words a, Words b, std::index_sequence<kLane...>) {
-  return bitCast<Words>(
+FOLDRACE_INLINE Int32s zipHalves(Int32s a, Int32s b, std::index_sequence<kLane...>) {
+  return bitCast<Int32s>(
       __builtin_shufflevector(bitCast<Shorts>(a), bitCast<Shorts>(b),
-                              (halfIn(kLane / 2, kSide) + kLane % 2 * 2 * kSingles)...));
+                              (halfIn(kLane / 2, kSide) + kLane % 2 * 2 * kFloats)...));
+}
+
+// Fewer lanes with the same total.
+FOLDRACE_INLINE Words narrowed(Int32s wide) {
+#ifdef __AVX512F__
+  return __builtin_shufflevector(wide, wide, 0, 1, 2, 3, 4, 5, 6, 7) +
+         __builtin_shufflevector(wide, wide, 8, 9, 10, 11, 12, 13, 14, 15);
+#else
+  return wide;
+#endif
 }
 
 // Lane i is the total of vectorAt(i).
@@ -110,12 +121,8 @@ void pack(const double* panel, size_t columns, uint32_t* words, double* lows, do
         square.part[part] += x * x;
       }
     }
-    double low = lowest[0];
-    double high = highest[0];
-    for (size_t lane = 1; lane < kWidth; ++lane) {
-      low = lesser(low, lowest[lane]);
-      high = greater(high, highest[lane]);
-    }
+    const double low = leastLane(lowest);
+    const double high = greatestLane(highest);
     sums[j] += sum.total();
     squares[j] += square.total();
     lows[j] = low;
@@ -137,8 +144,8 @@ void pack(const double* panel, size_t columns, uint32_t* words, double* lows, do
 void multiply(RoughPanel panel, const float* weights, float* scores) {
   // So many products of a byte and a short fit in a word.
   constexpr size_t kStretch = 256;
-  constexpr auto kHalves = std::make_index_sequence<2 * kSingles>();
-  Singles totals[4 * kParts] = {};
+  constexpr auto kHalves = std::make_index_sequence<2 * kFloats>();
+  Floats totals[4 * kParts] = {};
   float bases[kRoughMultiple] = {};
   for (size_t first = 0; first < panel.columns; first += kStretch) {
     const size_t size = lesser(kStretch, panel.columns - first);
@@ -151,30 +158,31 @@ void multiply(RoughPanel panel, const float* weights, float* scores) {
     }
     int16_t shorts[kStretch];
     const float unit = toShorts(scaled, size, shorts);
-    Words sums[4 * kParts] = {};
+    Int32s sums[4 * kParts] = {};
     const uint32_t* words = panel.words + first * kRoughWords;
     for (size_t j = 0; j < size; j += 2, words += 2 * kRoughWords) {
-      const Words pair = Words{} + load<int32_t>(shorts + j);
+      const Int32s pair = Int32s{} + load<int32_t>(shorts + j);
       FOLDRACE_UNROLL
       for (size_t part = 0; part < kParts; ++part) {
-        const auto a = load<Words>(words + part * kSingles);
-        const auto b = load<Words>(words + kRoughWords + part * kSingles);
-        const Words sides[2] = {zipHalves<0>(a, b, kHalves), zipHalves<1>(a, b, kHalves)};
+        const auto a = load<Int32s>(words + part * kFloats);
+        const auto b = load<Int32s>(words + kRoughWords + part * kFloats);
+        const Int32s sides[2] = {zipHalves<0>(a, b, kHalves), zipHalves<1>(a, b, kHalves)};
         FOLDRACE_UNROLL
         for (size_t at = 0; at < 4; ++at)
           sums[4 * part + at] += multiplyHalves(bytesOf(sides[at / 2], at % 2), pair);
       }
     }
     FOLDRACE_UNROLL
-    for (size_t at = 0; at < 4 * kParts; ++at) totals[at] += toSingles(sums[at]) * unit;
+    for (size_t at = 0; at < 4 * kParts; ++at)
+      totals[at] += __builtin_convertvector(sums[at], Floats) * unit;
   }
   float base = 0;
   for (const float lane : bases) base += lane;
   for (size_t at = 0; at < 4 * kParts; ++at) {
-    for (size_t lane = 0; lane < kSingles; ++lane) {
+    for (size_t lane = 0; lane < kFloats; ++lane) {
       const size_t half = halfIn(lane, at / 2 % 2);
       const size_t byte = half % 2 * 2 + at % 2;
-      scores[byte * kRoughWords + at / 4 * kSingles + half / 2] = totals[at][lane] + base;
+      scores[byte * kRoughWords + at / 4 * kFloats + half / 2] = totals[at][lane] + base;
     }
   }
 }
@@ -188,21 +196,22 @@ void addColumnSums(RoughPanel panel, const float* values, float* sums, const uin
     const size_t byte = row / kRoughWords;
     total += paired[byte % 2][row % kRoughWords * 2 + byte / 2] = shorts[row];
   }
-  Words own[2 * kParts];
+  Int32s own[2 * kParts];
   std::memcpy(own, paired, sizeof own);
   const auto sumOf = [&](size_t column) {
     __builtin_prefetch(next + column * kRoughWords, 0, 2);
-    Words sum = {};
+    Int32s sum = {};
     FOLDRACE_UNROLL
     for (size_t part = 0; part < kParts; ++part) {
-      const auto some = load<Words>(panel.words + column * kRoughWords + part * kSingles);
+      const auto some = load<Int32s>(panel.words + column * kRoughWords + part * kFloats);
       sum += multiplyHalves(bytesOf(some, 0), own[part]) +
              multiplyHalves(bytesOf(some, 1), own[kParts + part]);
     }
-    return sum;
+    return narrowed(sum);
   };
   for (size_t j = 0; j < panel.columns; j += kSingles) {
-    const Singles some = toSingles(totalsOf([&](size_t i) { return sumOf(j + i); }));
+    const Singles some =
+        __builtin_convertvector(totalsOf([&](size_t i) { return sumOf(j + i); }), Singles);
     store(sums + j,
           load<Singles>(sums + j) + (some * load<Singles>(panel.steps + j) +
                                      static_cast<float>(total) * load<Singles>(panel.lows + j)) *
