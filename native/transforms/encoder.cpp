@@ -14,19 +14,14 @@ using Column = Encoder::Column;
 // The level of a column that is zero in every row.
 constexpr int32_t kNoLevel = INT32_MAX;
 
-bool isComplete(const Feature& feature, Rows rows) {
-  Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
-  return functionKernels().allFinite(rows.read(feature.values, scratch.data()), rows.size());
-}
-
-Column numericColumn(const Feature& feature, uint32_t index, const ColumnFit& training,
-                     Rows onlyOthers, std::span<const double> values) {
+Column numericColumn(uint32_t index, const ColumnFit& training, std::span<const double> values,
+                     std::span<const double> others) {
   const ColumnSummary summary = encoderKernels().summarize(values.data(), values.size());
   if (summary.finite == 0) return {.feature = index, .factor = 0};
 
   Column column{.feature = index, .lowest = summary.lowest, .highest = summary.highest};
   const bool hasMissing = summary.finite < values.size();
-  if (hasMissing || onlyOthers.size() == 0 || !isComplete(feature, onlyOthers))
+  if (hasMissing || others.empty() || !functionKernels().allFinite(others.data(), others.size()))
     column.fill = imputedValue(values, hasMissing, training);
   fitScale(values, hasMissing, training, column);
   if (training.scaling != Scaling::kStandard) {
@@ -54,10 +49,12 @@ Encoder::Encoder(Context& context, const Table& table, Rows rows, std::span<cons
       return;
     }
     Buffer<double> scratch(rows.isRun() ? 0 : rows.size());
+    Buffer<double> otherScratch(onlyOthers.isRun() ? 0 : onlyOthers.size());
     const double* values = rows.read(feature.values, scratch.data());
+    const double* others = onlyOthers.read(feature.values, otherScratch.data());
     byFeature[index] = {
-        numericColumn(feature, number, training, onlyOthers, {values, rows.size()})};
-    if (afterFit) afterFit(byFeature[index][0], values);
+        numericColumn(number, training, {values, rows.size()}, {others, onlyOthers.size()})};
+    if (afterFit) afterFit(byFeature[index][0], values, others);
   });
   for (const auto& columns : byFeature)
     columns_.insert(columns_.end(), columns.begin(), columns.end());

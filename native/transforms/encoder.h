@@ -45,9 +45,11 @@ class Encoder final : public Transform<DesignMatrix> {
     double mean = 0;     // of the encoded training rows
   };
 
-  // Told of a column as soon as it is fitted, while its training values are still in the cache.
-  // Only for a table of numbers, which has one column for each feature.
-  using AfterFit = std::function<void(const Column& column, const double* values)>;
+  // Told of a column as soon as it is fitted, while its values in the training rows and in the
+  // others are still in the cache. Only for a table of numbers, which has one column for each
+  // feature.
+  using AfterFit =
+      std::function<void(const Column& column, const double* values, const double* others)>;
 
   // `weights` has one for each of `rows`, or is empty. `onlyOthers`, unless empty, are all the
   // other rows that it will encode: a column that misses no value in them needs no fill.

@@ -38,12 +38,11 @@ std::shared_ptr<const EncodedFold> EncodedFold::of(Fold& fold, const Settings& s
                          {fold.table, fold.train, features.size()},
                          {fold.table, fold.test, features.size()}};
       result.encoder =
-          fitEncoder(fold, scale, impute, [&](const Encoder::Column& column, const double* values) {
-            result.train.encode(column, values);
-            Buffer<double> scratch(fold.test.size());
-            result.test.encode(
-                column, fold.test.read(fold.table.features[column.feature].values, scratch.data()));
-          });
+          fitEncoder(fold, scale, impute,
+                     [&](const Encoder::Column& column, const double* train, const double* test) {
+                       result.train.encode(column, train);
+                       result.test.encode(column, test);
+                     });
       return result;
     }
     const auto encoder = fitEncoder(fold, scale, impute);
