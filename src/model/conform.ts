@@ -8,7 +8,7 @@ import type { Categories } from './categories';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
 import type { PredictOptions } from './inputs';
 import type { Predictor } from './predictor';
-import { isEmpty, isMissing } from './problem/rows';
+import { hasMissing, isEmpty, isMissing } from './problem/rows';
 import { addColumn, addWarnings, type Surprises } from './surprises';
 
 /** Each level as the category that it means. Unknown ones stay as they are. */
@@ -83,6 +83,20 @@ async function conformColumn(
   };
 }
 
+async function countEmptyRows(inputs: Column[], rows: number, pacer: Pacer): Promise<number> {
+  // One complete column settles it.
+  if (!inputs.every(hasMissing)) return 0;
+  let empty = 0;
+  await pacer.each(rows, (begin, end) => {
+    for (let row = begin; row < end; row++) {
+      let missing = 0;
+      while (missing < inputs.length && isMissing(inputs[missing], row)) missing++;
+      if (missing === inputs.length) empty++;
+    }
+  });
+  return empty;
+}
+
 /** The frame was read with `inputOptions`. Its inputs get the model's types and spellings. */
 export async function conform<Rows extends Frame>(
   predictor: Predictor,
@@ -111,12 +125,6 @@ export async function conform<Rows extends Frame>(
     if (doubt) addWarnings(surprises, [doubt]);
   }
   const inputs = inputColumns(predictor).flatMap(({ name }) => byName.get(name) ?? []);
-  await pacer.each(frame.rows, (begin, end) => {
-    for (let row = begin; row < end; row++) {
-      let missing = 0;
-      while (missing < inputs.length && isMissing(inputs[missing], row)) missing++;
-      if (missing === inputs.length) surprises.emptyRows++;
-    }
-  });
+  surprises.emptyRows += await countEmptyRows(inputs, frame.rows, pacer);
   return { ...frame, columns: [...byName.values()] };
 }

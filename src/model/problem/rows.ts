@@ -8,6 +8,10 @@ export function isMissing(column: Column, row: number): boolean {
   return column.type === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
 }
 
+export function hasMissing(column: Column): boolean {
+  return column.type === 'text' ? column.codes.includes(-1) : column.values.includes(NaN);
+}
+
 export function isEmpty(column: Column): boolean {
   return column.type === 'text'
     ? column.codes.every((code) => code < 0)
@@ -32,7 +36,7 @@ export function missingTargetWarning(target: string, rows: number): Warning {
 export function labelledRows(target: Column, warnings: Warning[]): Uint32Array | undefined {
   const cells = target.type === 'text' ? target.codes : target.values;
   if (cells.length === 0) throw new FoldraceError('INVALID_DATA', 'The data has no rows.');
-  if (!cells.includes(target.type === 'text' ? -1 : NaN)) return undefined;
+  if (!hasMissing(target)) return undefined;
   const rows = new Uint32Array(cells.length);
   let kept = 0;
   for (let row = 0; row < cells.length; row++) if (!isMissing(target, row)) rows[kept++] = row;

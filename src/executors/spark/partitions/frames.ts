@@ -9,7 +9,7 @@ import type { Column, Frame, NumericColumn } from '../../../data/frame';
 import { type GroupLabel, groupRows } from '../../../data/groups';
 import { Pacer } from '../../../data/pace';
 import { encodeFeature, type Feature } from '../../../model/problem/features';
-import { isEmpty, labelledRows } from '../../../model/problem/rows';
+import { hasMissing, isEmpty, labelledRows } from '../../../model/problem/rows';
 import { take } from '../../../model/problem/subset';
 import type { Member } from '../crew/member';
 import { type ColumnOutline, hashesOf, type PieceFacts } from './deal';
@@ -111,7 +111,7 @@ async function ranksOf({ frame, keys }: Rows, ranking: Ranking | undefined): Pro
   if (!ranking) return new Uint32Array(frame.rows);
   if (ranking.column === undefined) return rankValues(keys, ranking.starts);
   const column = findColumn(frame, ranking.column, 'that divides the rows');
-  if (column.type === 'text' ? column.codes.includes(-1) : column.values.includes(NaN))
+  if (hasMissing(column))
     throw new FoldraceError(
       'INVALID_DATA',
       `Column ${show(column.name)} divides the rows, but is missing in some. Fill it in or drop those rows.`,
