@@ -1,7 +1,8 @@
-import { show } from '../core/text/show';
+import { counted, show } from '../core/text/show';
 import { type Candidate, candidateText, membersOf } from '../model/specs/candidates';
-import type { Findings } from '../search/training';
+import type { Findings, LatestScore } from '../search/training';
 import { evaluationText } from './evaluation';
+import { formatScore } from './format';
 import { leaderboard } from './leaderboard';
 import { textTable } from './text-table';
 
@@ -41,13 +42,33 @@ function chosenText(chosen: Candidate): string {
   return [`Chosen: ${candidateText(chosen)}`, ...lines].join('\n');
 }
 
+/** Which rows the scores describe, and which the model learnt from. */
+export function fitText({ parts, fittedRows }: Pick<Findings, 'parts' | 'fittedRows'>): string {
+  const [trained, held] = [parts.train, parts.holdout].map(({ rows }) => counted(rows, 'row'));
+  if (parts.holdout.rows === 0)
+    return `The model was fitted on ${trained}. The scores are from cross-validation.`;
+  const scored = `These scores are from a fit on ${trained}, tested on ${held} that it had not seen.`;
+  return fittedRows > parts.train.rows
+    ? `${scored}\nThe model was then fitted again on all ${counted(fittedRows, 'row')}.`
+    : `${scored}\nThat fit is the final model.`;
+}
+
+export function latestText({ column, rows, metric, score }: LatestScore): string {
+  return (
+    `On the latest ${counted(rows, 'row')} by ${show(column)}, ${metric} is only ${formatScore(score)} after a fit on the earlier ones.\n` +
+    'To predict the future, choose the model for it: set `holdout.time` (--holdout-time).'
+  );
+}
+
 export function findingsText(findings: Findings): string {
-  const { comparison, threshold, holdout } = findings;
+  const { comparison, threshold, holdout, latest } = findings;
   const chosen = chosenText(comparison.results[comparison.selected]);
   return [
     leaderboard(comparison),
     partsTable(findings).join('\n'),
     threshold === null ? chosen : `${chosen}\nThreshold: ${Number(threshold.toPrecision(4))}`,
     ...(holdout ? [`On the holdout:\n${evaluationText(holdout)}`] : []),
+    fitText(findings),
+    ...(latest ? [latestText(latest)] : []),
   ].join('\n\n');
 }

@@ -20,7 +20,7 @@ import { planSplits, type SplitInput } from '../splits/plan';
 import { NumpyRandom } from '../splits/random';
 import { rankColumn } from '../splits/ranks';
 import { sequence } from '../splits/rows';
-import { checkMethodSpec, isOwnIndices, type Split, type SplitSpec } from '../splits/spec';
+import { methodOf, type Split, type SplitSpec } from '../splits/spec';
 
 const DEFAULT_SHARE = 0.2;
 
@@ -40,11 +40,28 @@ export interface PartOptions {
   validation?: boolean | number;
 }
 
+export interface RefitOptions {
+  /** After the holdout is scored, fit the chosen model again on all rows (true). Never with `validation`, whose threshold belongs to one fit. */
+  refit?: boolean;
+}
+
 /** Row indices, ascending. */
 export interface Parts {
   train: Uint32Array;
   validation: Uint32Array;
   holdout: Uint32Array;
+}
+
+/** The rows of lists that share none, ascending. */
+export function unionOf(lists: Uint32Array[]): Uint32Array {
+  if (lists.length === 1) return lists[0];
+  const all = new Uint32Array(lists.reduce((sum, { length }) => sum + length, 0));
+  let first = 0;
+  for (const list of lists) {
+    all.set(list, first);
+    first += list.length;
+  }
+  return all.sort();
 }
 
 const share: Rule = [
@@ -63,15 +80,21 @@ export const PART_RULES: Rules<PartOptions> = {
 export interface PartPlan {
   holdout: number;
   validation: number;
+  /** Whether the model is fitted again, with the holdout among its rows. */
+  refit: boolean;
   /** The cross-validation that keeps to the same groups or times, where there are any. */
   matchingSplits?:
     | { method: 'group-kfold'; column: string }
     | { method: 'time-series'; column?: string; gap?: number };
 }
 
+/** The rows that are fitted on after a search, as a multiple of the search's own. */
+export const finalWork = ({ refit, holdout }: PartPlan): number =>
+  1 + (refit ? 1 / (1 - holdout) : 0);
+
 /** Where the holdout names no column, it follows the splits: by group, or by time. */
 export function planParts(
-  { holdout = {}, validation = false }: PartOptions,
+  { holdout = {}, validation = false, refit = true }: PartOptions & RefitOptions,
   splits?: SplitSpec,
 ): PartPlan {
   const spec = typeof holdout === 'number' ? { size: holdout } : holdout;
@@ -80,6 +103,7 @@ export function planParts(
   const shares = {
     holdout: size,
     validation: validation === true ? DEFAULT_SHARE : Number(validation),
+    refit: refit && size > 0 && !validation,
   };
   if (shares.holdout + shares.validation >= 1)
     throw invalidOption('`holdout` and `validation` together leave no rows to train on.');
@@ -89,7 +113,7 @@ export function planParts(
     return { ...shares, matchingSplits: { method: 'group-kfold', column: group } };
   if (time !== undefined)
     return { ...shares, matchingSplits: { method: 'time-series', column: time } };
-  const method = splits === undefined || isOwnIndices(splits) ? undefined : checkMethodSpec(splits);
+  const method = methodOf(splits);
   if (method?.method === 'group-kfold')
     return { ...shares, matchingSplits: { method: method.method, column: method.column } };
   if (method?.method === 'time-series')

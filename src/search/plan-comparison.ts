@@ -32,7 +32,7 @@ export async function planComparison(
     searches,
     options,
     fingerprint: fingerprintOf(searches, options),
-    fitsFinalModel: false,
+    finalWork: 0,
     finish,
   };
 }

@@ -4,25 +4,16 @@ import type { Data } from '../data/load';
 import { poseProblem } from '../model/problem/problem';
 import { subsetLabelled, subsetProblem } from '../model/problem/subset';
 import { firstNotBelow } from '../splits/ranks';
+import { methodOf } from '../splits/spec';
 import { advance, divideRows, valuesOf } from './by-group';
 import { FinalModelFitter } from './final-model';
-import { divideParts, type PartPlan, type Parts, planParts } from './parts';
+import { divideParts, finalWork, type PartPlan, type Parts, planParts, unionOf } from './parts';
 import { fingerprintOf, loadSearch, type SearchPlan, type Trained, withDefaults } from './plan';
 import { Search } from './search';
 import { eachAtOnce, localLanes } from './session';
+import { rowLink } from './split-rows';
 import type { TrainOptions } from './train-options';
 import { requireTwoClasses } from './training';
-
-function unionOf(lists: Uint32Array[]): Uint32Array {
-  if (lists.length === 1) return lists[0];
-  const all = new Uint32Array(lists.reduce((sum, { length }) => sum + length, 0));
-  let first = 0;
-  for (const list of lists) {
-    all.set(list, first);
-    first += list.length;
-  }
-  return all.sort();
-}
 
 /** Reads the table, sets rows aside, and plans a search on each group's training rows. */
 export async function planTraining(
@@ -41,7 +32,9 @@ export async function planTraining(
   const options = { ...given, splits };
   const plan = given.keepCopiesTogether ? planParts(given, splits) : asked;
   requireTwoClasses(options.threshold, labelled.target.classes);
-  const fitter = new FinalModelFitter(labelled, options);
+  const whole = await poseProblem(labelled, options, reserved);
+  const link = await rowLink(whole, [methodOf(splits), plan.matchingSplits], options.signal);
+  const fitter = new FinalModelFitter({ ...whole, data: { ...whole.data, link } }, plan, options);
 
   const divided = await advance(divideRows(labelled, options.by), (rows) =>
     divideParts(labelled, plan, options, rows),
@@ -70,16 +63,19 @@ export async function planTraining(
     });
   });
 
-  const finish = async (): Promise<Trained> => {
+  const finish = async (deadline: number): Promise<Trained> => {
     const groups = await advance(
       searches,
       async (search, group) => ({
         search,
-        ...(await fitter.fit(search, partsOf.get(group) as Parts, group)),
+        ...(await fitter.fit(search, partsOf.get(group) as Parts, group, deadline)),
       }),
       (items, work) => eachAtOnce(items, localLanes(options), work),
     );
-    const predictor = { schema: problem.schema, parts: valuesOf(groups).map(({ part }) => part) };
+    const predictor = {
+      schema: (plan.refit ? whole : problem).schema,
+      parts: valuesOf(groups).flatMap(({ final }) => final.predictor.parts),
+    };
     const found = { groups, problem, warnings: problem.warnings };
     if (options.by === undefined) return { ...found, predictor };
     const { name, type, reading = {} } = findColumn(labelled.frame, options.by, 'named in `by`');
@@ -89,7 +85,7 @@ export async function planTraining(
     searches,
     options,
     fingerprint: fingerprintOf(searches, options),
-    fitsFinalModel: true,
+    finalWork: finalWork(plan),
     finish,
   };
 }

@@ -11,6 +11,7 @@ import { keepPartialResults } from './aborted';
 import { advance, type Grouped, valuesOf } from './by-group';
 import type { ComparisonData } from './comparison';
 import { groupCopies } from './copies';
+import type { Final } from './final-model';
 import type { Fingerprint } from './fingerprint';
 import { type CompareOptions, candidatesOf, usesPortfolio } from './options';
 import type { Search } from './search';
@@ -23,7 +24,7 @@ const RESERVE = { ensemble: 0.04, finalFit: 0.15 };
 
 /** What a call found in each group. `search` and `problem` are absent where the rows were never loaded. */
 export interface Searched<Found> {
-  groups: Grouped<{ findings: Found; search?: Search }>[];
+  groups: Grouped<{ findings: Found; search?: Search; final?: Final }>[];
   problem?: Problem;
   /** Those about the whole table, of a search by group. */
   warnings: Warning[];
@@ -41,10 +42,10 @@ export interface SearchPlan<Result, Kind extends Searching = Search> {
   /** What a checkpoint must match. */
   fingerprint(): Promise<Fingerprint>;
   options: CompareOptions;
-  /** Whether `finish` fits a model on all rows. */
-  fitsFinalModel: boolean;
-  /** The work that follows the searches. */
-  finish(): Promise<Result>;
+  /** The rows that `finish` fits models on, as a multiple of a search's own. */
+  finalWork: number;
+  /** The work that follows the searches. `deadline` is by `performance.now()`. */
+  finish(deadline: number): Promise<Result>;
 }
 
 export interface LoadedTable {
@@ -109,11 +110,12 @@ export function fingerprintOf(
 
 /** Runs `lanes` searches at a time, then finishes. The time limit counts from `started`. */
 export async function runPlan<Result>(
-  { searches, options, fitsFinalModel, fingerprint, finish }: SearchPlan<Result, Searching>,
+  { searches, options, finalWork, fingerprint, finish }: SearchPlan<Result, Searching>,
   started: number,
   lanes: number,
 ): Promise<Result> {
   const all = valuesOf(searches);
+  const fitsFinalModel = finalWork > 0;
   const { effort, timeLimit = Infinity } = options;
   const reserve =
     effort === 'best' ? RESERVE.ensemble + (fitsFinalModel ? RESERVE.finalFit : 0) : 0;
@@ -130,5 +132,5 @@ export async function runPlan<Result>(
       keepPartialResults(error, await advance(searches, (search) => search.conclude()));
     throw error;
   }
-  return finish();
+  return finish(started + 1000 * timeLimit);
 }

@@ -1,10 +1,10 @@
-import { checkedLater, invalidOption, type Rules } from '../core/options';
+import { checkedLater, flag, invalidOption, type Rules } from '../core/options';
 import { checkThresholdSpec, type ThresholdSpec } from '../metrics/threshold';
 import { EVALUATE_RULES } from '../model/evaluation/evaluate';
 import { COMPARE_RULES, type CompareOptions } from './options';
-import { PART_RULES, type PartOptions } from './parts';
+import { PART_RULES, type PartOptions, type RefitOptions } from './parts';
 
-export interface TrainOptions extends CompareOptions, PartOptions {
+export interface TrainOptions extends CompareOptions, PartOptions, RefitOptions {
   /** With two classes: what the threshold should be best at, or the threshold itself (0.5). */
   threshold?: ThresholdSpec | number;
   /** Resamples for the holdout's intervals (1000); 0 for none. */
@@ -14,6 +14,7 @@ export interface TrainOptions extends CompareOptions, PartOptions {
 export const TRAIN_RULES: Rules<TrainOptions> = {
   ...COMPARE_RULES,
   ...PART_RULES,
+  refit: flag,
   threshold: checkedLater,
   bootstrap: EVALUATE_RULES.bootstrap,
 };

@@ -1,5 +1,6 @@
 import { invalidOption } from '../core/options';
 import type { Label } from '../data/labels';
+import type { MetricName } from '../metrics/catalog';
 import type { Evaluation } from '../model/evaluation/evaluate';
 import type { ComparisonData } from './comparison';
 
@@ -9,15 +10,28 @@ export interface PartSize {
   classCounts: number[];
 }
 
+/** The score of the chosen model on the latest rows, after it was fitted on the earlier ones. */
+export interface LatestScore {
+  /** The date that orders the rows. */
+  column: string;
+  rows: number;
+  metric: MetricName;
+  score: number;
+}
+
 /** What `train` found, for all rows or for one group. */
 export interface Findings<Ranking = ComparisonData> {
   /** On the training part. The model is that of `results[selected]`. */
   comparison: Ranking;
   /** Null unless there are two classes. */
   threshold: number | null;
-  /** The model's scores on rows that played no part in making it. Null where `holdout` is 0. */
+  /** The scores of the chosen model, fitted on the training part alone, on the rows that were set aside. Null where `holdout` is 0. */
   holdout: Evaluation | null;
+  /** Null unless shuffled rows have dates, and the model does clearly worse on the latest ones. */
+  latest: LatestScore | null;
   parts: { train: PartSize; validation: PartSize; holdout: PartSize };
+  /** How many rows the model that is handed back was fitted on. */
+  fittedRows: number;
 }
 
 export function requireTwoClasses(threshold: unknown, classes: Label[]): void {

@@ -171,3 +171,8 @@ export function testRowCount(size: number, rows: number): number {
   }
   return count;
 }
+
+/** Undefined for the default, and for the caller's own indices. */
+export function methodOf(spec: SplitSpec | undefined): MethodSpec | undefined {
+  return spec === undefined || isOwnIndices(spec) ? undefined : checkMethodSpec(spec);
+}

@@ -97,7 +97,15 @@ function trimmed(comparison: ComparisonData, foldScores: number): ComparisonData
 
 /** `share` is how much of the page's room this section may take. */
 export async function sectionOf(
-  { comparison, search, threshold, holdout, parts }: Subject,
+  {
+    comparison,
+    search,
+    threshold = null,
+    holdout = null,
+    latest = null,
+    parts,
+    fittedRows = 0,
+  }: Subject,
   share: number,
 ): Promise<Section> {
   const { results, selected, metric, treatments } = comparison;
@@ -107,7 +115,7 @@ export async function sectionOf(
     columns: treatments.length,
     ensemble: shownEnsemble(comparison),
   };
-  if (parts) section.training = { threshold: threshold ?? null, holdout: holdout ?? null, parts };
+  if (parts) section.training = { threshold, holdout, latest, parts, fittedRows };
   if (!search || results[selected].metrics[metric].count === 0) return section;
   const { problem, plan, options } = search;
   const { data, schema } = problem;

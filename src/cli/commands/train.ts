@@ -34,6 +34,11 @@ export const trainCommand: Command = {
       help: 'Choose the threshold on rows set aside, not out of fold',
       parse: asNumber,
     },
+    'no-refit': {
+      help: 'Save the model that the holdout scored, without fitting it again on all rows',
+      option: 'refit',
+      parse: () => false,
+    },
     bootstrap: evaluateCommand.flags.bootstrap,
     json: JSON_FLAG,
     ...READ_FLAGS,

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { FoldraceError } from '../../core/errors';
 
 const MAGIC = Buffer.from('FOLDRACE');
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 const AT = { version: 8, fileLength: 12, headerLength: 20 };
 export const PREFIX_BYTES = 24;
 const CHECKSUM_BYTES = 32;

@@ -5,6 +5,7 @@ import { loadEngines } from '../../../model/saved/load';
 import { toEngineSingle } from '../../../model/specs/for-engine';
 import { type Surprises, surpriseWarnings } from '../../../model/surprises';
 import { chosenResult, requireSuccess } from '../../../search/conclude';
+import type { PartPlan } from '../../../search/parts';
 import type { TrainOptions } from '../../../search/train-options';
 import type { Findings } from '../../../search/training';
 import { rolesOf } from './divide';
@@ -17,6 +18,7 @@ const TASKS = 'executors/spark/partitions/fit-tasks';
 export async function fitFinalModel(
   search: PartitionedSearch,
   label: GroupLabel,
+  { refit }: PartPlan,
   { threshold: spec = 0.5 }: TrainOptions,
 ): Promise<{ part: GroupModel; findings: Findings }> {
   const {
@@ -31,15 +33,15 @@ export async function fitFinalModel(
   const comparison = requireSuccess(search.conclude());
   const { model, params } = chosenResult(comparison);
   const candidate = { model, params };
-  const request = {
-    ...search.rankSplit(0, division.train),
-    group,
-    candidate: toEngineSingle(candidate, schema),
-  };
-  const { bytes, warning } = await crew.ask<Fit>(`${TASKS}#fit`, learning, request);
-  if (warning) comparison.warnings.push({ code: 'NOT_CONVERGED', message: `${model}: ${warning}` });
+  const fitOn = (ranks: number[]): Promise<Fit> =>
+    crew.ask<Fit>(`${TASKS}#fit`, learning, {
+      ...search.rankSplit(0, ranks),
+      group,
+      candidate: toEngineSingle(candidate, schema),
+    });
+  const first = await fitOn(division.train);
   const trialOn = (ranks: number[], threshold: number | null): Trial => ({
-    bytes,
+    bytes: first.bytes,
     candidate,
     threshold,
     group,
@@ -72,9 +74,12 @@ export async function fitFinalModel(
     holdout = evaluationOf(schema, pooled, threshold, parts.holdout.rows);
     holdout.warnings.unshift(...surpriseWarnings(pooled.surprises));
   }
+  const { bytes, warning } = refit ? await fitOn([...division.train, ...division.holdout]) : first;
+  if (warning) comparison.warnings.push({ code: 'NOT_CONVERGED', message: `${model}: ${warning}` });
+  const fittedRows = parts.train.rows + (refit ? parts.holdout.rows : 0);
   const [{ model: engine }] = await loadEngines(bytes, schema);
   return {
     part: { engine, candidate, threshold, group: label },
-    findings: { comparison, threshold, holdout, parts },
+    findings: { comparison, threshold, holdout, latest: null, parts, fittedRows },
   };
 }

@@ -5,7 +5,7 @@ import { advance, type Grouped, valuesOf } from '../../../search/by-group';
 import { requireSuccess } from '../../../search/conclude';
 import type { Fingerprint } from '../../../search/fingerprint';
 import { type CompareOptions, candidatesOf } from '../../../search/options';
-import type { PartPlan } from '../../../search/parts';
+import { finalWork, type PartPlan } from '../../../search/parts';
 import { type Compared, runPlan, type Trained, withDefaults } from '../../../search/plan';
 import type { TrainOptions } from '../../../search/train-options';
 import { requireTwoClasses } from '../../../search/training';
@@ -17,7 +17,7 @@ import { PartitionedSearch, partitionedLearners } from './search';
 import { openSource } from './source';
 import { PartitionedTable } from './table';
 
-const NO_PARTS: PartPlan = { holdout: 0, validation: 0 };
+const NO_PARTS: PartPlan = { holdout: 0, validation: 0, refit: false };
 
 /** Checks all that can be checked before Spark starts. */
 export function checkPartitioned(options: CompareOptions, parts = NO_PARTS): void {
@@ -92,7 +92,7 @@ async function search<Result>(
         {
           searches,
           options,
-          fitsFinalModel: parts !== undefined,
+          finalWork: parts ? finalWork(parts) : 0,
           fingerprint: () => fingerprintOf(problem, valuesOf(searches), options),
           finish: () => finish(searches, problem, options),
         },
@@ -129,7 +129,9 @@ export function trainPartitioned(
     'good',
     parts,
     async (searches, { table, sample }, options) => {
-      const groups = await advance(searches, (each, group) => fitFinalModel(each, group, options));
+      const groups = await advance(searches, (each, group) =>
+        fitFinalModel(each, group, parts, options),
+      );
       const predictor = { schema: sample.schema, parts: valuesOf(groups).map(({ part }) => part) };
       const { warnings } = sample;
       if (options.by === undefined) return { groups, warnings, predictor };
