@@ -59,6 +59,8 @@ class Baseline final : public Learner {
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     if (fold.classes == 0) return std::make_unique<ConstantModel>(std::vector{fold.meanValue()});
+    // With one class it stands in for any candidate, so the settings may not be its own.
+    if (fold.classes == 1) return std::make_unique<ConstantModel>(std::vector{1.0});
     std::vector<double> shares = fold.classTotals(fold.weightsFor(settings));
     const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
     for (double& share : shares) share /= total;
