@@ -39,6 +39,7 @@ void addCapabilities(Napi::Env env, const Declaration& declaration, Napi::Object
   constexpr std::array kInputs = {"none", "bins", "encoded", "embedded"};
   constexpr std::array kMethods = {"none", "variances", "covariances", "gradients", "own-fit"};
   object.Set("input", kInputs.at(static_cast<size_t>(declaration.input)));
+  object.Set("holdsRows", declaration.holdsRows);
 
   Napi::Object complexity = Napi::Object::New(env);
   complexity.Set("rank", declaration.complexity.rank);

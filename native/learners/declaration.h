@@ -60,6 +60,7 @@ struct Declaration {
   Complexity complexity = {};
   DefaultUse byDefault = {};
   OverPartitions overPartitions = {};
+  bool holdsRows = false;  // whether its saved model has copies of training rows
 };
 
 }  // namespace foldrace

@@ -48,7 +48,9 @@ class Knn final : public Learner {
                       Setting::classWeight()}),
                  Input::kEncoded,
                  {80, {{"neighbors", -1}}},
-                 {.mostPairwiseWork = 2e11}}) {}
+                 {.mostPairwiseWork = 2e11},
+                 {},
+                 /*holdsRows=*/true}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     const auto encoded = EncodedFold::of(fold, settings);

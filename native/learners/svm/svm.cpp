@@ -119,7 +119,9 @@ class Svm final : public Learner {
  public:
   Svm(const char* name, const char* help, const Setting& penalty, const Complexity& complexity,
       const DefaultUse& byDefault)
-      : Learner({name, help, Declaration::Tasks::kClassification,
+      : Learner({name,
+                 help,
+                 Declaration::Tasks::kClassification,
                  withEncodingSettings(
                      {penalty.above(0).sharingWork(),
                       Setting::choice("kernel", {"rbf", "linear"}, "How rows are compared."),
@@ -127,7 +129,11 @@ class Svm final : public Learner {
                           .above(0)
                           .unsetMeans("1 / (columns × the variance of all values)"),
                       Setting::classWeight()}),
-                 Input::kEncoded, complexity, byDefault}) {}
+                 Input::kEncoded,
+                 complexity,
+                 byDefault,
+                 {},
+                 /*holdsRows=*/true}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     const auto encoded = EncodedFold::of(fold, settings);

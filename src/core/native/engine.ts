@@ -31,6 +31,8 @@ export interface LearnerDeclaration {
   settings: SettingDeclaration[];
   /** The transform that it reads its features through. */
   input: 'none' | 'bins' | 'encoded' | 'embedded';
+  /** Whether its saved model has copies of training rows. */
+  holdsRows: boolean;
   /** A lower rank is simpler. A setting's sign is 1 where a larger value is more complex. */
   complexity: { rank: number; settings: { setting: string; sign: number }[] };
   /** The largest table that it runs on unasked, or why it never does. Pairwise work is rows² × columns. */
