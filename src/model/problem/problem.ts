@@ -60,14 +60,18 @@ export interface Ordering {
   holdout?: number | { time?: string };
 }
 
-/** Those of the columns that divide the rows which hold groups: a time is a quantity. */
-export function groupColumns(
-  dividers: (string | undefined)[],
-  { splits, holdout }: Ordering,
-): string[] {
+/** The columns that order the splits or the holdout. */
+function timeColumns({ splits, holdout }: Ordering): string[] {
   const isByTime =
     typeof splits === 'object' && 'method' in splits && splits.method === 'time-series';
-  const times = [isByTime && splits.column, typeof holdout === 'object' && holdout.time];
+  return [isByTime && splits.column, typeof holdout === 'object' && holdout.time].filter(
+    (name) => typeof name === 'string',
+  );
+}
+
+/** Those of the columns that divide the rows which hold groups: a time is a quantity. */
+export function groupColumns(dividers: (string | undefined)[], ordering: Ordering): string[] {
+  const times = timeColumns(ordering);
   return dividers.filter((name): name is string => name !== undefined && !times.includes(name));
 }
 
@@ -119,13 +123,15 @@ export async function labelRows(
 
 function chooseFeatures(
   { frame, column: target }: Labelled,
-  options: ProblemOptions,
+  options: ProblemOptions & Ordering,
   reserved: string[],
   warnings: Warning[],
 ): { features: Feature[]; unused: string[] } {
   const { derive = true, treat = {} } = options;
   const ignored = new Set(options.ignore);
-  const taken = new Set(reserved.map((name) => findColumn(frame, name, 'named in the options')));
+  const find = (name: string): Column => findColumn(frame, name, 'named in the options');
+  const taken = new Set(reserved.map(find));
+  const times = new Set(derive && !options.features ? timeColumns(options).map(find) : []);
   const named = options.features
     ?.filter((name) => !ignored.has(name))
     .map((name) => findColumn(frame, name, 'a feature'));
@@ -134,7 +140,8 @@ function chooseFeatures(
   const offered = new Set(
     named ??
       frame.columns.filter(
-        (each) => each !== target && !taken.has(each) && !ignored.has(each.name),
+        (each) =>
+          each !== target && (times.has(each) || !taken.has(each)) && !ignored.has(each.name),
       ),
   );
   for (const column of taken) {
@@ -159,6 +166,10 @@ function chooseFeatures(
       unused.push(name);
       continue;
     }
+    if (times.has(column) && !asked.has(column)) {
+      if (column.type !== 'text') features.push(treatedFeature(column, true));
+      continue;
+    }
     const sign = named || asked.has(column) ? undefined : uselessSign(column, derive);
     let feature = sign ? undefined : treatedFeature(column, derive, asked.get(column));
     if (feature?.ngrams && options.exportable)
@@ -174,10 +185,10 @@ function chooseFeatures(
   return { features, unused };
 }
 
-/** `reserved` are columns that serve some other end, and so are no features unless named. */
+/** `reserved` are columns that serve some other end, and so are no features unless named, or times. */
 export async function poseProblem(
   labelled: Labelled,
-  options: ProblemOptions,
+  options: ProblemOptions & Ordering,
   reserved: string[] = [],
 ): Promise<Problem> {
   const { frame, column, target } = labelled;
