@@ -4,6 +4,7 @@ import { nativeFunction } from '../core/native/addon';
 import { show } from '../core/text/show';
 import { isDateInSomeOrder, parseDate } from './dates';
 import type { NumericColumn, Reading } from './frame';
+import { parseNumberDate } from './number-dates';
 
 /** What programs write for a missing value, and spreadsheets for a failed formula. */
 export const MISSING_UNLESS_QUOTED: readonly string[] = [
@@ -85,7 +86,8 @@ export function parseCell(
   const cell = text.trim();
   if (isMissingCell(cell, reading)) return Number.NaN;
   if (type === 'number') return parseWritten(cell, reading.decimal);
-  return type === 'date' ? parseDate(cell, reading.dateOrder) : parseBoolean(cell);
+  if (type === 'boolean') return parseBoolean(cell);
+  return parseDate(cell, reading.dateOrder) ?? parseNumberDate(cell);
 }
 
 const EXPECTED = {

@@ -6,8 +6,11 @@ export interface Reading {
   /** The decimal mark. The other of the two separates thousands. */
   decimal?: '.' | ',';
   dateOrder?: DateOrder;
-  /** Set where dates were given as numbers: milliseconds since 1970. */
-  dateUnit?: 'ms';
+  /**
+   * Set where dates were given as milliseconds since 1970. A reader that is given `any` takes
+   * numbers for those too, unless the whole column is in seconds or spells its days.
+   */
+  dateUnit?: 'ms' | 'any';
   /** The cells that mean a missing value, besides an empty one, where not the usual ones. */
   missing?: readonly string[];
 }

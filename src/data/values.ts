@@ -3,6 +3,7 @@ import type { Warning } from '../core/errors';
 import { show } from '../core/text/show';
 import { misfitMessage, numericMarkers, parseCell } from './cells';
 import type { Column, NumericColumn, Reading } from './frame';
+import { dateOfNumber } from './number-dates';
 import { type BatchOptions, givenReading } from './options';
 
 type NumericType = NumericColumn['type'];
@@ -10,7 +11,12 @@ type NumericType = NumericColumn['type'];
 /** The column's given reading; or else the options', under which a number declared a date is one. */
 export function readingFor(name: string, options: BatchOptions): Reading {
   const { decimal, dateOrder, missing } = options;
-  return givenReading(name, options) ?? { decimal, dateOrder, missing, dateUnit: 'ms' };
+  return givenReading(name, options) ?? { decimal, dateOrder, missing, dateUnit: 'any' };
+}
+
+/** Whether all of the numbers are dates, but none in milliseconds. */
+function hasOtherUnit({ values }: NumericColumn): boolean {
+  return values.every((value) => Number.isNaN(value) || (dateOfNumber(value) ?? value) !== value);
 }
 
 /** The column with the part of `reading` that bears on it. `hadNumbers` is about its cells. */
@@ -20,22 +26,18 @@ export function withReading<Read extends Column>(
   hadNumbers = false,
 ): Read {
   const { type } = column;
+  if (column.type === 'date' && hadNumbers && dateUnit === 'any' && hasOtherUnit(column)) {
+    const values = column.values.map((value) => dateOfNumber(value) ?? NaN);
+    return withReading({ ...column, values }, { dateOrder, missing });
+  }
   const reading: Reading = {
     ...column.reading,
     ...(decimal && type === 'number' && { decimal }),
     ...(dateOrder && type === 'date' && { dateOrder }),
-    ...(dateUnit && type === 'date' && hadNumbers && { dateUnit }),
+    ...(dateUnit && type === 'date' && hadNumbers && { dateUnit: 'ms' }),
     ...(missing && { missing }),
   };
   return Object.keys(reading).length > 0 ? { ...column, reading } : column;
-}
-
-const TO_THE_MINUTE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])[0-5]\d$/;
-
-/** From 1973 to 2286, or as far before 1970: too large for seconds, too small for microseconds. */
-function isSurelyMilliseconds(value: number): boolean {
-  const size = Math.abs(value);
-  return size >= 1e11 && size < 1e13 && !(size < 1e12 && TO_THE_MINUTE.test(String(value)));
 }
 
 /** Each gives NaN for a missing value, and undefined for a cell that is not of the type. */
@@ -52,7 +54,7 @@ export function valueReader(type: NumericType, reading: Reading): ValueReader {
   const number = (cell: number): number | undefined => {
     if (Number.isNaN(cell) || marked.includes(cell)) return NaN;
     if (type === 'boolean') return cell === 0 || cell === 1 ? cell : undefined;
-    return type === 'number' || reading.dateUnit || isSurelyMilliseconds(cell) ? cell : undefined;
+    return type === 'number' || reading.dateUnit ? cell : dateOfNumber(cell);
   };
   const any = (cell: unknown): number | undefined => {
     if (typeof cell === 'string') return text(cell);
@@ -81,9 +83,10 @@ export function misfitValueMessage(name: string, type: NumericType, cell: unknow
 export function dateUnitWarning(column: Column): Warning | undefined {
   if (column.type !== 'date' || !column.reading?.dateUnit) return undefined;
   const { name, values } = column;
-  if (values.some(isSurelyMilliseconds) || values.every(Number.isNaN)) return undefined;
+  if (values.some((value) => dateOfNumber(value) === value) || values.every(Number.isNaN))
+    return undefined;
   return {
     code: 'DATE_FROM_NUMBER',
-    message: `The numbers in ${show(name)} were read as milliseconds since 1970, but do not look it. If they count seconds or spell a day, write them as dates such as 2024-01-31.`,
+    message: `The numbers in ${show(name)} were read as milliseconds since 1970, but do not look it. If they have another unit, write them as dates such as 2024-01-31.`,
   };
 }

@@ -79,7 +79,7 @@ describe('a model reads as it was trained', () => {
   test('a number is a date only where its unit is known', async () => {
     const day = (i) => Date.UTC(2023, 0, 1 + i);
     const model = await linear(range(30, (i) => ({ d: new Date(day(i)), y: i })));
-    for (const d of [day(40) / 1000, 20230210, 202302101200, day(40) * 1000]) {
+    for (const d of [40, 20230230, day(40) * 1000]) {
       await writeTable([{ d }], at('d.parquet'));
       for (const data of [
         [{ d }],
@@ -90,7 +90,8 @@ describe('a model reads as it was trained', () => {
         await expect(model.predict(data)).rejects.toThrow(/expected a date/);
       expect(() => model.predictRow({ d })).toThrow(/unit is unknown/);
     }
-    expectClose(await model.predict(json([{ d: day(40) }])), [40], 1e-3);
+    for (const d of [day(40), day(40) / 1000, 20230210, 202302100000])
+      expectClose(await model.predict(json([{ d }])), [40], 1e-3);
     const read = { types: { d: 'number' } } as const;
     expectClose(await model.predict([{ d: 0 }], { read }), [-day(0) / 864e5], 1);
     const counted = await linear(

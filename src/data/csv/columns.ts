@@ -77,7 +77,7 @@ export class ColumnMaker {
   private parserOf(column: Selection, tally?: Tally): Parser | undefined {
     const { type } = column;
     if (tally) return tally.verdict(this.fail);
-    if (type === 'date') return dateParser(this.known(column).dateOrder);
+    if (type === 'date') return dateParser(column, this.known(column).dateOrder);
     return type === 'boolean' ? [type, PARSERS.boolean] : undefined;
   }
 

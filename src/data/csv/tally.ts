@@ -4,6 +4,7 @@ import { areStrays, isMissingCell, misfitMessage, parseTrueOrFalse } from '../ce
 import type { Selection } from '../columns';
 import { type DateOrder, isDateInSomeOrder, parseDate } from '../dates';
 import type { Reading, TextColumn } from '../frame';
+import { parseNumberDate } from '../number-dates';
 import type { Pacer } from '../pace';
 
 export type Parser = readonly [
@@ -27,8 +28,10 @@ interface Candidate {
   first?: Place;
 }
 
-export function dateParser(order?: DateOrder): Parser {
-  return ['date', (cell) => parseDate(cell, order), order];
+/** Numbers are dates only in a column that is declared to hold dates. */
+export function dateParser({ type }: Selection, order?: DateOrder): Parser {
+  const orNumber = type === 'date' ? parseNumberDate : undefined;
+  return ['date', (cell) => parseDate(cell, order) ?? orNumber?.(cell), order];
 }
 
 export class Tally {
@@ -43,7 +46,9 @@ export class Tally {
     private readonly column: Selection,
     order: DateOrder | undefined,
   ) {
-    const parsers = (order ? [order] : (['dmy', 'mdy'] as const)).map(dateParser);
+    const parsers = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) =>
+      dateParser(column, each),
+    );
     if (!column.type) parsers.unshift(['boolean', parseTrueOrFalse]);
     this.candidates = parsers.map((parser) => ({ parser, words: 0 }));
   }
