@@ -1,4 +1,6 @@
 import { executorRule } from '../core/executor-options';
+import { asGlob } from '../core/files/glob';
+import { isDirectory } from '../core/files/stat';
 import { isSparkUrl } from '../core/files/url';
 import { checkOptions, invalidOption, type Rule } from '../core/options';
 import { show } from '../core/text/show';
@@ -14,8 +16,19 @@ export async function checkInputOutsideOutput(
   out: string,
   role: string,
 ): Promise<void> {
-  if (input !== '-' && (await isWithin(input, out)))
-    throw invalidOption(`${role} ${out} holds ${input}, which would be lost. Choose another path.`);
+  if (input === '-' || isSparkUrl(input)) return;
+  // A pattern, or links in a folder, may lead into the output. Reading reports what cannot be listed.
+  const hasParts = (await isDirectory(input)) || (await asGlob(input));
+  const parts = hasParts
+    ? await (await import('../data/formats/parts.js')).listParts(input).catch(() => [])
+    : [];
+  const place = out.replace(/^file:(\/\/)?/, '');
+  for (const path of [input, ...parts.map((part) => part.path)]) {
+    if (await isWithin(path, place))
+      throw invalidOption(
+        `${role} ${out} holds ${path}, which would be lost. Choose another path.`,
+      );
+  }
 }
 
 export async function predictFile(

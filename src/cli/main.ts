@@ -57,6 +57,8 @@ async function dispatch([name, ...args]: string[], signal: AbortSignal): Promise
   speakFor(command, args);
   const { operands, options } = parseCommand(command, args);
   if (!options.executor) return command.run(operands, options, signal);
+  // The title replaces the command line that other users see, where --spark-conf may hold a key.
+  process.title = `foldrace ${name}`;
   try {
     await command.run(
       operands,
