@@ -3,11 +3,30 @@
 import { execSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const ADDON = join('build', 'Release', 'foldrace.node');
+const { env } = process;
+
+const libcOf = (platform, given) => (platform === 'linux' ? given : undefined);
+// Alpine is told as node-gyp-build tells it.
+const OWN_LIBC = existsSync('/etc/alpine-release') ? 'musl' : 'glibc';
+const prebuildOf = (platform, arch, libc) =>
+  join(
+    'prebuilds',
+    `${platform}-${arch}`,
+    ['foldrace', libcOf(platform, libc), 'node'].filter(Boolean).join('.'),
+  );
+
+// The loader would prefer a binary in build/ on any platform, but takes this one only on its own.
+const HOST = prebuildOf(process.platform, process.arch, env.LIBC || OWN_LIBC);
+// npm passes down its flags, such as --arch and --os.
+const TARGET = prebuildOf(
+  env.npm_config_platform || env.npm_config_os || process.platform,
+  env.npm_config_arch || env.npm_config_cpu || process.arch,
+  env.npm_config_libc || env.LIBC || OWN_LIBC,
+);
 
 const loads = () =>
   spawnSync(process.execPath, ['-e', "require('node-gyp-build')('.')"], { cwd: ROOT }).status === 0;
@@ -26,11 +45,12 @@ function build(folder) {
   run(
     `node node_modules/cmake-js/bin/cmake-js build --parallel ${availableParallelism()}${toolset}`,
   );
-  cpSync(join(folder, ADDON), join(ROOT, ADDON));
+  // The prebuild that does not load goes, with the OpenMP runtime beside it.
+  rmSync(dirname(join(ROOT, HOST)), { recursive: true, force: true });
+  cpSync(join(folder, 'build', 'Release', 'foldrace.node'), join(ROOT, HOST));
 }
 
-// In a clone, the `prepare` script builds.
-if (!existsSync(join(ROOT, 'src')) && !loads()) {
+function buildForHost() {
   console.error(`foldrace has no prebuild that loads on this system. Building from source.`);
   const folder = mkdtempSync(join(tmpdir(), 'foldrace-build-'));
   try {
@@ -46,3 +66,16 @@ if (!existsSync(join(ROOT, 'src')) && !loads()) {
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+function install() {
+  if (TARGET === HOST) return loads() || buildForHost();
+  if (existsSync(join(ROOT, TARGET))) return;
+  console.error(
+    `This install is for another platform, and foldrace has no ${TARGET}. It builds from source ` +
+      'only for the machine that it is on, so install it there.',
+  );
+  process.exitCode = 1;
+}
+
+// In a clone, the `prepare` script builds.
+if (!existsSync(join(ROOT, 'src'))) install();

@@ -2,6 +2,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect } from 'vitest';
+import { isHost, TARGETS } from '../../scripts/prebuilds/targets.mjs';
 import { ROOT } from '../support/files';
 import { emptyProject, testUses } from './project';
 
@@ -18,7 +19,7 @@ describe('from the packed package, where no prebuild fits', () => {
     shell(`npm install --ignore-scripts "${pack()}"`);
     rmSync(scratch('node_modules/foldrace/prebuilds'), { recursive: true });
     shell('npm rebuild foldrace');
-    expect(existsSync(scratch('node_modules/foldrace/build/Release/foldrace.node'))).toBe(true);
+    expect(existsSync(scratch(`node_modules/foldrace/${TARGETS.find(isHost).file}`))).toBe(true);
   });
   testUses(project);
 });
