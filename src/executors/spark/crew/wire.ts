@@ -1,13 +1,15 @@
-// Messages between the processes of one job. Each end proves that it knows the job's secret, which
-// never crosses the wire, before anything that it sends is read.
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+// Messages between the processes of one job, over TLS. The job's secret is the pre-shared key, so
+// only those who know it can connect, read or alter anything.
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
+import { connect, createServer } from 'node:tls';
 import { deserialize, serialize } from 'node:v8';
 import { ByteQueue } from '../byte-queue';
 
-const [NONCE_BYTES, PROOF_BYTES, LENGTH_BYTES] = [16, 32, 4];
+const LENGTH_BYTES = 4;
 const HANDSHAKE_MILLISECONDS = 60_000;
+/** In TLS 1.3 a server may pass over the key and show a certificate. This suite leaves no such way. */
+const TLS = { ciphers: 'ECDHE-PSK-CHACHA20-POLY1305', maxVersion: 'TLSv1.2' } as const;
 
 export interface Address {
   host: string;
@@ -27,29 +29,25 @@ export class Wire<In, Out> {
     );
   }
 
-  private async shakeHands(secret: Uint8Array, isCaller: boolean): Promise<this> {
-    const { socket, queue } = this;
-    const proof = (byCaller: boolean, first: Buffer, second: Buffer): Buffer =>
-      createHmac('sha256', secret).update(String(byCaller)).update(first).update(second).digest();
-    const timer = setTimeout(() => socket.destroy(), HANDSHAKE_MILLISECONDS).unref();
+  static async call<In, Out>(address: Address, secret: Uint8Array): Promise<Wire<In, Out>> {
+    const socket = connect({
+      ...address,
+      ...TLS,
+      pskCallback: () => ({ identity: 'foldrace', psk: secret }),
+      // There is no certificate to check: the key proves the server.
+      checkServerIdentity: () => undefined,
+    });
+    const giveUp = () => socket.destroy(new Error('it does not answer'));
+    const timer = setTimeout(giveUp, HANDSHAKE_MILLISECONDS).unref();
     try {
-      const own = randomBytes(NONCE_BYTES);
-      socket.write(own);
-      const other = await queue.bytes(NONCE_BYTES);
-      if (other) socket.write(proof(isCaller, own, other));
-      const shown = other && (await queue.bytes(PROOF_BYTES));
-      if (shown && timingSafeEqual(shown, proof(!isCaller, other, own))) return this;
-      throw new Error('the other end is no member of this job');
-    } catch (error) {
-      socket.destroy();
-      throw error;
+      await once(socket, 'secureConnect');
+      return new Wire<In, Out>(socket);
+    } catch (cause) {
+      const isRefused = (cause as NodeJS.ErrnoException).code?.startsWith('ERR_SSL');
+      throw isRefused ? new Error('the other end is no member of this job', { cause }) : cause;
     } finally {
       clearTimeout(timer);
     }
-  }
-
-  static call<In, Out>(address: Address, secret: Uint8Array): Promise<Wire<In, Out>> {
-    return new Wire<In, Out>(connect(address)).shakeHands(secret, true);
   }
 
   /** `serve` gets each caller that proves itself. `close` ends them all. */
@@ -59,10 +57,15 @@ export class Wire<In, Out> {
     serve: (wire: Wire<In, Out>) => unknown,
   ): Promise<{ port: number; close(): void }> {
     const sockets = new Set<Socket>();
-    const server = createServer((socket) => {
-      sockets.add(socket.on('close', () => sockets.delete(socket)));
-      new Wire<In, Out>(socket).shakeHands(secret, false).then(serve, () => {});
+    const options = { ...TLS, pskCallback: () => secret, handshakeTimeout: HANDSHAKE_MILLISECONDS };
+    const server = createServer(options, (socket) => {
+      if (!server.listening) return void socket.destroy();
+      sockets.add(socket.ref().on('close', () => sockets.delete(socket)));
+      serve(new Wire<In, Out>(socket));
     });
+    // A caller that never ends its handshake must not keep the process alive.
+    server.on('connection', (socket: Socket) => socket.unref());
+    server.on('tlsClientError', (_, socket) => socket.destroy());
     await once(server.listen(0, host), 'listening');
     const close = (): void => {
       server.close();
