@@ -227,16 +227,17 @@ Napi::Value fromEstimate(Napi::Env env, const metrics::Estimate& estimate) {
   auto result = Napi::Object::New(env);
   result.Set("score", estimate.score);
   result.Set("interval", toArray(env, std::array{estimate.low, estimate.high}));
-  result.Set("defined", static_cast<double>(estimate.defined));
   return result;
 }
 
 const Export estimateScores("estimateScores", [](Info info) -> Napi::Value {
   const auto request = info[0].As<Napi::Object>();
-  const metrics::Resampling resampling{sizeAt(request, "resamples"), sizeAt(request, "seed")};
+  const SharedSpan<uint32_t> ranks = arrayAt<uint32_t>(request, "ranks", true);
+  const metrics::Resampling resampling{sizeAt(request, "resamples"), sizeAt(request, "seed"), ranks,
+                                       request.Get("inTimeOrder").ToBoolean()};
   return startJob(
       info[1],
-      [resampling, names = toVector(request.Get("metrics"), toString),
+      [resampling, ranks, names = toVector(request.Get("metrics"), toString),
        arrays = TruthArrays(request, true), values = arrayAt<double>(request, "values", true),
        decisions = arrayAt<int32_t>(request, "decisions", true)](Context& context,
                                                                  const Emit&) -> Message {
@@ -244,6 +245,8 @@ const Export estimateScores("estimateScores", [](Info info) -> Napi::Value {
         require(decisions.size() == truth.labels.size());
         require(values.size() == truth.labels.size() * truth.classes + truth.values.size());
         requireClasses(decisions, truth.classes);
+        require(ranks.empty() || (ranks.size() == truth.labels.size() + truth.values.size() &&
+                                  std::ranges::max(ranks) < ranks.size()));
         return [estimates =
                     metrics::estimateScores(context, truth, {values, decisions}, names, resampling),
                 confusion = metrics::confusionMatrix(truth, decisions)](Napi::Env env) {

@@ -3,14 +3,12 @@
 #include "metrics/evaluation.h"
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <numeric>
 #include <optional>
 #include <unordered_map>
 
 #include "base/buffer.h"
-#include "base/random.h"
 #include "metrics/areas.h"
 #include "metrics/hard_labels.h"
 #include "metrics/probability.h"
@@ -154,43 +152,20 @@ class Reweighter {
   std::vector<uint32_t> cellOf_;
 };
 
-Buffer<double> drawWeights(size_t rows, Weights own, uint64_t seed) {
-  Random random(seed);
-  // Counted in bytes, which stay in the cache. The odds of 256 draws of one row are below 1e-500.
-  std::vector<uint8_t> draws(rows);
-  uint8_t* counts = draws.data();
-  for (size_t draw = 0; draw < rows; ++draw) ++counts[random.below(static_cast<uint32_t>(rows))];
-  Buffer<double> weights(rows);
-  std::ranges::copy(draws, weights.begin());
-  for (size_t row = 0; row < own.size(); ++row) weights[row] *= own[row];
-  return weights;
-}
-
 std::vector<Scores> scoreResamples(Context& context, const Truth& truth, const Predicted& predicted,
-                                   Resampling resampling) {
-  std::vector<Scores> resamples(resampling.count);
+                                   const Bootstrap& bootstrap, size_t count) {
+  std::vector<Scores> resamples(count);
   if (resamples.empty()) return resamples;
   std::optional<Reweighter> reweighter;
   if (truth.classes > 0) reweighter.emplace(context, truth, predicted);
   context.parallelFor(resamples.size(), [&](size_t index) {
-    const Buffer<double> drawn = drawWeights(truth.labels.size() + truth.values.size(),
-                                             truth.weights, deriveSeed(resampling.seed, index));
+    const Buffer<double> drawn = bootstrap.drawWeights(index);
     const Weights weights(drawn.data(), drawn.size());
     if (reweighter) return reweighter->score(weights, resamples[index]);
     RegressionScorer({0, 0, {}, truth.values, weights})
         .score(predicted.values, true, resamples[index]);
   });
   return resamples;
-}
-
-// Between the two nearest values, as NumPy's default.
-double quantile(const std::vector<double>& sorted, double share) {
-  if (sorted.empty()) return kUndefined;
-  const double place = share * static_cast<double>(sorted.size() - 1);
-  const auto below = static_cast<size_t>(place);
-  const double low = sorted[below];
-  const double high = sorted[std::min(below + 1, sorted.size() - 1)];
-  return low == high ? low : low + (high - low) * (place - static_cast<double>(below));
 }
 
 bool judgesLabels(const std::string& name) {
@@ -214,17 +189,17 @@ std::vector<Estimate> estimateScores(Context& context, const Truth& truth,
                                      const std::vector<std::string>& names, Resampling resampling) {
   refuseNaN(predicted.values, std::max<size_t>(truth.classes, 1));
   const Scores whole = scoreRows(context, truth, predicted, names);
-  const std::vector<Scores> resamples = scoreResamples(context, truth, predicted, resampling);
+  const Bootstrap bootstrap(truth.labels.size() + truth.values.size(), truth.weights, resampling);
+  const std::vector<Scores> resamples =
+      scoreResamples(context, truth, predicted, bootstrap, resampling.count);
   std::vector<Estimate> estimates;
   for (const std::string& name : names) {
     const Metric metric = metricNamed(name);
-    std::vector<double> defined;
-    for (const Scores& scores : resamples) {
-      if (!std::isnan(scores[metric])) defined.push_back(scores[metric]);
-    }
-    std::ranges::sort(defined);
-    estimates.push_back(
-        {whole[metric], quantile(defined, 0.025), quantile(defined, 0.975), defined.size()});
+    std::vector<double> resampled(resamples.size());
+    std::ranges::transform(resamples, resampled.begin(),
+                           [metric](const Scores& scores) { return scores[metric]; });
+    const auto [low, high] = bootstrap.interval(metric, whole[metric], std::move(resampled));
+    estimates.push_back({whole[metric], low, high});
   }
   return estimates;
 }

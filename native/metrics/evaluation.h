@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/context.h"
+#include "metrics/bootstrap.h"
 #include "metrics/truth.h"
 
 namespace foldrace::metrics {
@@ -14,19 +15,13 @@ struct Predicted {
   std::span<const int32_t> decisions;  // empty in regression
 };
 
-struct Resampling {
-  size_t count = 0;
-  uint64_t seed = 0;
-};
-
 struct Estimate {
   double score = kUndefined;
   double low = kUndefined;
   double high = kUndefined;
-  size_t defined = 0;  // the resamples that have the score, and so make up the interval
 };
 
-// Each metric with its 95% percentile bootstrap interval (Efron, 1979). Label metrics judge the
+// Each metric with its 95% bootstrap interval. Label metrics judge the
 // decisions, and the others the values.
 std::vector<Estimate> estimateScores(Context& context, const Truth& truth,
                                      const Predicted& predicted,

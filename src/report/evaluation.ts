@@ -18,7 +18,7 @@ function heading({ task, target, classes, positive, threshold, rows }: Evaluatio
   return [facts.join(', '), counted(rows, 'row')];
 }
 
-function scoreTable({ metrics, intervals, bootstrap }: EvaluationData): string[] {
+function scoreTable({ metrics, intervals, bootstrap, resampled }: EvaluationData): string[] {
   const names = [...new Set([...FIRST, ...Object.keys(metrics)])].filter(
     (name) => name in metrics,
   ) as MetricName[];
@@ -26,10 +26,11 @@ function scoreTable({ metrics, intervals, bootstrap }: EvaluationData): string[]
     Number.isNaN(intervals[name][0])
       ? formatScore(NaN)
       : intervals[name].map((end) => formatScore(end, metrics[name])).join(' to ');
+  const title = resampled === 'rows' ? '95% interval' : `95% interval, over ${resampled}`;
   return textTable([
     { title: 'metric', cells: names },
     { title: 'score', cells: names.map((name) => formatScore(metrics[name])), align: 'right' },
-    ...(bootstrap > 0 ? [{ title: '95% interval', cells: names.map(interval) }] : []),
+    ...(bootstrap > 0 ? [{ title, cells: names.map(interval) }] : []),
   ]);
 }
 

@@ -6,15 +6,23 @@ import type { Predicted } from '../predictor';
 import type { Schema } from '../problem/problem';
 import type { Actual } from './truth';
 
-interface Wanted {
+/** What the resamples keep together. Without either field, rows are drawn one by one. */
+export interface Clusters {
+  /** For each row, the rank of its group or its time. */
+  ranks?: Uint32Array;
+  /** Draws blocks of neighbouring ranks, or without those, of neighbouring rows. */
+  inTimeOrder?: boolean;
+}
+
+interface Wanted extends Clusters {
   metrics: MetricName[];
   resamples: number;
   seed: number;
 }
 
 export interface Estimates {
-  /** One for each metric. `defined` counts the resamples on which it has a score. */
-  estimates: { score: number; interval: [number, number]; defined: number }[];
+  /** One for each metric. */
+  estimates: { score: number; interval: [number, number] }[];
   /** Row-major; empty in regression. */
   confusion: Float64Array;
 }

@@ -39,22 +39,41 @@ export const LABELLED_RULES: Rules<LabelledOptions> = {
 /** Indices into the schema's classes, or values; and the rows' weights. */
 export type Actual = Pick<Truth, 'target' | 'weights'>;
 
-/** The predictor's inputs, the target and the weights. */
-export function labelledColumns(predictor: Predictor, options: LabelledOptions): BatchOptions {
-  const { weight } = options;
+/** The columns that say which rows depend on each other. */
+type ClusterOptions = { group?: string; time?: string | true };
+
+/** The predictor's inputs, the target, the weights, and the groups or times. */
+export function labelledColumns(
+  predictor: Predictor,
+  options: LabelledOptions & ClusterOptions,
+): BatchOptions {
+  const { weight, group, time, read } = options;
   const target = targetInput(predictor);
   const others: InputColumn[] = weight === undefined ? [] : [{ name: weight, type: 'number' }];
   const all = inputOptions(predictor, options, [...others, target]);
   const { [target.name]: _, ...types } = all.types ?? {};
   // Other classes are left to detection, so that a stray word is reported as a label.
   const isKnown = predictor.schema.task === 'regression' || target.type === 'text';
-  return { ...all, types: isKnown ? { ...types, [target.name]: target.type } : types };
+  const columns = all.columns ?? [];
+  const extra = [group, time].filter(
+    (name): name is string => typeof name === 'string' && !columns.includes(name),
+  );
+  const given = Object.entries(read?.types ?? {}).filter(([name]) => extra.includes(name));
+  return {
+    ...all,
+    columns: [...columns, ...extra],
+    types: {
+      ...Object.fromEntries(given),
+      ...types,
+      ...(isKnown && { [target.name]: target.type }),
+    },
+  };
 }
 
 export function loadLabelled(
   predictor: Predictor,
   data: Data,
-  options: LabelledOptions,
+  options: LabelledOptions & ClusterOptions,
 ): Promise<Frame> {
   return readFrame(data, labelledColumns(predictor, options), inputNames(predictor));
 }
@@ -110,13 +129,13 @@ export async function targetValues(
   return schema.task === 'regression' ? finiteValues(column) : classIndices(schema, column, pacer);
 }
 
-/** The rows that have a target, in the model's terms, and what they are. */
+/** The rows that have a target, as given (`labelled`) and in the model's terms, and what they are. */
 export async function readActual(
   predictor: Predictor,
   source: Frame,
   surprises: Surprises,
   options: LabelledOptions,
-): Promise<{ frame: Frame; actual: Actual; warnings: Warning[] }> {
+): Promise<{ labelled: Frame; frame: Frame; actual: Actual; warnings: Warning[] }> {
   const { schema } = predictor;
   const { weight, signal } = options;
   const pacer = new Pacer(signal);
@@ -131,6 +150,7 @@ export async function readActual(
       ? undefined
       : checkedWeights(findColumn(frame, weight, 'the weight'), kept);
   return {
+    labelled: frame,
     frame: await conform(predictor, frame, surprises, options),
     actual: { target, weights },
     warnings,
