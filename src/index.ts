@@ -20,6 +20,8 @@ export type { Importance, ImportanceOptions } from './model/evaluation/importanc
 export type { ExplainOptions, Explanation } from './model/explain';
 export type { PredictOptions } from './model/inputs';
 export type { RowPrediction } from './model/one-row';
+export type { ExportOptions } from './model/onnx';
+export type { ModelScores } from './model/predictor';
 export type { ColumnTreatment, Treatment } from './model/problem/treatments';
 export type { PredictFileOptions } from './model/scoring/score-file';
 export type { Effort } from './model/specs/effort';

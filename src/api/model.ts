@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Warning } from '../core/errors';
 import { decisionValues, derivedColumns, predict } from '../core/native/engine';
 import { checkOptions, invalidOption } from '../core/options';
@@ -23,8 +24,8 @@ import {
 import { loadInputs, PREDICT_RULES, type PredictOptions } from '../model/inputs';
 import { namedTerms } from '../model/linear-terms';
 import { type RowPrediction, rowScorer } from '../model/one-row';
-import { exportPredictor } from '../model/onnx';
-import { applyParts, type Predictor, predictFrame } from '../model/predictor';
+import { type ExportOptions, exportPredictor } from '../model/onnx';
+import { applyParts, type ModelScores, type Predictor, predictFrame } from '../model/predictor';
 import { publicClasses } from '../model/problem/problem';
 import { type ColumnTreatment, columnTreatments } from '../model/problem/treatments';
 import { loadPredictor } from '../model/saved/load';
@@ -32,6 +33,8 @@ import { savePredictor } from '../model/saved/save';
 import type { PredictFileOptions } from '../model/scoring/score-file';
 import type { Params } from '../model/specs/candidates';
 import type { ModelName } from '../model/specs/specs';
+import { withThreshold } from '../model/with-threshold';
+import { modelText } from '../report/model';
 import { evaluate } from './evaluate';
 
 export interface Probabilities {
@@ -46,7 +49,7 @@ type Term<Prediction> = [Prediction] extends [number] ? number : number | number
 
 /**
  * A fitted model. It finds its columns by name and reads them as its training rows were read. An
- * unseen category is a missing value, with a warning.
+ * unseen category is a missing value, with a warning. Assigning to a field throws.
  */
 export interface Model<Prediction extends Label = Label> {
   readonly model: ModelName | 'by-group';
@@ -62,6 +65,8 @@ export interface Model<Prediction extends Label = Label> {
   readonly positive: Label | null;
   /** `predict` gives the positive class from this probability up; if null, the likeliest class. */
   readonly threshold: number | null;
+  /** From `train`: the `metric` that chose it, and its `crossValidated` and `holdout` scores by name. Otherwise null. */
+  readonly scores: ModelScores | null;
   /** Of a model trained by group: the column that routes rows, and each group's own model. */
   readonly by?: string;
   readonly groups?: { group: GroupLabel; model: Model<Prediction> }[];
@@ -130,17 +135,44 @@ export interface Model<Prediction extends Label = Label> {
    */
   explain(data: Data, options?: ExplainOptions): Promise<Explanation>;
   /**
+   * The same model, predicting the positive class from another probability up. By group, in every group.
+   * @example
+   * console.log(await model.withThreshold(0.1).predict('new-customers.csv'));
+   * // → [ 'yes', 'yes', 'no' ]
+   */
+  withThreshold(threshold: number): Model<Prediction>;
+  /**
+   * The model's members, columns, threshold and scores, as `foldrace describe` prints them.
+   * @example
+   * console.log(model.toString().split(':')[0]);
+   * // → Target "churned"
+   */
+  toString(): string;
+  /**
    * Writes the model as one ONNX file, from raw columns to the prediction.
    * @example
    * await model.export('churn.onnx');
    */
-  export(path: string): Promise<void>;
+  export(path: string, options?: ExportOptions): Promise<void>;
   /**
    * Writes one file, which replaces any earlier one only once it is whole.
    * @example
    * await model.save('churn.foldrace');
    */
   save(path: string): Promise<void>;
+}
+
+/** A frozen object would ignore an assignment without a word, except in strict mode. */
+function refuseAssignments(model: object): void {
+  for (const [name, value] of Object.entries(model)) {
+    const remedy = name === 'threshold' ? ' `withThreshold` gives a model with another.' : '';
+    Object.defineProperty(model, name, {
+      get: () => value,
+      set() {
+        throw new TypeError(`A model's \`${name}\` cannot be changed.${remedy}`);
+      },
+    });
+  }
 }
 
 export class FittedModel implements Model {
@@ -153,6 +185,7 @@ export class FittedModel implements Model {
   declare readonly classes: Label[] | null;
   declare readonly positive: Label | null;
   readonly threshold: number | null;
+  readonly scores: ModelScores | null;
   readonly warnings: Warning[];
   readonly #predictor: Predictor;
   #scoreRow?: (row: object) => RowPrediction;
@@ -161,13 +194,14 @@ export class FittedModel implements Model {
     const { schema, by, parts, warnings, format1 } = predictor;
     this.#predictor = predictor;
     this.model = by ? 'by-group' : parts[0].candidate.model;
-    this.params = by ? {} : parts[0].candidate.params;
+    this.params = by ? {} : structuredClone(parts[0].candidate.params);
     this.task = schema.task;
     this.target = schema.target;
     this.features = schema.features.map(({ name }) => name);
     const derived = parts.flatMap(({ engine }) => derivedColumns(engine));
     this.treatments = columnTreatments(schema.features, derived);
     this.threshold = by ? null : parts[0].threshold;
+    this.scores = by ? null : structuredClone(parts[0].scores ?? null);
     this.warnings = warnings;
     const groups =
       by &&
@@ -185,6 +219,20 @@ export class FittedModel implements Model {
       publicClasses(schema),
       by ? { by: by.name, groups } : namedTerms(parts[0].engine, schema),
     );
+    refuseAssignments(this);
+  }
+
+  withThreshold(threshold: number): Model {
+    return new FittedModel(withThreshold(this.#predictor, threshold));
+  }
+
+  toString(): string {
+    return modelText(this.#predictor);
+  }
+
+  /** Shows the fields' values, which `console.log` would hide behind their getters. */
+  [inspect.custom](): object {
+    return { ...this };
   }
 
   async predict(data: Data, options: PredictOptions = {}): Promise<Label[]> {
@@ -245,8 +293,8 @@ export class FittedModel implements Model {
     );
   }
 
-  export(path: string): Promise<void> {
-    return exportPredictor(this.#predictor, path);
+  export(path: string, options: ExportOptions = {}): Promise<void> {
+    return exportPredictor(this.#predictor, path, options);
   }
 
   save(path: string): Promise<void> {

@@ -83,6 +83,12 @@ export const READ_FLAGS: Record<string, Flag> = {
   },
 };
 
+export const THRESHOLD_FLAG: Flag = {
+  value: 'P',
+  help: "Predict the positive class from this probability up (the model's own)",
+  parse: asNumber,
+};
+
 export const THREADS_FLAG: Flag = { value: 'N', help: 'Threads to use (all)', parse: asNumber };
 export const JSON_FLAG: Flag = { help: 'Print the result as JSON' };
 

@@ -3,13 +3,15 @@ import { writeFile } from 'node:fs/promises';
 import { writeAtomically } from '../core/files/atomic';
 import { ioError } from '../core/files/io-error';
 import type { EngineModel } from '../core/native/engine';
-import { nativeJob } from '../core/native/job';
-import { invalidOption } from '../core/options';
+import { abortError, nativeJob } from '../core/native/job';
+import { checkOptions, invalidOption, RUN_RULES, type RunOptions } from '../core/options';
 import { show, showList } from '../core/text/show';
 import { VERSION } from '../core/version';
 import type { Label } from '../data/labels';
 import type { Predictor } from './predictor';
 import type { Feature } from './problem/features';
+
+export type ExportOptions = Pick<RunOptions, 'signal'>;
 
 const OUTPUTS = ['prediction', 'probabilities'];
 
@@ -46,7 +48,13 @@ function checkExportable({ schema: { features }, by }: Predictor): void {
     );
 }
 
-export async function exportPredictor(predictor: Predictor, path: string): Promise<void> {
+export async function exportPredictor(
+  predictor: Predictor,
+  path: string,
+  options: ExportOptions = {},
+): Promise<void> {
+  checkOptions(options, { signal: RUN_RULES.signal });
+  const { signal } = options;
   if (typeof path !== 'string' || path === '')
     throw invalidOption(`Expected a path to export the model to, found ${show(path)}.`);
   checkExportable(predictor);
@@ -74,9 +82,11 @@ export async function exportPredictor(predictor: Predictor, path: string): Promi
       version: VERSION,
       metadata: Object.entries(described).map(([key, value]) => [key, JSON.stringify(value)]),
     },
-    { threads: 1 },
+    { threads: 1, signal },
   );
-  await writeAtomically(path, (temporaryPath) => writeFile(temporaryPath, bytes)).catch((cause) => {
-    throw ioError('write', path, cause);
-  });
+  await writeAtomically(path, (temporaryPath) => writeFile(temporaryPath, bytes, { signal })).catch(
+    (cause) => {
+      throw signal?.aborted ? abortError(signal) : ioError('write', path, cause);
+    },
+  );
 }

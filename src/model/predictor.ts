@@ -9,9 +9,20 @@ import type { Frame, Reading } from '../data/frame';
 import { type GroupLabel, groupRows } from '../data/groups';
 import type { ColumnType } from '../data/options';
 import { Pacer } from '../data/pace';
+import type { MetricName } from '../metrics/catalog';
 import { encodeFeatures } from './problem/features';
 import type { Schema } from './problem/problem';
 import type { Candidate } from './specs/candidates';
+
+/** What `train` measured. A score that was undefined is absent. */
+export interface ModelScores {
+  /** The one that chose the model. */
+  metric: MetricName;
+  /** Means over the folds. */
+  crossValidated: Partial<Record<MetricName, number>>;
+  /** Of the same settings, fitted without the holdout. Empty where there was none. */
+  holdout: Partial<Record<MetricName, number>>;
+}
 
 /** The model of one group, or of all rows. */
 export interface GroupModel {
@@ -21,6 +32,7 @@ export interface GroupModel {
   threshold: number | null;
   /** Null where the predictor has no `by`. */
   group: GroupLabel;
+  scores?: ModelScores;
 }
 
 export interface Predictor {

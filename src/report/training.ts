@@ -1,9 +1,9 @@
 import { counted, show } from '../core/text/show';
-import { type Candidate, candidateText, membersOf } from '../model/specs/candidates';
 import type { Findings, LatestScore } from '../search/training';
 import { evaluationText } from './evaluation';
 import { formatScore } from './format';
 import { leaderboard } from './leaderboard';
+import { membersText } from './model';
 import { textTable } from './text-table';
 
 const MAX_CLASS_COLUMNS = 6;
@@ -33,15 +33,6 @@ function partsTable({ parts, comparison }: Findings): string[] {
   ]);
 }
 
-function chosenText(chosen: Candidate): string {
-  const members = chosen.model === 'ensemble' ? membersOf(chosen) : [];
-  const total = members.reduce((sum, { weight }) => sum + weight, 0);
-  const lines = members.map(
-    (each) => `${Math.round((100 * each.weight) / total)}% `.padStart(6) + candidateText(each),
-  );
-  return [`Chosen: ${candidateText(chosen)}`, ...lines].join('\n');
-}
-
 /** Which rows the scores describe, and which the model learnt from. */
 export function fitText({ parts, fittedRows }: Pick<Findings, 'parts' | 'fittedRows'>): string {
   const [trained, held] = [parts.train, parts.holdout].map(({ rows }) => counted(rows, 'row'));
@@ -62,7 +53,7 @@ export function latestText({ column, rows, metric, score }: LatestScore): string
 
 export function findingsText(findings: Findings): string {
   const { comparison, threshold, holdout, latest } = findings;
-  const chosen = chosenText(comparison.results[comparison.selected]);
+  const chosen = `Chosen: ${membersText(comparison.results[comparison.selected])}`;
   return [
     leaderboard(comparison),
     partsTable(findings).join('\n'),

@@ -1,10 +1,13 @@
 import { describe } from '../../api/describe';
+import { loadModel } from '../../api/model';
+import { invalidOption } from '../../core/options';
+import { isModelFile } from '../../model/saved/load';
 import { asList, type Command } from '../command';
 import { JSON_FLAG, READ_FLAGS, SEARCH_FLAGS, SPARK_FLAGS, THREADS_FLAG } from '../flags';
 import { printResult, printWarnings } from '../output';
 
 export const describeCommand: Command = {
-  summary: "Show each column's type, missing values, spread and commonest values.",
+  summary: "Summarise a table's columns, or a saved model.",
   operands: ['FILE'],
   flags: {
     target: { value: 'COLUMN', help: "Show this column's class balance" },
@@ -22,8 +25,15 @@ export const describeCommand: Command = {
     ...READ_FLAGS,
     ...SPARK_FLAGS,
   },
-  examples: ['foldrace describe bank.csv --target y'],
+  examples: ['foldrace describe bank.csv --target y', 'foldrace describe bank.foldrace'],
   async run([file], { json, ...options }, signal) {
+    if (await isModelFile(file)) {
+      if (Object.keys(options).length > 0)
+        throw invalidOption(`${file} is a saved model, for which the only flag is --json.`);
+      const model = await loadModel(file);
+      printWarnings(model.warnings);
+      return printResult(model, json);
+    }
     const description = await describe(file, { ...options, signal });
     printWarnings(description.warnings);
     printResult(description, json);

@@ -12,11 +12,18 @@ import {
   importanceOfFrame,
 } from '../../model/evaluation/importance';
 import { loadLabelled } from '../../model/evaluation/truth';
-import { loadPredictor } from '../../model/saved/load';
 import { importanceText } from '../../report/evaluation';
 import { presentEvaluation } from '../../report/present';
 import { asNumber, type Command } from '../command';
-import { JSON_FLAG, READ_FLAGS, SEARCH_FLAGS, SPARK_FLAGS, THREADS_FLAG } from '../flags';
+import {
+  JSON_FLAG,
+  READ_FLAGS,
+  SEARCH_FLAGS,
+  SPARK_FLAGS,
+  THREADS_FLAG,
+  THRESHOLD_FLAG,
+} from '../flags';
+import { openModel } from '../open-model';
 import { printResult, printWarnings } from '../output';
 
 export const evaluateCommand: Command = {
@@ -29,6 +36,8 @@ export const evaluateCommand: Command = {
       help: 'Resamples for the intervals; 0 for none (1000)',
       parse: asNumber,
     },
+    group: { value: 'COLUMN', help: 'Resample whole groups for the intervals' },
+    time: { value: 'COLUMN', help: 'Resample blocks of time for the intervals' },
     importance: { help: 'Add what the score loses when each feature is shuffled' },
     metric: { value: 'NAME', help: 'With --importance, the score to watch (auc, or r2)' },
     repeats: {
@@ -42,6 +51,7 @@ export const evaluateCommand: Command = {
       parse: asNumber,
     },
     seed: { value: 'N', help: 'Seeds the resamples and the shuffles (0)', parse: asNumber },
+    threshold: THRESHOLD_FLAG,
     threads: THREADS_FLAG,
     json: JSON_FLAG,
     ...READ_FLAGS,
@@ -51,7 +61,7 @@ export const evaluateCommand: Command = {
     'foldrace evaluate bank.foldrace labelled.csv',
     'foldrace evaluate bank.foldrace labelled.csv --importance --json',
   ],
-  async run([model, file], { json, importance, ...given }, signal) {
+  async run([model, file], { json, importance, threshold, ...given }, signal) {
     const options: EvaluateOptions & ImportanceOptions = { ...given, signal };
     checkOptions(options, { ...EVALUATE_RULES, ...IMPORTANCE_RULES });
     if (!importance && (options.metric ?? options.repeats ?? options.maxRows) !== undefined) {
@@ -59,7 +69,7 @@ export const evaluateCommand: Command = {
     }
     if (importance && options.executor)
       throw invalidOption('--importance needs the rows in one process. Leave out --spark.');
-    const predictor = await loadPredictor(model);
+    const predictor = await openModel(model, threshold);
     if (!importance) {
       const evaluation = await evaluate(predictor, file, options);
       printWarnings(evaluation.warnings);

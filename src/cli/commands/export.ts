@@ -10,10 +10,10 @@ export const exportCommand: Command = {
   required: ['out'],
   flags: { out: { value: 'FILE', help: 'The .onnx file to write' } },
   examples: ['foldrace export bank.foldrace --out bank.onnx'],
-  async run([model], options) {
+  async run([model], options, signal) {
     const out = options.out as string;
     await checkDestination('out', out, { model });
-    await exportPredictor(await loadPredictor(model), out);
+    await exportPredictor(await loadPredictor(model), out, { signal });
     printNote(`Exported the model to ${out}.`);
   },
 };

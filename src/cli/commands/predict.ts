@@ -5,10 +5,10 @@ import { isSparkUrl } from '../../core/files/url';
 import { invalidOption } from '../../core/options';
 import { CsvWriter } from '../../data/write/csv';
 import { streamSink } from '../../data/write/writer';
-import { loadPredictor } from '../../model/saved/load';
 import { type PredictFileOptions, scoreFile } from '../../model/scoring/score-file';
 import { asList, asNumber, type Command } from '../command';
-import { READ_FLAGS, SPARK_FLAGS, THREADS_FLAG } from '../flags';
+import { READ_FLAGS, SPARK_FLAGS, THREADS_FLAG, THRESHOLD_FLAG } from '../flags';
+import { openModel } from '../open-model';
 import { printWarnings } from '../output';
 
 export const predictCommand: Command = {
@@ -42,6 +42,7 @@ export const predictCommand: Command = {
       value: 'FILE',
       help: 'With --explain, rows to measure against; a model of format 1 needs them',
     },
+    threshold: THRESHOLD_FLAG,
     threads: THREADS_FLAG,
     ...READ_FLAGS,
     ...SPARK_FLAGS,
@@ -51,8 +52,8 @@ export const predictCommand: Command = {
     'foldrace predict bank.foldrace new.csv --keep id --out scored.csv',
     'foldrace predict bank.foldrace new.csv --out scored --partition-by prediction',
   ],
-  async run([model, file], options, signal) {
-    const predictor = await loadPredictor(model);
+  async run([model, file], { threshold, ...options }, signal) {
+    const predictor = await openModel(model, threshold);
     const { out, partitionBy, overwrite, format, executor, ...given } = options;
     const scoring = { ...given, onWarning: (warning: Warning) => printWarnings([warning]) };
     if (typeof out !== 'string') {

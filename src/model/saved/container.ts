@@ -48,6 +48,10 @@ export async function pack({ header, models }: Contents): Promise<Uint8Array[]> 
   return [...pieces, await checksum(pieces)];
 }
 
+/** The version's last byte is 0, which tells a model from a table whose header begins alike. */
+export const beginsLikeModel = (start: Buffer): boolean =>
+  start.subarray(0, MAGIC.length).equals(MAGIC) && start[AT.fileLength - 1] === 0;
+
 /** Refuses what its first bytes and its size give away, before the rest is read. */
 export function checkPrefix(name: string, start: Uint8Array, size: number): void {
   const prefix = Buffer.from(start.subarray(0, PREFIX_BYTES));

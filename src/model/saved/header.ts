@@ -5,7 +5,8 @@ import { isRecord, isTextList } from '../../core/options';
 import type { Reading } from '../../data/frame';
 import type { Label } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
-import type { GroupModel, Predictor } from '../predictor';
+import { METRICS, type MetricName } from '../../metrics/catalog';
+import type { GroupModel, ModelScores, Predictor } from '../predictor';
 import type { Feature } from '../problem/features';
 import type { Schema } from '../problem/problem';
 import type { Candidate } from '../specs/candidates';
@@ -42,11 +43,12 @@ export function writeHeader({ schema, by, parts, warnings, format1 }: Predictor)
     })),
     by: by && { name: by.name, type: by.type, reading: by.reading },
     format1,
-    parts: parts.map(({ candidate, threshold, group }) => ({
+    parts: parts.map(({ candidate, threshold, group, scores }) => ({
       model: candidate.model,
       params: candidate.params,
       threshold: spell(threshold),
       group: spell(group),
+      scores,
     })),
     warnings: warnings.map(({ code, message }) => ({ code, message })),
   });
@@ -147,6 +149,22 @@ function isMember(value: unknown): boolean {
   return typeof weight === 'number' && Object.values(record(spec, 'params')).every(isSetting);
 }
 
+function scoresOf(value: unknown): ModelScores {
+  const { metric, crossValidated, holdout } = record(value, 'scores');
+  const isMetric = (name: unknown): name is MetricName =>
+    typeof name === 'string' && Object.hasOwn(METRICS, name);
+  const byMetric = (scores: unknown): ModelScores['holdout'] => {
+    const all = record(scores, 'scores');
+    expect(
+      Object.entries(all).every(([name, score]) => isMetric(name) && Number.isFinite(score)),
+      'scores',
+    );
+    return all;
+  };
+  expect(isMetric(metric), 'scores');
+  return { metric, crossValidated: byMetric(crossValidated), holdout: byMetric(holdout) };
+}
+
 function part(value: unknown, { classes }: Schema): Omit<GroupModel, 'engine'> {
   const { model, params, ...rest } = record(value, 'parts');
   expect(typeof model === 'string', 'model');
@@ -164,7 +182,8 @@ function part(value: unknown, { classes }: Schema): Omit<GroupModel, 'engine'> {
     'threshold',
   );
   const group = rest.group === null ? null : label(rest.group, 'group');
-  return { candidate: { model, params } as Candidate, threshold, group };
+  const scores = rest.scores === undefined ? undefined : scoresOf(rest.scores);
+  return { candidate: { model, params } as Candidate, threshold, group, scores };
 }
 
 function warning(value: unknown, field: string): Warning {

@@ -1,4 +1,6 @@
-import { constants, open } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { constants, open, stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import { isUint8Array } from 'node:util/types';
 import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
@@ -8,7 +10,14 @@ import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
 import type { Predictor } from '../predictor';
 import type { Schema } from '../problem/problem';
-import { checkPrefix, damaged, FORMAT_VERSION, PREFIX_BYTES, unpack } from './container';
+import {
+  beginsLikeModel,
+  checkPrefix,
+  damaged,
+  FORMAT_VERSION,
+  PREFIX_BYTES,
+  unpack,
+} from './container';
 import { readHeader } from './header';
 
 const READ_AT_ONCE = 1 << 26;
@@ -45,6 +54,17 @@ async function readModelFile(path: string): Promise<Buffer> {
   } finally {
     await file.close();
   }
+}
+
+/** False for what cannot be read, and for a pipe, whose first bytes would be lost. */
+export function isModelFile(path: string): Promise<boolean> {
+  return stat(path)
+    .then(
+      async (stats) =>
+        stats.isFile() &&
+        beginsLikeModel(await buffer(createReadStream(path, { end: PREFIX_BYTES }))),
+    )
+    .catch(() => false);
 }
 
 /** The models in some of the engine's own bytes, as `saveModels` gives them. */
