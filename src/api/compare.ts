@@ -52,7 +52,7 @@ export async function compare(
     .planComparison(data, options)
     .catch(throwNamingTransfer);
   const { groups, warnings } = await plan
-    .run(started, (compared) => reportIfAsked(data, options, compared))
+    .run(started, (compared) => reportIfAsked(data, options, compared, started))
     .catch(throwNamingTransfer)
     .catch((error) => throwWithPartialResults(error, options));
 

@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { throwNamingTransfer } from '../core/errors';
-import { checkOptions } from '../core/options';
+import { checkDestination } from '../core/files/destination';
+import { checkOptions, invalidOption } from '../core/options';
 import type { Data } from '../data/load';
 import { chooseExecutor } from '../executors/choose';
 import { planParts } from '../search/parts';
@@ -27,16 +29,26 @@ export async function train(
   checkOptions(options, TRAIN_RULES, ['target']);
   checkThreshold(options.threshold);
   const parts = planParts(options, options.splits);
+  const { out, report } = options;
+  if (out !== undefined) {
+    await checkDestination('out', out, typeof data === 'string' ? { input: data } : {});
+    if (report !== undefined && resolve(report) === resolve(out))
+      throw invalidOption('`report` would overwrite the model at `out`. Choose another path.');
+  }
   await checkReportPath(data, options);
 
   const plan = await chooseExecutor(options)
     .planTraining(data, options, parts)
     .catch(throwNamingTransfer);
-  const trained = await plan
-    .run(started, (result) => reportIfAsked(data, options, result))
+  let training!: Training | GroupedTraining;
+  await plan
+    .run(started, async (trained) => {
+      const { by } = trained.predictor;
+      training = by ? toGroupedTraining(trained, by.name) : toTraining(trained);
+      if (out !== undefined) await training.model.save(out);
+      await reportIfAsked(data, options, trained, started);
+    })
     .catch(throwNamingTransfer)
     .catch((error) => throwWithPartialResults(error, options));
-
-  const { by } = trained.predictor;
-  return by ? toGroupedTraining(trained, by.name) : toTraining(trained);
+  return training;
 }

@@ -1,5 +1,7 @@
 // What `train` returns.
 
+import type { Warning } from '../core/errors';
+import type { ModelScores } from '../model/predictor';
 import { type ByGroup, byGroup } from '../report/by-group';
 import { type Comparison, presentFindings } from '../report/present';
 import { withText } from '../report/readable';
@@ -19,19 +21,44 @@ export interface GroupedTraining extends ByGroup<Findings<Comparison>> {
   model: Model;
 }
 
-export function toTraining({ groups, predictor }: Trained): Training {
-  const findings = presentFindings(valuesOf(groups)[0].findings);
-  const model = new FittedModel({ ...predictor, warnings: findings.comparison.warnings });
+function scoresOf({ comparison: { metric, results, selected }, holdout }: Findings): ModelScores {
+  // Six digits, since the last bits of an iterative solver's score depend on the other candidates.
+  const kept = (scores: [string, number][]): ModelScores['holdout'] =>
+    Object.fromEntries(
+      scores
+        .filter(([, score]) => Number.isFinite(score))
+        .map(([name, score]) => [name, Number(score.toPrecision(6))]),
+    );
+  return {
+    metric,
+    crossValidated: kept(
+      Object.entries(results[selected].metrics).map(([name, { mean }]) => [name, mean]),
+    ),
+    holdout: kept(Object.entries(holdout?.metrics ?? {})),
+  };
+}
+
+/** The predictor has a part for each group that did not fail, in the same order. */
+function modelOf({ groups, predictor }: Trained, warnings: Warning[]): Model {
+  const found = valuesOf(groups);
+  const parts = predictor.parts.map((part, at) => ({
+    ...part,
+    scores: scoresOf(found[at].findings),
+  }));
+  return new FittedModel({ ...predictor, parts, warnings });
+}
+
+export function toTraining(trained: Trained): Training {
+  const findings = presentFindings(valuesOf(trained.groups)[0].findings);
+  const model = modelOf(trained, findings.comparison.warnings);
   return withText({ model, ...findings }, () => findingsText(findings));
 }
 
-export function toGroupedTraining(
-  { groups, predictor, warnings }: Trained,
-  by: string,
-): GroupedTraining {
+export function toGroupedTraining(trained: Trained, by: string): GroupedTraining {
+  const { groups, warnings } = trained;
   const presented = mapGroups(groups, ({ findings }) => presentFindings(findings));
   const result = byGroup(by, presented, warnings, findingsText);
   return Object.assign(result, {
-    model: new FittedModel({ ...predictor, warnings: result.warnings }),
+    model: modelOf(trained, result.warnings),
   });
 }

@@ -1,4 +1,4 @@
-import { checkedLater, flag, invalidOption, type Rules } from '../core/options';
+import { checkedLater, filePath, flag, invalidOption, type Rules } from '../core/options';
 import { checkThresholdSpec, type ThresholdSpec } from '../metrics/threshold';
 import { EVALUATE_RULES } from '../model/evaluation/evaluate';
 import { COMPARE_RULES, type CompareOptions } from './options';
@@ -9,12 +9,15 @@ export interface TrainOptions extends CompareOptions, PartOptions, RefitOptions 
   threshold?: ThresholdSpec | number;
   /** Resamples for the holdout's intervals (1000); 0 for none. */
   bootstrap?: number;
+  /** Where to save the model. It is on disk before the report is made. */
+  out?: string;
 }
 
 export const TRAIN_RULES: Rules<TrainOptions> = {
   ...COMPARE_RULES,
   ...PART_RULES,
   refit: flag,
+  out: filePath,
   threshold: checkedLater,
   bootstrap: EVALUATE_RULES.bootstrap,
 };

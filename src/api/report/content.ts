@@ -11,14 +11,15 @@ import type { Problem } from '../../model/problem/problem';
 import type { ReportContent } from '../../report/html/content';
 import { writeReport } from '../../report/html/write';
 import type { CompareOptions } from '../../search/options';
+import { partOfTime } from './in-time';
 import { type Subject, sectionOf } from './section';
 import { shortened } from './thinning';
 
-/** These bound the page's size, whatever the table's. */
-const MOST = { sections: 8, columns: 200 };
+/** These bound the page's size and the time spent on explaining, whatever the table and the model. */
+const MOST = { sections: 8, columns: 200, milliseconds: 20_000 };
 
 function optionsText(options: object): string {
-  const hidden = ['signal', 'onProgress', 'report', 'conf'];
+  const hidden = ['signal', 'onProgress', 'report', 'out', 'conf'];
   const plain = (key: string, value: unknown): unknown => {
     if (hidden.includes(key)) return undefined;
     const isRows = (key === 'train' || key === 'test') && typeof value === 'object';
@@ -79,6 +80,7 @@ export async function reportSearch(
   data: Data,
   options: CompareOptions,
   subjects: Subject[],
+  deadline: number,
   problem?: Problem,
 ): Promise<Warning[]> {
   const frame = problem?.frame;
@@ -98,8 +100,13 @@ export async function reportSearch(
   const shown = subjects.slice(0, MOST.sections);
   if (shown.length < subjects.length)
     content.notes.push(`The first ${shown.length} of ${subjects.length} groups are shown.`);
-  for (const subject of shown) {
-    const section = await sectionOf(subject, 1 / shown.length);
+  const end = Math.min(deadline, performance.now() + MOST.milliseconds);
+  for (const [at, subject] of shown.entries()) {
+    const section = await sectionOf(
+      subject,
+      1 / shown.length,
+      partOfTime(end, 1 / (shown.length - at)),
+    );
     content.sections.push(
       by === undefined ? section : { title: `${by} = ${show(subject.group)}`, ...section },
     );

@@ -4,16 +4,18 @@ import { findColumn, takeRows } from '../../data/columns';
 import type { Column, Frame } from '../../data/frame';
 import { labelOf } from '../../data/groups';
 import type { Label } from '../../data/labels';
+import { conform } from '../../model/conform';
 import { type Explanation, explainFrame } from '../../model/explain';
 import type { Predictor } from '../../model/predictor';
 import type { Feature } from '../../model/problem/features';
+import { noSurprises } from '../../model/surprises';
 import type { Cells, Contributions, Effect } from '../../report/html/content';
 import { evenlySpaced, rounded, shortened } from './thinning';
 
 const MOST = { rows: 300, columns: 12, categories: 8 };
 /** Explaining takes time by the cell, and memory by the cell and class. */
 const BUDGET = { cells: 30_000, contributions: 4_000_000 };
-const FEWEST_ROWS = 20;
+export const FEWEST_ROWS = 20;
 /** Among many categories, one with fewer rows than this says too little to be named. */
 const NAMED_FROM = 3;
 
@@ -24,7 +26,7 @@ export interface Limits {
   dots: number;
 }
 
-function affordableRows({ schema }: Predictor, { classes, dots }: Limits): number {
+export function affordableRows({ schema }: Predictor, { classes, dots }: Limits): number {
   const features = schema.features.length;
   const affordable = Math.min(
     MOST.rows,
@@ -86,15 +88,16 @@ function topEffects(
 export async function contributionsOf(
   predictor: Predictor,
   tested: Frame,
-  limits: Limits,
+  { classes, rows: most }: { classes: Label[]; rows: number },
   { signal, threads }: RunOptions,
 ): Promise<Contributions> {
-  const rows = evenlySpaced(tested.rows, affordableRows(predictor, limits));
-  const frame = takeRows(tested, Uint32Array.from(rows));
+  const rows = evenlySpaced(tested.rows, most);
+  const sample = takeRows(tested, Uint32Array.from(rows));
+  const frame = await conform(predictor, sample, noSurprises(), { signal });
   const explanation = await explainFrame(predictor, frame, { signal, threads });
   const labels = explanation.outputs ?? [null];
   const outputs = labels.flatMap((label, output) =>
-    labels.length === 1 || limits.classes.includes(label as Label)
+    labels.length === 1 || classes.includes(label as Label)
       ? {
           label,
           base: explanation.base[output],

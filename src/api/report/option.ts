@@ -12,17 +12,27 @@ export async function checkReportPath(data: Data, { report }: ReportOptions): Pr
     await checkDestination('report', report, typeof data === 'string' ? { input: data } : {});
 }
 
+/** `started` is when the call began, by `performance.now()`. */
 export async function reportIfAsked(
   data: Data,
   options: CompareOptions,
   { groups, problem }: Compared,
+  started: number,
 ): Promise<void> {
   if (options.report === undefined) return;
   const { reportSearch } = await import('./content.js');
   const subjects = valuesOf(
-    mapGroups(groups, ({ findings, search }, group) => ({ ...findings, search, group })),
+    mapGroups(groups, ({ findings, search, final }, group) => ({
+      ...findings,
+      search,
+      final,
+      group,
+    })),
   );
+  const limit = 1000 * (options.timeLimit ?? Infinity);
+  // Spark's start does not count against the limit, so there the report has its tenth from now.
+  const deadline = options.executor ? performance.now() + limit / 10 : started + limit;
   subjects[0].comparison.warnings.push(
-    ...(await reportSearch(options.report, data, options, subjects, problem)),
+    ...(await reportSearch(options.report, data, options, subjects, deadline, problem)),
   );
 }

@@ -1,56 +1,28 @@
 // The part of a report that is about one search.
-import { FoldraceError } from '../../core/errors';
-import { counted } from '../../core/text/show';
-import { takeRows } from '../../data/columns';
-import type { Frame } from '../../data/frame';
 import type { GroupLabel } from '../../data/groups';
-import type { MetricName } from '../../metrics/catalog';
-import { importanceOfFrame } from '../../model/evaluation/importance';
-import { fitCandidate } from '../../model/fit';
-import type { Predictor } from '../../model/predictor';
-import { subsetProblem, take } from '../../model/problem/subset';
+import { take } from '../../model/problem/subset';
 import type { ColumnTreatment } from '../../model/problem/treatments';
 import { membersOf, paramsText } from '../../model/specs/candidates';
 import type { Ensemble, Section } from '../../report/html/content';
+import { fitText, latestText } from '../../report/training';
 import type { ComparisonData } from '../../search/comparison';
+import type { Final } from '../../search/final-model';
 import type { Search } from '../../search/search';
 import type { Findings } from '../../search/training';
-import { contributionsOf } from './contributions';
 import { diagnose } from './diagnosis';
+import { explanationOf, fitOnLastSplit } from './explanation';
+import { inTime, partOfTime } from './in-time';
 
 /** The sections of a page share the fold scores and the dots. */
-const MOST = { foldScores: 2500, dots: 60_000, importances: 30, treatments: 200 };
-const IMPORTANCE_ROWS = 5000;
-/** With more features than this, each is shuffled only once. */
-const WIDE = 200;
+const MOST = { foldScores: 2500, dots: 60_000, treatments: 200 };
 
 /** One search's outcome. A search over a folder on Spark has no rows here to look at. */
 export interface Subject extends Partial<Findings> {
   comparison: ComparisonData;
   search?: Search;
+  /** From `train`. */
+  final?: Final;
   group?: GroupLabel;
-}
-
-async function importanceOf(
-  predictor: Predictor,
-  tested: Frame,
-  metric: MetricName,
-  { weight, seed, signal, threads }: Search['options'],
-): Promise<Section['importance']> {
-  const features = await importanceOfFrame(predictor, tested, {
-    weight,
-    seed,
-    signal,
-    threads,
-    metric,
-    repeats: predictor.schema.features.length > WIDE ? 1 : 5,
-    maxRows: IMPORTANCE_ROWS,
-  });
-  const rows = counted(Math.min(tested.rows, IMPORTANCE_ROWS), 'test row');
-  return {
-    features: features.slice(0, MOST.importances),
-    method: `The loss of ${metric} when a feature is shuffled, on ${rows} of the first split.`,
-  };
 }
 
 /** The chosen ensemble, or else the best one. */
@@ -95,11 +67,12 @@ function trimmed(comparison: ComparisonData, foldScores: number): ComparisonData
   return { ...comparison, results: best, features: [], treatments: shownTreatments(treatments) };
 }
 
-/** `share` is how much of the page's room this section may take. */
+/** `share` is how much of the page's room this section may take. `deadline` is by `performance.now()`. */
 export async function sectionOf(
   {
     comparison,
     search,
+    final,
     threshold = null,
     holdout = null,
     latest = null,
@@ -107,6 +80,7 @@ export async function sectionOf(
     fittedRows = 0,
   }: Subject,
   share: number,
+  deadline: number,
 ): Promise<Section> {
   const { results, selected, metric, treatments } = comparison;
   const section: Section = {
@@ -115,9 +89,16 @@ export async function sectionOf(
     columns: treatments.length,
     ensemble: shownEnsemble(comparison),
   };
-  if (parts) section.training = { threshold, holdout, latest, parts, fittedRows };
+  if (parts) {
+    section.training = {
+      holdout,
+      refitted: fittedRows > parts.train.rows,
+      fit: fitText({ parts, fittedRows }),
+      latest: latest ? latestText(latest) : undefined,
+    };
+  }
   if (!search || results[selected].metrics[metric].count === 0) return section;
-  const { problem, plan, options } = search;
+  const { problem, options } = search;
   const { data, schema } = problem;
   const { rows, values } = await search.predictionsOf(results[selected]);
   const scored = {
@@ -131,21 +112,17 @@ export async function sectionOf(
     threshold ?? (schema.classes.length === 2 ? 0.5 : null),
     options.signal,
   );
-  const [{ train, test }] = plan.splits;
-  const { model, params } = results[selected];
-  try {
-    const training = await subsetProblem(problem, train, options);
-    const predictor = await fitCandidate(training, { model, params }, options);
-    const tested = takeRows(problem.frame, test);
-    const limits = {
-      classes: section.diagnosis.curves?.map(({ label }) => label) ?? [],
-      dots: share * MOST.dots,
-    };
-    section.contributions = await contributionsOf(predictor, tested, limits, options);
-    section.importance = await importanceOf(predictor, tested, metric, options);
-  } catch (error) {
-    // The first split may not do, as when its rows hold one class. What needs it is then left out.
-    if (!(error instanceof FoldraceError) || error.code !== 'INVALID_DATA') throw error;
-  }
-  return section;
+  const explained =
+    final ??
+    (await inTime(partOfTime(deadline, 0.5), options.signal, (signal) =>
+      fitOnLastSplit(search, results[selected], signal),
+    ));
+  const limits = {
+    classes: section.diagnosis.curves?.map(({ label }) => label) ?? [],
+    dots: share * MOST.dots,
+  };
+  return {
+    ...section,
+    ...(explained && (await explanationOf(explained, metric, limits, options, deadline))),
+  };
 }

@@ -1,5 +1,4 @@
 import { train } from '../../api/train';
-import { checkDestination } from '../../core/files/destination';
 import { parseNumber } from '../../data/cells';
 import type { TrainOptions } from '../../search/train-options';
 import { asNumber, type Command } from '../command';
@@ -47,15 +46,15 @@ export const trainCommand: Command = {
     'foldrace train payments.csv --target fraud --metric ap --threshold f1 \\',
     '    --model random-forest:trees=50,200:maxDepth=5,10 --out fraud.foldrace',
   ],
-  async run([file], { json, out, ...options }, signal) {
-    if (typeof out === 'string') await checkDestination('out', out, { input: file });
+  async run([file], { json, ...options }, signal) {
     const training = await watchSearch(json, (onProgress) =>
       train(file, { ...options, signal, onProgress } as TrainOptions),
     );
     printFound(training, json);
-    if (typeof out !== 'string')
-      return printNote('The model was not saved: give --out PATH for that.');
-    await training.model.save(out);
-    printNote(`Saved the model to ${out}.`);
+    printNote(
+      options.out === undefined
+        ? 'The model was not saved: give --out PATH for that.'
+        : `Saved the model to ${options.out}.`,
+    );
   },
 };

@@ -99,9 +99,15 @@ export interface Section {
   columns: number;
   ensemble?: Ensemble;
   /** From `train`. */
-  training?: Omit<Findings, 'comparison'>;
+  training?: Pick<Findings, 'holdout'> & {
+    /** Whether the final model was fitted on the holdout too. */
+    refitted: boolean;
+    /** In words: which fit the scores describe, and any worse score on the latest rows. */
+    fit: string;
+    latest?: string;
+  };
   diagnosis?: Diagnosis;
-  /** By the comparison's metric, most important first; and in words, on which rows. */
+  /** By the comparison's metric, most important first; and in words, on how many rows. */
   importance?: { features: Importance[]; method: string };
   contributions?: Contributions;
 }

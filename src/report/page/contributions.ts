@@ -2,6 +2,7 @@ import { formatQuantity } from '../format';
 import type { Cells, Contributions, ExplainedOutput, Section } from '../html/content';
 import { byClass, type Child, charts, count, element, part, words } from './dom';
 import { effectChart } from './effect';
+import { explainedText } from './results';
 import { rangeOf, strips } from './strip';
 
 const EFFECT_CHARTS = 6;
@@ -96,13 +97,14 @@ function explained(all: Contributions, output: ExplainedOutput, target: string):
   );
 }
 
-export function contributions({ contributions: all, comparison }: Section): Child {
+export function contributions(section: Section): Child {
+  const { contributions: all, comparison } = section;
   if (!all?.outputs.length) return undefined;
   return part(
     'What moves the predictions',
     element(
       'p.note',
-      `The chosen model, fitted on the first split, on ${count(all.rows)} of that split's test rows. This shows what the model does, not what causes the target.`,
+      `${explainedText(section)} The ${count(all.rows)} rows drawn show what the model does, not what causes the target.`,
     ),
     byClass('Contributions to the class', all.outputs, (output) =>
       explained(all, output, comparison.target),

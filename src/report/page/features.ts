@@ -2,19 +2,25 @@ import * as Plot from '@observablehq/plot';
 import type { ColumnDescription, DescriptionData } from '../../data/describe/description';
 import { formatQuantity } from '../format';
 import type { Section } from '../html/content';
-import { bar, bins, count, element, part, records, row, words } from './dom';
-import { scoreLike } from './results';
+import { bar, bins, type Child, count, element, part, records, row, words } from './dom';
+import { explainedText, scoreLike } from './results';
 
 const SMALL = { width: 160, height: 24, margin: 1, axis: null };
 
-export function importance({ features, method }: Required<Section>['importance']): HTMLElement {
+export function importance(section: Section): Child {
+  if (!section.importance) return undefined;
+  const { features, method } = section.importance;
   const means = features.map(({ mean }) => mean);
   const [from, to] = [Math.min(0, ...means), Math.max(0, ...means)];
   const rows = features.map(({ feature, mean, std }) =>
     row([words(feature), scoreLike(mean, means[0]), scoreLike(std, means[0]), bar(mean, from, to)]),
   );
   const heads = ['Feature', 'Importance', 'Std', 'Relative size'];
-  return part('Feature importance', element('p.note', method), records('Importance', heads, rows));
+  return part(
+    'Feature importance',
+    element('p.note', `${method} ${explainedText(section)}`),
+    records('Importance', heads, rows),
+  );
 }
 
 function valuesOf({ type, distinct, min, median, max, commonest }: ColumnDescription): string {

@@ -17,7 +17,7 @@ function predictions({ diagnosis, comparison: { classes, positive } }: Section):
     'How the chosen model predicts',
     element(
       'p.note',
-      `From ${count(rows)} ${source} predictions.`,
+      `From ${count(rows)} ${source} predictions: each row was predicted by a fit that had not seen it.`,
       !sweep &&
         curves &&
         curves.length !== classes?.length &&
@@ -31,6 +31,15 @@ function predictions({ diagnosis, comparison: { classes, positive } }: Section):
   );
 }
 
+function omissions(section: Section): Child {
+  const absent = (['contributions', 'importance'] as const).filter((name) => !section[name]);
+  if (!section.diagnosis || absent.length === 0) return undefined;
+  return element(
+    'p.note',
+    `This report has no ${absent.join(' or ')}, for lack of time or of suitable rows. A saved model gives them through “foldrace predict --explain” and “foldrace evaluate --importance”.`,
+  );
+}
+
 const article = (section: Section): HTMLElement =>
   element(
     'article',
@@ -41,7 +50,8 @@ const article = (section: Section): HTMLElement =>
     tuning(section.comparison),
     predictions(section),
     contributions(section),
-    section.importance && importance(section.importance),
+    importance(section),
+    omissions(section),
     treatments(section),
   );
 

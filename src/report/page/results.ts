@@ -1,5 +1,6 @@
 import type { ComparisonData, Result } from '../../search/comparison';
 import { formatQuantity, formatScore } from '../format';
+import type { Section } from '../html/content';
 import { type Range, rangeOf } from './strip';
 
 /** JSON has turned what is undefined into null. */
@@ -38,6 +39,15 @@ export function tunedText(result: Result, results: Result[]): string {
     .filter((name) => name in settings)
     .map((name) => `${name}\u00a0=\u00a0${settingText(settings[name])}`)
     .join(', ');
+}
+
+/** Which fit the contributions and the importance describe, and on which rows. */
+export function explainedText({ training }: Section): string {
+  if (!training)
+    return "This is the chosen model, fitted on the last split, on that split's test rows.";
+  const { holdout, refitted } = training;
+  if (!holdout) return 'This is the final model, on rows that it was fitted on.';
+  return `This is the final model, on holdout rows, which it was ${refitted ? 'also' : 'not'} fitted on.`;
 }
 
 export function nameOf(result: Result, results: Result[]): string {

@@ -1,35 +1,56 @@
+import type { MetricName } from '../../metrics/catalog';
+import type { EvaluationData } from '../../model/evaluation/evaluate';
+import type { ComparisonData } from '../../search/comparison';
 import { formatSeconds } from '../format';
 import type { Section } from '../html/content';
 import { count, element } from './dom';
 import { finished, nameOf, score, scoreLike } from './results';
 
-export function verdict({ comparison, candidates, training }: Section): HTMLElement {
-  const { results, metric, selected, target, rows, seconds, warnings } = comparison;
+/** How the chosen result stands against the leader, or the leader against the next. */
+function standing(comparison: ComparisonData): string[] {
+  const { results, metric, selected } = comparison;
   const [best, next] = finished(comparison);
-  const words: string[] = [];
-  let headline = 'No model finished with a score.';
-  if (best) {
-    const { mean } = best.metrics[metric];
-    headline = `${nameOf(best, results)} ${next ? 'won, with' : 'scored'} ${metric} ${score(mean)}.`;
-    if (next) {
-      const lead = scoreLike(Math.abs(mean - next.metrics[metric].mean), mean);
-      words.push(`It leads ${nameOf(next, results)} by ${lead}.`);
-      if (typeof next.pValue !== 'number') words.push('The folds allow no test of that lead.');
-      else words.push(`The folds ${next.tied ? 'cannot' : 'can'} tell the two apart.`);
-    }
-    if (results[selected] !== best)
-      words.push(`The model chosen is ${nameOf(results[selected], results)}.`);
-  }
-  if (training?.holdout) {
-    const { rows, metrics } = training.holdout;
-    words.push(`On ${count(rows)} held-out rows the model scores ${score(metrics[metric])}.`);
-  }
+  const chosen = results[selected];
+  const other = chosen === best ? next : best;
+  if (!other) return [];
+  const [own, rival] = [chosen, other].map(({ metrics }) => metrics[metric].mean);
+  const gap = scoreLike(Math.abs(own - rival), own);
+  const { pValue, tied } = chosen === best ? other : chosen;
+  return [
+    `It ${chosen === best ? 'leads' : 'trails'} ${nameOf(other, results)} by ${gap}.`,
+    typeof pValue === 'number'
+      ? `The folds ${tied ? 'cannot' : 'can'} tell the two apart.`
+      : 'The folds allow no test of that gap.',
+  ];
+}
+
+function headlineOf({ comparison, training }: Section): string {
+  const { results, metric, selected } = comparison;
+  if (finished(comparison).length === 0) return 'No model finished with a score.';
+  const chosen = results[selected];
+  return `The ${training ? 'final' : 'chosen'} model is ${nameOf(chosen, results)}, with a cross-validated ${metric} of ${score(chosen.metrics[metric].mean)}.`;
+}
+
+function holdoutText({ metrics, intervals }: EvaluationData, metric: MetricName): string {
+  const [low, high] = intervals[metric].map((end) => scoreLike(end, metrics[metric]));
+  const interval = intervals[metric][0] === null ? '' : ` (95% interval: ${low} to ${high})`;
+  return `On the holdout, ${metric} is ${score(metrics[metric])}${interval}.`;
+}
+
+export function verdict(section: Section): HTMLElement {
+  const { comparison, candidates, training } = section;
+  const { metric, target, rows, seconds, warnings } = comparison;
+  const holdout = training?.holdout;
   const run = `Target: ${target} · Rows: ${count(rows)} · Candidates: ${count(candidates)} · Time: ${formatSeconds(seconds)}`;
   return element(
     'div.verdict',
-    element('p.headline', headline),
-    element('p', words.join(' ')),
+    element('p.headline', headlineOf(section)),
+    element('p', standing(comparison).join(' ')),
+    training && element('p', holdout ? `${holdoutText(holdout, metric)} ` : '', training.fit),
+    training?.latest && element('p.warning', training.latest),
     element('p.note', run),
-    ...warnings.map(({ message }) => element('p.warning', `Warning: ${message}`)),
+    ...[...warnings, ...(holdout?.warnings ?? [])].map(({ message }) =>
+      element('p.warning', `Warning: ${message}`),
+    ),
   );
 }
