@@ -108,7 +108,7 @@ test('rows without a target are left out and counted', async () => {
   });
 });
 
-test('says where a score is undefined, on all rows or in some resamples', async () => {
+test('says where a score is undefined, and gives no interval that rests on one row', async () => {
   const rows = mixedRows('binary');
   const model = await tree(rows);
   const negatives = rows.filter(({ y }) => y === 'no');
@@ -116,7 +116,10 @@ test('says where a score is undefined, on all rows or in some resamples', async 
   expect([alone.metrics.auc, ...alone.intervals.auc]).toEqual([NaN, NaN, NaN]);
   expect(warningCodes(alone)).toEqual(['UNDEFINED_SCORE']);
   const rare = await model.evaluate([...negatives, rows.find(({ y }) => y === 'yes')]);
-  expect(rare.warnings).toEqual([failure('PARTIAL_INTERVAL', /auc, ap, aucPr .* 6\d\d of 1,000/)]);
+  // One positive row says nothing of how positive rows vary.
+  expect(rare.intervals.auc).toEqual([NaN, NaN]);
+  expect(rare.intervals.accuracy[0]).toBeLessThan(rare.metrics.accuracy);
+  expect(rare.warnings).toEqual([]);
 });
 
 test('unknown labels are refused, with the nearest class', async () => {

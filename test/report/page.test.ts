@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { compare } from '../../src';
+import { compare, train } from '../../src';
 import { scratchFolder } from '../support/files';
 import { generator, mixedRows, range, richRows } from '../support/tables';
 
@@ -28,9 +28,9 @@ describe.skipIf(!executablePath)('a report in Chromium', { timeout: 60_000 }, ()
   }, 60_000);
   afterAll(() => browser?.close());
 
-  async function open(rows, options = {}) {
+  async function open(rows, options = {}, search = compare) {
     const report = scratch('report.html');
-    const comparison = await compare(rows, { target: 'y', predictions: true, report, ...options });
+    const comparison = await search(rows, { target: 'y', predictions: true, report, ...options });
     const page = await browser.newPage({ viewport: { width: 375, height: 700 } });
     const url = pathToFileURL(report).href;
     const problems = [];
@@ -53,6 +53,35 @@ describe.skipIf(!executablePath)('a report in Chromium', { timeout: 60_000 }, ()
     expect(await page.locator('td').allTextContents()).toContain(MARKUP);
     expect(await page.locator('img').count()).toBe(0);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+  });
+
+  test('the headline names the final model, and the page says what the scores describe', async () => {
+    // The rule turns round in the latest fifth, which shuffled rows hide.
+    const rows = mixedRows('regression', 600).map(({ a }, day) => ({
+      day: new Date(Date.UTC(2020, 0, day + 1)),
+      a,
+      y: day < 480 ? a : -a,
+    }));
+    const {
+      page,
+      comparison: training,
+      problems,
+    } = await open(rows, { models: ['gradient-boosting'] }, train);
+    expect(await page.textContent('.headline')).toContain('The final model is gradient-boosting');
+    const verdict = await page.textContent('.verdict');
+    expect(verdict).toContain(`On the holdout, r2 is ${training.holdout.metrics.r2.toFixed(4)}`);
+    expect(verdict).toContain('fitted again on all 600 rows');
+    expect(verdict).toContain(training.latest.score.toFixed(4));
+    expect(await page.textContent('main')).toContain('This is the final model, on holdout rows');
+    expect(problems).toEqual([]);
+  });
+
+  test('the headline names the chosen model where another leads', async () => {
+    const models = [{ model: 'random-forest', trees: [40, 41, 42, 43, 44, 45] }];
+    const { page, comparison } = await open(mixedRows('binary'), { models, select: 'one-se' });
+    expect(comparison.selected).toBeGreaterThan(0);
+    const { trees } = comparison.results[comparison.selected].params;
+    expect(await page.textContent('.headline')).toContain(`trees\u00a0=\u00a0${trees}`);
   });
 
   test('the keyboard moves the threshold and sorts the leaderboard', async () => {
