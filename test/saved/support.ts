@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { FittedModel } from '../../src/api/model';
-import { fitModel } from '../../src/core/native/engine';
+import { fitModel, saveModels } from '../../src/core/native/engine';
 import { loadFrame } from '../../src/data/load';
+import { loadPredictor } from '../../src/model/saved/load';
 import { mixedRows } from '../support/tables';
 
 /** Fresh rows, some with what training never saw. */
@@ -53,6 +54,16 @@ export async function groupedModel() {
     warnings: [{ code: 'ONE_CLASS', message: 'A group has one class.' }],
   });
   return { model, rows };
+}
+
+/** All that a model file holds, but for the scores, which rightly depend on the holdout. */
+export async function modelWithoutScores(path) {
+  const { parts, ...header } = await loadPredictor(path);
+  return {
+    ...header,
+    parts: parts.map(({ engine, scores, ...part }) => part),
+    engines: await saveModels(parts.map(({ engine }) => engine)),
+  };
 }
 
 /** Corrects a file's length and checksum, in place. */

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import {
   bestThreshold,
@@ -10,6 +9,7 @@ import {
   threeWaySplit,
   train,
 } from '../../src';
+import { modelWithoutScores } from '../saved/support';
 import { failure, outputs, warningCodes } from '../support/expect';
 import { DATA, dataFile, runCommand, scratchFolder } from '../support/files';
 import { mixedRows, range } from '../support/tables';
@@ -74,7 +74,10 @@ describe.each([false, true])('with validation %s', (validation) => {
       });
       await model.save(scratch(name));
       const results = comparison.results.map(({ seconds, ...rest }) => rest);
-      return [holdout.metrics.auc, { results, threshold, file: readFileSync(scratch(name)) }];
+      return [
+        holdout.metrics.auc,
+        { results, threshold, file: await modelWithoutScores(scratch(name)) },
+      ];
     };
     const [[auc, made], [alteredAuc, alteredMade]] = [
       await run(timed, 'first'),

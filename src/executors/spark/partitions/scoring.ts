@@ -137,7 +137,6 @@ export function evaluationOf(
   const estimates = scores.map((score) => ({
     score,
     interval: [NaN, NaN] as [number, number],
-    defined: 0,
   }));
   return toEvaluation(schema, { estimates, confusion }, { threshold, rows, bootstrap: 0 });
 }
