@@ -4,6 +4,7 @@
 #include "binding/requests.h"
 #include "binding/values.h"
 #include "data/copies.h"
+#include "data/outliers.h"
 #include "engine/leaks.h"
 #include "engine/plan.h"
 
@@ -43,6 +44,17 @@ const Export plan("planVisits", [](const Napi::CallbackInfo& info) {
 const Export leaks("findLeaks", [](const Napi::CallbackInfo& info) {
   return startJob(info[1], [data = toDataset(info[0])](Context& context, const Emit&) -> Message {
     return [found = findLeaks(context, data)](Napi::Env env) { return toArray(env, found); };
+  });
+});
+
+const Export outliers("findOutliers", [](const Napi::CallbackInfo& info) {
+  return startJob(info[1], [values = share<double>(info[0])](Context&, const Emit&) -> Message {
+    return [found = findOutliers(values)](Napi::Env env) {
+      Napi::Object object = Napi::Object::New(env);
+      object.Set("rows", toArray(env, found.rows));
+      object.Set("median", found.median);
+      return object;
+    };
   });
 });
 

@@ -18,6 +18,9 @@ SelectionRequest toSelectionRequest(const Napi::Object& object, const Search& se
   for (const Unit& unit : search.units) request.tests.push_back(unit.test);
   request.absoluteError = object.Get("absoluteError").ToBoolean();
   request.limits = toVector(object.Get("limits"), toNumber);
+  request.splitWeights = toVector(object.Get("splitWeights"), toNumber);
+  if (request.splitWeights.size() != request.tests.size())
+    throw Error("INTERNAL", "The weights do not match the splits.");
   request.entrants = toVector(object.Get("entrants"), [&](const Napi::Value& value) {
     const auto fields = value.As<Napi::Object>();
     Entrant entrant{toSize(fields.Get("family")),

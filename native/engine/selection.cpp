@@ -50,7 +50,8 @@ class Chooser {
     const size_t step = places.size() / kMostRows + 1;
     for (size_t i = 0; i < places.size(); i += step) {
       places_.push_back(places[i]);
-      weights_.push_back(weightAt(request.truth.weights, rowOf(places[i])));
+      weights_.push_back(weightAt(request.truth.weights, rowOf(places[i])) *
+                         request.splitWeights[places[i].split]);
     }
   }
 

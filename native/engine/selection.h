@@ -21,6 +21,7 @@ struct Entrant {
 struct SelectionRequest {
   Truth truth;
   std::vector<SharedSpan<uint32_t>> tests;  // each split's rows
+  std::vector<double> splitWeights;         // how much those rows count
   std::vector<Entrant> entrants;
   bool absoluteError = false;  // in regression, in place of the squared error; else the log loss
   std::vector<double> limits;  // on the members' summed costs

@@ -131,6 +131,12 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
     parse: ([text]) => parseSpec(text, 'method', ['column']),
   },
   'keep-copies-together': { help: 'Keep rows with the same features on one side of a split' },
+  'no-keep-copies-together': {
+    help: 'Split copies of a row like any other rows',
+    option: 'keepCopiesTogether',
+    parse: () => false,
+  },
+  'keep-outliers': { help: 'Keep the few targets that lie far beyond all others' },
   metric: { value: 'NAME', help: 'What ranks the models (auc, or r2)' },
   task: { value: 'TASK', help: 'classification or regression' },
   positive: { value: 'LABEL', help: 'The positive class' },
@@ -162,7 +168,7 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   report: { value: 'PATH', help: 'Write an HTML page about the result' },
   'time-limit': {
     value: 'SECONDS',
-    help: 'Stop the search, and keep what has finished',
+    help: 'End the whole call in this time, with the best that has finished',
     parse: asNumber,
   },
   checkpoint: { value: 'PATH', help: 'Log finished fits here, and resume from it' },

@@ -13,6 +13,17 @@ const BESIDE: Record<string, MetricName[]> = {
   regression: ['r2', 'rmse', 'mae'],
 };
 
+const SELECTED: Record<NonNullable<ComparisonData['selectedBy']>, (place: string) => string> = {
+  ensemble: (place) =>
+    `The ensemble, ${place}, is selected: it scores about as well, and the leader may be first by luck.`,
+  'one-se': (place) => `The simplest within one standard error of the leader is ${place}.`,
+  'later-splits': (place) =>
+    `${place} is selected: it does best on the later splits, which train on more rows.`,
+  'finished-splits': (place) =>
+    `${place} is selected: it did clearly best on the splits that it had time for.`,
+  time: (place) => `${place} is selected: it is the best that could be fitted in the time left.`,
+};
+
 function heading({
   task,
   target,
@@ -23,6 +34,7 @@ function heading({
   splits,
   results,
   metric,
+  copiedRows,
 }: ComparisonData): string[] {
   const kind =
     positive !== null
@@ -34,6 +46,9 @@ function heading({
   return [
     `Target ${show(target)}: ${task}${kind}`,
     `${counted(rows, 'row')}, ${counted(features.length, 'feature')}, ${counted(count, `${splits.method} split`)}`,
+    ...(copiedRows
+      ? [`Copies of a row stay on one side of every split (${counted(copiedRows, 'row')})`]
+      : []),
   ];
 }
 
@@ -112,16 +127,10 @@ export function leaderboard(comparison: ComparisonData): string {
     .filter(({ error }) => error)
     .map((result) => printable(`${candidateText(result)} failed: ${result.error}`));
   const notRun = comparison.leftOut.map(({ model, reason }) => `Not run: ${model} (${reason}).`);
-  const { selected } = comparison;
+  const { selected, selectedBy } = comparison;
   const notes = [
     ...(results.some(({ tied }) => tied) ? ['≈ The folds cannot tell this from the leader.'] : []),
-    ...(selected > 0
-      ? [
-          results[selected].model === 'ensemble'
-            ? `The ensemble, #${selected + 1}, is selected: it is as good within chance, and less a matter of luck.`
-            : `The simplest within one standard error of the leader is #${selected + 1}.`,
-        ]
-      : []),
+    ...(selectedBy ? [SELECTED[selectedBy](`#${selected + 1}`)] : []),
     ...failures,
     ...notRun,
   ];

@@ -6,11 +6,12 @@ import { createInterface } from 'node:readline';
 import { FoldraceError } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
 import { isRecord } from '../core/options';
+import type { Candidate } from '../model/specs/candidates';
 import type { Fingerprint } from './fingerprint';
 import type { Scoreboard } from './scoreboard';
 
 const MAGIC = 'foldrace-checkpoint ';
-const VERSION = 2;
+const VERSION = 3;
 const CHECKSUM_LENGTH = 16;
 
 const checksum = (json: string): string =>
@@ -33,16 +34,24 @@ function openLine(line: string): Record<string, unknown> | undefined {
   }
 }
 
-function encodeOutcome({ scores, predictions, ...rest }: Outcome): object {
+/** What a candidate is called in the log, whatever its place among the others. */
+const nameOf = ({ model, params }: Candidate): string =>
+  checksum(JSON.stringify([model, Object.entries(params).sort()]));
+
+function encodeOutcome({ scores, predictions, ...rest }: Outcome, { board }: Restorable): object {
   const bytes =
     predictions && Buffer.from(predictions.buffer, predictions.byteOffset, predictions.byteLength);
   // As text, since JSON has no NaN or infinity.
   return {
     ...rest,
+    candidate: nameOf(board.candidates[rest.candidate]),
     scores: scores.map((score) => (Object.is(score, -0) ? '-0' : String(score))),
     predictions: bytes?.toString('base64'),
   };
 }
+
+const isIndex = (value: unknown, bound: number): value is number =>
+  Number.isInteger(value) && (value as number) >= 0 && (value as number) < bound;
 
 /** What a checkpoint's entries are checked against, and restored to. */
 export interface Restorable {
@@ -51,17 +60,17 @@ export interface Restorable {
   predictionLength(split: number): number;
 }
 
-function decodeOutcome(saved: unknown, target: Restorable): Outcome | undefined {
+/** `placeOf` gives a logged candidate's place on the board: -1 where it has none, undefined where it is invalid. */
+function decodeOutcome(
+  saved: unknown,
+  target: Restorable,
+  placeOf: (candidate: unknown) => number | undefined,
+): Outcome | undefined {
   if (!isRecord(saved)) return undefined;
-  const { split, candidate, seconds, scores, warning, predictions } = saved as unknown as Outcome;
-  const { candidates, splitCount, metrics } = target.board;
-  const isIndex = (value: number, bound: number): boolean =>
-    Number.isInteger(value) && value >= 0 && value < bound;
-  if (
-    !isIndex(split, splitCount) ||
-    !isIndex(candidate, candidates.length) ||
-    !Number.isFinite(seconds)
-  )
+  const { split, seconds, scores, warning, predictions } = saved as unknown as Outcome;
+  const { splitCount, metrics } = target.board;
+  const candidate = placeOf(saved.candidate);
+  if (!isIndex(split, splitCount) || candidate === undefined || !Number.isFinite(seconds))
     return undefined;
   if (
     !Array.isArray(scores) ||
@@ -93,7 +102,7 @@ function readHeader(
   const header = openLine(line.slice(MAGIC.length));
   if (!header || typeof header.version !== 'number' || !isRecord(header.fingerprint))
     throw refusal(path, 'has a damaged first line');
-  if (header.version !== 1 && header.version !== VERSION) {
+  if (!isIndex(header.version - 1, VERSION)) {
     throw refusal(
       path,
       `is of format ${header.version}, and this release reads formats up to ${VERSION}`,
@@ -102,53 +111,84 @@ function readHeader(
   return { version: header.version, fingerprint: header.fingerprint };
 }
 
-/** Undefined where there is no checkpoint yet, or none that can be read: opening it says why. */
-export async function checkpointVersion(path: string): Promise<number | undefined> {
-  const input = createReadStream(path, { end: 4096 });
-  try {
-    for await (const line of createInterface({ input })) return readHeader(path, line).version;
-  } catch {
-    return undefined;
-  } finally {
-    input.destroy();
-  }
-}
+/** These have other defaults, or predict otherwise, than they did in formats 1 and 2. */
+const CHANGED_LEARNERS = ['gradient-boosting', 'mlp', 'ensemble'];
 
-function checkHeader(path: string, line: string, expected: Fingerprint): void {
-  const { fingerprint } = readHeader(path, line);
-  const differing = Object.keys(expected).filter((part) => fingerprint[part] !== expected[part]);
-  if (differing.length > 0)
-    throw refusal(path, `is from a search with other ${differing.join(' and ')}`);
-}
+/** How the lines under a header name their candidates: by name, by place, by places in another list, or uselessly. */
+type Naming = 'name' | 'place' | 'other-places' | 'other-search';
 
-/** Returns how many lines were damaged, and so skipped. */
-async function restore(
+function namingUnder(
   path: string,
-  expected: Fingerprint,
+  line: string,
+  { fingerprint, isOpen }: Expected,
   targets: Restorable[],
-): Promise<number> {
+): Naming {
+  const { version, fingerprint: found } = readHeader(path, line);
+  const { underivedOptions, ...expected } = fingerprint;
+  if (version === 1) expected.options = underivedOptions;
+  const differing = Object.keys(expected).filter((part) => found[part] !== expected[part]);
+  // An earlier release may have read or split the same table otherwise, which its hashes cannot tell from another table.
+  const refused = differing.filter((part) =>
+    version < VERSION ? part === 'seed' : part !== 'models' || !isOpen,
+  );
+  if (refused.length > 0)
+    throw refusal(path, `is from a search with other ${refused.join(' and ')}`);
+  if (version === VERSION) return 'name';
+  if (differing.includes('data') || differing.includes('splits')) return 'other-search';
+  const hasChanged = targets.some(({ board }) =>
+    board.candidates.some(({ model }) => CHANGED_LEARNERS.includes(model)),
+  );
+  return differing.length > 0 || hasChanged ? 'other-places' : 'place';
+}
+
+export interface Expected {
+  fingerprint: Fingerprint;
+  /** Whether foldrace chooses the candidates, so that they may differ from run to run. */
+  isOpen: boolean;
+}
+
+interface Restored {
+  /** How the last lines were named. Undefined where the file is empty. */
+  naming?: Naming;
+  damagedLines: number;
+  /** For each search, the outcomes of an earlier format whose candidates are not known. */
+  earlier: Outcome[][];
+}
+
+/** Adds what it can to the scoreboards. A later header, where there is one, begins the lines of a later format. */
+async function restore(path: string, expected: Expected, targets: Restorable[]): Promise<Restored> {
+  const restored: Restored = { damagedLines: 0, earlier: targets.map(() => []) };
+  const places = targets.map(
+    ({ board }) => new Map(board.candidates.map((each, place) => [nameOf(each), place])),
+  );
+  const placeIn = (search: number) => (candidate: unknown) => {
+    if (restored.naming === 'name')
+      return typeof candidate === 'string' ? (places[search].get(candidate) ?? -1) : undefined;
+    const count = restored.naming === 'place' ? targets[search].board.candidates.length : Infinity;
+    return isIndex(candidate, count) ? candidate : undefined;
+  };
   const input = createReadStream(path);
-  let damaged = 0;
-  let first = true;
   try {
     for await (const line of createInterface({ input })) {
-      if (first) checkHeader(path, line, expected);
-      else if (line !== '') {
-        const { search, outcomes } = openLine(line) ?? {};
-        const target = typeof search === 'number' ? targets[search] : undefined;
-        const decoded =
-          target && Array.isArray(outcomes)
-            ? outcomes.map((each) => decodeOutcome(each, target))
-            : [undefined];
-        if (decoded.includes(undefined)) damaged++;
-        else for (const outcome of decoded) target?.board.add(outcome as Outcome);
+      if (!restored.naming || (line.startsWith(MAGIC) && openLine(line.slice(MAGIC.length)))) {
+        restored.naming = namingUnder(path, line, expected, targets);
+        continue;
       }
-      first = false;
+      if (line === '' || restored.naming === 'other-search') continue;
+      const { search, outcomes } = openLine(line) ?? {};
+      if (!isIndex(search, targets.length) || !Array.isArray(outcomes)) {
+        restored.damagedLines++;
+        continue;
+      }
+      const decoded = outcomes.map((each) => decodeOutcome(each, targets[search], placeIn(search)));
+      if (!decoded.every((each) => each !== undefined)) restored.damagedLines++;
+      else if (restored.naming === 'other-places') restored.earlier[search].push(...decoded);
+      else for (const each of decoded) if (each.candidate >= 0) targets[search].board.add(each);
     }
   } finally {
     input.destroy();
   }
-  return damaged;
+  return restored;
 }
 
 function ioError(path: string, cause: unknown): FoldraceError {
@@ -167,23 +207,26 @@ export class Checkpoint {
   private constructor(
     private readonly path: string,
     private readonly file: FileHandle,
-    readonly damagedLines: number,
+    private readonly targets: Restorable[],
+    readonly restored: Restored,
   ) {}
 
   /** Creates the file, or adds what it holds to the targets' scoreboards. */
-  static async open(
-    path: string,
-    fingerprint: Fingerprint,
-    targets: Restorable[],
-  ): Promise<Checkpoint> {
+  static async open(path: string, expected: Expected, targets: Restorable[]): Promise<Checkpoint> {
     let file: FileHandle | undefined;
     try {
       file = await open(path, 'a');
-      const fresh = (await file.stat()).size === 0;
-      const damaged = fresh ? 0 : await restore(path, fingerprint, targets);
+      const isFresh = (await file.stat()).size === 0;
+      const restored: Restored = isFresh
+        ? { damagedLines: 0, earlier: [] }
+        : await restore(path, expected, targets);
+      const { underivedOptions: _, ...fingerprint } = expected.fingerprint;
+      const header = MAGIC + sealLine({ version: VERSION, fingerprint });
       // A run that was killed may have left half a line.
-      await file.appendFile(fresh ? MAGIC + sealLine({ version: VERSION, fingerprint }) : '\n');
-      return new Checkpoint(path, file, damaged);
+      await file.appendFile(
+        (restored.naming ? '\n' : '') + (restored.naming === 'name' ? '' : header),
+      );
+      return new Checkpoint(path, file, targets, restored);
     } catch (cause) {
       await file?.close();
       throw ioError(path, cause);
@@ -193,7 +236,10 @@ export class Checkpoint {
   /** One line for all of the outcomes, so that candidates fitted together are kept together. */
   append(search: number, outcomes: Outcome[]): void {
     if (this.failure) return;
-    const line = sealLine({ search, outcomes: outcomes.map(encodeOutcome) });
+    const line = sealLine({
+      search,
+      outcomes: outcomes.map((each) => encodeOutcome(each, this.targets[search])),
+    });
     this.writing = this.writing
       .then(() => this.file.appendFile(line))
       .catch((cause) => {

@@ -39,7 +39,7 @@ export interface Result {
   metrics: Record<MetricName, Summary>;
   /** Of the corrected paired test against the leader. Only for finished results after the first. */
   pValue?: number;
-  /** Whether the folds cannot tell this result from the leader, at the 5% level. */
+  /** Whether this result is close to the leader, and the folds cannot tell them apart at the 5% level. */
   tied?: boolean;
   /** Estimates of the time to predict one row, and of the saved model's size. Only at an `effort` of `good` or `best`, or with `maxRowMicroseconds`. */
   rowMicroseconds?: number;
@@ -62,6 +62,8 @@ export interface ComparisonData {
   /** How a model fitted on all of these rows treats each column. */
   treatments: ColumnTreatment[];
   splits: ResolvedSplitSpec;
+  /** Where copies of a row were kept on one side of every split: how many rows repeat an earlier one. */
+  copiedRows?: number;
   seed: number;
   /** The time that the search took. */
   seconds: number;
@@ -70,6 +72,8 @@ export interface ComparisonData {
   leftOut: LeftOut[];
   /** The place in `results` of the one that `select` takes. */
   selected: number;
+  /** Why, where it is not the first: as a close `ensemble`, by `one-se`, for its `later-splits`, for the `finished-splits` of a search that was stopped, or as the best with `time` left for its final fit. */
+  selectedBy?: 'ensemble' | 'one-se' | 'later-splits' | 'finished-splits' | 'time';
   /** Best first. */
   results: Result[];
 }

@@ -4,27 +4,43 @@ import { publicClasses, type Schema } from '../model/problem/problem';
 import { type Candidate, candidateText } from '../model/specs/candidates';
 import { familyKey } from '../model/specs/families';
 import type { ComparisonData, OutOfFold, Result } from './comparison';
-import { markTies, selectedPlace } from './deciding';
+import { markTies, select, trustIn } from './deciding';
+import { isSoleMember } from './ensemble';
 import { type CompareOptions, usesPortfolio } from './options';
 import { rank, resultWarnings } from './results';
 import type { Scoreboard } from './scoreboard';
+import { mean } from './statistics';
 
 interface SearchFacts
   extends Pick<
     ComparisonData,
-    'rows' | 'splits' | 'seconds' | 'warnings' | 'leftOut' | 'treatments'
+    'rows' | 'splits' | 'copiedRows' | 'seconds' | 'warnings' | 'leftOut' | 'treatments'
   > {
-  /** The mean ratio of a split's test rows to its training rows. */
-  testToTrain: number;
+  /** The rows on each side of each split. */
+  sizes: { train: number; test: number }[];
   footprintOf?: (candidate: Candidate) => Footprint;
   predictionsOf?: (candidate: number) => OutOfFold;
+}
+
+const hasScore = ({ metrics }: Result): boolean =>
+  Object.values(metrics).some(({ count }) => count > 0);
+
+/** How many seconds too long a result's fit is for the time that is left. An ensemble was made to fit. */
+function lateness(board: Scoreboard): (result: Result) => number {
+  if (board.affordable === Infinity) return () => 0;
+  const seconds = board.fitSeconds();
+  const byParams = new Map(board.candidates.map(({ params }, at) => [params, seconds[at]]));
+  return ({ model, params }) =>
+    model === 'ensemble' ? 0 : Math.max(0, (byParams.get(params) as number) - board.affordable);
 }
 
 /** The best of each family, with the time of all. A search that is meant to run out of time leaves out what it never reached. */
 function condense(ranked: Result[], { effort }: CompareOptions): Result[] {
   const byFamily = new Map<string, Result>();
   for (const [place, result] of ranked.entries()) {
-    if (place > 0 && effort === 'best' && result.status === 'timed-out') continue;
+    if (isSoleMember(result)) continue;
+    if (place > 0 && effort === 'best' && result.status === 'timed-out' && !hasScore(result))
+      continue;
     const best = byFamily.get(familyKey(result));
     if (best) best.seconds += result.seconds;
     else byFamily.set(familyKey(result), result);
@@ -39,7 +55,7 @@ export function toFinalComparison(
   options: CompareOptions,
   facts: SearchFacts,
 ): ComparisonData {
-  const { rows, splits, seconds, warnings, leftOut, testToTrain, predictionsOf } = facts;
+  const { rows, splits, seconds, warnings, leftOut, sizes, predictionsOf } = facts;
   const { metric } = board;
   const ranked = rank(
     board.candidates.map((_, index) => ({
@@ -55,7 +71,11 @@ export function toFinalComparison(
       Object.assign(result, { rowMicroseconds, bytes: Math.round(bytes) });
     }
   }
-  markTies(results, metric, testToTrain);
+  markTies(results, metric, mean(sizes.map(({ train, test }) => test / train)));
+  const trust = trustIn(
+    splits,
+    sizes.map(({ train }) => train),
+  );
   return {
     task: schema.task,
     target: schema.target,
@@ -65,11 +85,12 @@ export function toFinalComparison(
     features: schema.features.map(({ name }) => name),
     treatments: facts.treatments,
     splits,
+    ...(facts.copiedRows && { copiedRows: facts.copiedRows }),
     seed: options.seed ?? 0,
     seconds,
     warnings: [...warnings, ...resultWarnings(board, results)],
     leftOut,
-    selected: selectedPlace(results, metric, options),
+    ...select(results, { metric, trust, lateness: lateness(board) }, options),
     results,
   };
 }
@@ -84,11 +105,12 @@ export function requireSuccess(comparison: ComparisonData): ComparisonData {
 }
 
 /** The result to fit the final model from. */
-export function chosenResult({ results, selected, metric }: ComparisonData): Result {
-  const chosen = results[selected];
-  if (chosen.status === 'ok' || chosen.metrics[metric].count > 0) return chosen;
+export function chosenResult({ results, selected }: ComparisonData): Result {
+  const isCutShort = results.some(({ status }) => status === 'timed-out');
+  if (!isCutShort || results.some((each) => each.model !== 'baseline' && hasScore(each)))
+    return results[selected];
   throw new FoldraceError(
     'FIT_FAILED',
-    'No candidate finished a split within `timeLimit`. Raise it, or choose cheaper models.',
+    'No model finished a split within `timeLimit`. Raise it, or use fewer rows or cheaper models.',
   );
 }

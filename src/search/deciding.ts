@@ -1,13 +1,27 @@
 // Which candidates the folds cannot tell from the leader, and which one to take.
-import type { MetricName } from '../metrics/catalog';
+import { METRICS, type MetricName } from '../metrics/catalog';
 import { type Candidate, membersOf } from '../model/specs/candidates';
 import { findLearner } from '../model/specs/catalog';
-import type { Result } from './comparison';
+import type { ResolvedSplitSpec } from '../splits/spec';
+import type { ComparisonData, Result } from './comparison';
+import { isSoleMember } from './ensemble';
 import type { CompareOptions } from './options';
+import { errorOf } from './score-error';
 import { merit } from './scoreboard';
-import { correctedP, pairedDifferences, sampleVariance } from './statistics';
+import { correctedP, mean, pairedDifferences, sampleVariance } from './statistics';
 
 const SIGNIFICANCE = 0.05;
+/** With this many times the leader's error a result is no tie, however much the folds vary. */
+const FAR_BEHIND = 1.25;
+/** Up to this many times another's error, a result is about as good. */
+const CLOSE = 1.03;
+/** Between scores that end at 1, a gap this small never matters. */
+const NEGLIGIBLE = 0.002;
+
+function isFarBehind(metric: MetricName, score: number, leader: number): boolean {
+  if (METRICS[metric].higherIsBetter && leader - score <= NEGLIGIBLE) return false;
+  return errorOf(metric, score) > FAR_BEHIND * errorOf(metric, leader);
+}
 
 /** The learner's rank, and then its settings, the most telling first. Lower is simpler. */
 function complexity({ model, params }: Candidate): number[] {
@@ -29,42 +43,106 @@ function isSimpler(a: Candidate, b: Candidate): boolean {
 
 /** Tests each finished result against the first. */
 export function markTies(ranked: Result[], metric: MetricName, testToTrain: number): void {
-  const leader = ranked[0].metrics[metric].folds;
+  const leader = ranked[0].metrics[metric];
   for (const result of ranked.slice(1).filter(({ status }) => status === 'ok')) {
     result.pValue = correctedP(
-      pairedDifferences(leader, result.metrics[metric].folds),
+      pairedDifferences(leader.folds, result.metrics[metric].folds),
       testToTrain,
     );
-    result.tied = !(result.pValue < SIGNIFICANCE);
+    const isFar = isFarBehind(metric, result.metrics[metric].mean, leader.mean);
+    result.tied = !(result.pValue < SIGNIFICANCE) && !isFar;
   }
 }
 
-/** The place of the simplest result within one standard error of the first (Breiman et al., 1984). */
-function simplestWithinOneError(ranked: Result[], metric: MetricName): number {
+/** The simplest result within one standard error of the first (Breiman et al., 1984). */
+function simplestWithinOneError(ranked: Result[], metric: MetricName): Result {
   const scores = ranked[0].metrics[metric].folds.filter(Number.isFinite);
   const error = Math.sqrt(sampleVariance(scores) / scores.length);
   const floor = merit(metric, ranked[0].metrics[metric].mean) - error;
-  let simplest = 0;
-  for (const [place, result] of ranked.entries()) {
-    const close = result.status === 'ok' && merit(metric, result.metrics[metric].mean) >= floor;
-    if (close && isSimpler(result, ranked[simplest])) simplest = place;
-  }
-  return simplest;
+  return ranked
+    .filter(
+      ({ status, metrics }) => status === 'ok' && merit(metric, metrics[metric].mean) >= floor,
+    )
+    .reduce((simplest, each) => (isSimpler(each, simplest) ? each : simplest), ranked[0]);
 }
 
 /**
- * Unless a rule is named, the ensemble is taken where the folds cannot tell it from the leader: the
- * best of many single scores is partly luck, and the ensemble's is not.
+ * How much each split says about the final model, where they differ. In time order the first splits
+ * train on few rows and are the furthest in the past, and each of those counts against them.
  */
-export function selectedPlace(
-  ranked: Result[],
-  metric: MetricName,
-  { select, ensemble }: CompareOptions,
-): number {
-  if (select === 'one-se') return simplestWithinOneError(ranked, metric);
-  if (select === 'best' || !ensemble || ranked[0].model === 'ensemble') return 0;
-  return Math.max(
-    0,
-    ranked.findIndex(({ model, tied }) => model === 'ensemble' && tied),
+export function trustIn({ method }: ResolvedSplitSpec, trainRows: number[]): number[] | undefined {
+  return method === 'time-series' ? trainRows.map((rows) => rows ** 2) : undefined;
+}
+
+export interface Judging {
+  metric: MetricName;
+  trust?: number[];
+  /** By how many seconds a result is too slow for the time that is left; 0 where it is not. */
+  lateness(result: Result): number;
+}
+
+/** A result's error as a multiple of another's, on the splits that both have. NaN where there are none. */
+function errorRatio(result: Result, other: Result, { metric, trust }: Judging): number {
+  const [own, others] = [result, other].map(({ metrics }) => metrics[metric].folds);
+  const splits = [...own.keys()].filter((split) => !Number.isNaN(own[split] + others[split]));
+  const errorOn = (scores: number[]): number => errorOf(metric, mean(scores));
+  if (!trust)
+    return (
+      errorOn(splits.map((split) => own[split])) / errorOn(splits.map((split) => others[split]))
+    );
+  // Periods differ in how hard they are, so each gives a ratio of its own.
+  const floor = METRICS[metric].higherIsBetter ? NEGLIGIBLE : Number.MIN_VALUE;
+  const logError = (score: number): number => Math.log(errorOf(metric, score) + floor);
+  const logRatios = splits.map((at) => trust[at] * (logError(own[at]) - logError(others[at])));
+  return Math.exp(mean(logRatios) / mean(splits.map((split) => trust[split])));
+}
+
+/** The best of many single scores is partly luck, and the ensemble's is not. So it may be a little behind. */
+function isGoodEnough(ensemble: Result, leader: Result, judging: Judging): boolean {
+  const ratio = errorRatio(ensemble, leader, judging);
+  if (!(ratio > CLOSE)) return true;
+  // The log loss uses every row's probability, so it is steadier than a score of ranks or labels.
+  const hasBetterProbabilities =
+    'logLoss' in ensemble.metrics &&
+    errorRatio(ensemble, leader, { ...judging, metric: 'logLoss' }) <= 1;
+  return hasBetterProbabilities && !!ensemble.tied;
+}
+
+/** Those whose final fit there is time for. Failing that the quickest, since the baseline is no answer. */
+function affordable(ranked: Result[], { metric, lateness }: Judging): Result[] {
+  const scored = ranked.filter(
+    ({ status, metrics }) =>
+      status === 'ok' || (status === 'timed-out' && metrics[metric].count > 0),
   );
+  const least = scored
+    .filter((each) => each.model !== 'baseline' && !isSoleMember(each))
+    .reduce((seconds, each) => Math.min(seconds, lateness(each)), Infinity);
+  return scored.filter((each) => lateness(each) <= least && !isSoleMember(each));
+}
+
+type Selection = Pick<ComparisonData, 'selected' | 'selectedBy'>;
+
+/** The result to take. By default it is never clearly worse than another that there is time to fit. */
+export function select(ranked: Result[], judging: Judging, options: CompareOptions): Selection {
+  const pool = affordable(ranked, judging);
+  if (pool.length === 0) return { selected: 0 };
+  let chosen = pool[0];
+  let selectedBy: Selection['selectedBy'] = 'time';
+  const prefer = (result: Result, reason: Selection['selectedBy']): void => {
+    if (result !== chosen) [chosen, selectedBy] = [result, reason];
+  };
+  const finished = pool.filter(({ status }) => status === 'ok');
+  if (options.select === 'one-se') prefer(simplestWithinOneError(pool, judging.metric), 'one-se');
+  if (options.select === undefined) {
+    for (const result of judging.trust ? finished : [])
+      if (errorRatio(result, chosen, judging) < 1) prefer(result, 'later-splits');
+    const ensemble = options.ensemble && finished.find(({ model }) => model === 'ensemble');
+    if (ensemble && isGoodEnough(ensemble, chosen, judging)) prefer(ensemble, 'ensemble');
+  }
+  for (const result of pool.filter(({ status }) => status !== 'ok')) {
+    const margin = chosen.model === 'baseline' ? 1 : 1 / CLOSE ** 2;
+    if (errorRatio(result, chosen, judging) < margin) prefer(result, 'finished-splits');
+  }
+  const selected = ranked.indexOf(chosen);
+  return selected > 0 ? { selected, selectedBy } : { selected };
 }

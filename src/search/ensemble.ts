@@ -1,34 +1,37 @@
 // After a search: the weighted average of its candidates that predicts best, as one more candidate.
 import { type Outcome, type SearchRequest, selectEnsemble } from '../core/native/engine';
-import { type Candidate, ensembleOf } from '../model/specs/candidates';
-import { familyKey } from '../model/specs/families';
+import { type Candidate, ensembleOf, membersOf } from '../model/specs/candidates';
 import type { Estimator } from '../model/specs/footprint';
 import type { CompareOptions } from './options';
-import type { Scoreboard } from './scoreboard';
-
-/** A fit on all rows takes about this much longer than one on a split's. */
-const FINAL_FIT_FACTOR = 1.4;
-
-/** The time that there is for the final fit. */
-export interface Allowance {
-  seconds: number;
-  threads: number;
-}
+import { type Scoreboard, summarize } from './scoreboard';
+import type { Allowance } from './time-limit';
 
 export interface Finished {
-  candidate: Candidate;
+  /** Its place on the scoreboard. */
+  place: number;
   /** One for each split, with its predictions. */
   outcomes: Outcome[];
 }
 
-/** For each candidate, the time of one fit. Alone, it may take all of its family's. */
-function secondsAlone(finished: Finished[], keys: string[]): number[] {
-  const byFamily = new Map<string, number>();
-  for (const [at, { outcomes }] of finished.entries()) {
-    const seconds = outcomes.reduce((sum, each) => sum + each.seconds, 0) / outcomes.length;
-    byFamily.set(keys[at], (byFamily.get(keys[at]) ?? 0) + seconds);
-  }
-  return keys.map((key) => byFamily.get(key) as number);
+/**
+ * How much each split's rows count in choosing the members. Where splits differ in `trust`, each is
+ * also scaled by its lowest loss, so that one hard period does not decide for all.
+ */
+function splitWeights(board: Scoreboard, finished: Finished[], trust?: number[]): number[] {
+  const loss = board.metrics.includes('logLoss')
+    ? 'logLoss'
+    : board.metric === 'mae'
+      ? 'mae'
+      : 'mse';
+  const losses = finished.map(({ place }) => board.scores(place, loss));
+  return losses[0].map((_, split) => {
+    if (!trust) return 1;
+    const lowest = losses.reduce((least, each) => Math.min(least, each[split]), Infinity);
+    const usual = summarize(losses.map((each) => each[split])).mean;
+    // A period that one candidate predicts perfectly must not outweigh the others.
+    const scale = Math.max(lowest, loss === 'logLoss' ? 0.1 : usual / 100);
+    return scale > 0 ? trust[split] / scale : 0;
+  });
 }
 
 /** Adds the ensemble to the board, and returns its place there, if any candidate is within the limits. */
@@ -36,51 +39,55 @@ export async function enterEnsemble(
   board: Scoreboard,
   finished: Finished[],
   request: SearchRequest,
-  estimator: Estimator,
-  allowance: Allowance,
+  { estimator, allowance, trust }: { estimator: Estimator; allowance: Allowance; trust?: number[] },
   { maxRowMicroseconds = Infinity, signal, threads }: CompareOptions,
 ): Promise<number | undefined> {
-  const keys = finished.map(({ candidate }) => familyKey(candidate));
-  const families = new Map([...new Set(keys)].map((key, index) => [key, index]));
-  const seconds = secondsAlone(finished, keys);
-  const longest = allowance.seconds / FINAL_FIT_FACTOR;
-  const entrants = finished.map(({ candidate, outcomes }, at) => ({
-    family: families.get(keys[at]) as number,
+  const seconds = board.fitSeconds();
+  const entrants = finished.map(({ place, outcomes }) => ({
+    family: board.familyOf(place),
     predictions: outcomes.map(({ predictions }) => predictions as Float64Array),
-    // One member may not keep more than one thread busy.
     costs: [
-      estimator.footprint(candidate).rowMicroseconds,
-      seconds[at] > longest ? Number.MAX_VALUE : seconds[at],
+      maxRowMicroseconds < Infinity
+        ? estimator.footprint(board.candidates[place]).rowMicroseconds
+        : 0,
+      seconds[place] > allowance.each ? Number.MAX_VALUE : seconds[place],
     ],
   }));
-  const limits = [maxRowMicroseconds, longest * allowance.threads];
   const { weights, temperature, scores, predictions } = await selectEnsemble(
-    { ...request, entrants, limits, absoluteError: board.metric === 'mae' },
+    {
+      ...request,
+      entrants,
+      limits: [maxRowMicroseconds, allowance.total],
+      splitWeights: splitWeights(board, finished, trust),
+      absoluteError: board.metric === 'mae',
+    },
     { signal, threads },
   );
   const members = finished
-    .map((each, at) => ({
-      ...each,
-      seconds: seconds[at],
-      weight: Number(weights[at].toPrecision(3)),
-    }))
+    .map((each, at) => ({ ...each, weight: Number(weights[at].toPrecision(3)) }))
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => b.weight - a.weight);
   if (members.length === 0) return undefined;
-  const place = board.enter(
-    ensembleOf(
-      members.map(({ candidate, weight }) => ({ ...candidate, weight })),
-      temperature,
-    ),
+  const ensemble = ensembleOf(
+    members.map(({ place, weight }) => ({ ...board.candidates[place], weight })),
+    temperature,
   );
+  const candidate = board.enter(ensemble);
   for (const split of scores.keys()) {
     board.add({
       split,
-      candidate: place,
-      seconds: members.reduce((sum, member) => sum + member.seconds, 0),
       scores: scores[split],
       predictions: predictions[split],
+      ...(isSoleMember(ensemble) && members[0].outcomes[split]),
+      candidate,
+      seconds: members.reduce((sum, { place }) => sum + seconds[place], 0),
     });
   }
-  return place;
+  return candidate;
 }
+
+/** Whether an ensemble is nothing but its one member. */
+export const isSoleMember = (candidate: Candidate): boolean =>
+  candidate.model === 'ensemble' &&
+  membersOf(candidate).length === 1 &&
+  (candidate.params.temperature ?? 1) === 1;

@@ -1,5 +1,5 @@
 // After a group's search: fits the chosen candidate, scores the holdout, and fits it again on all rows.
-import { takeRows } from '../data/columns';
+import { distinctNames, takeRows } from '../data/columns';
 import type { Frame } from '../data/frame';
 import type { GroupLabel } from '../data/groups';
 import { type EvaluationData, evaluateFrame } from '../model/evaluation/evaluate';
@@ -8,7 +8,6 @@ import type { Predictor } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
 import { subsetProblem } from '../model/problem/subset';
 import { chosenResult } from './conclude';
-import { copyWarnings } from './copies';
 import {
   type ChosenThreshold,
   carriedOver,
@@ -81,7 +80,7 @@ export class FinalModelFitter {
     comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
     const part = { ...fitted.parts[0], threshold: tuned.threshold, group };
 
-    const time = !search.problem.data.link && timeOfRows(whole);
+    const time = !plan.matchingSplits && timeOfRows(whole);
     const { metric } = comparison;
     const usual = holdout
       ? { metric, score: holdout.metrics[metric], range: holdout.intervals[metric] }
@@ -107,18 +106,17 @@ export class FinalModelFitter {
     };
   }
 
-  private async scoreHoldout(
-    fitted: Predictor,
-    parts: Parts,
-    rows: Frame,
-  ): Promise<EvaluationData> {
-    const { whole, options } = this;
-    const holdout = await evaluateFrame(fitted, rows, options);
-    const held = [{ train: parts.train, test: parts.holdout }];
-    holdout.warnings.push(
-      ...(await copyWarnings(whole.frame, fitted.schema, held, 'holdout', options)),
-    );
-    return holdout;
+  /** Its intervals resample whatever the splits keep together: groups, copies or stretches of time. */
+  private scoreHoldout(fitted: Predictor, parts: Parts, frame: Frame): Promise<EvaluationData> {
+    const { options, whole } = this;
+    const { link } = whole.data;
+    if (!link) return evaluateFrame(fitted, frame, options);
+    const name = distinctNames([...frame.columns.map((each) => each.name), link.by]).at(
+      -1,
+    ) as string;
+    const values = Float64Array.from(parts.holdout, (row) => link.ranks[row]);
+    const columns = [...frame.columns, { name, type: 'number' as const, values }];
+    return evaluateFrame(fitted, { ...frame, columns }, { ...options, [link.by]: name });
   }
 
   private sizeOf(rows: Uint32Array): PartSize {

@@ -37,6 +37,12 @@ function* splitRows(searches: Search[]): Generator<Uint32Array> {
   for (const { train, test } of searches.flatMap(({ plan }) => plan.splits)) yield* [train, test];
 }
 
+const optionsText = ({ problem, board, options }: Search): string =>
+  JSON.stringify([problem.schema.positive, board.metric, !!options.race, !!options.predictions]);
+
+const derivations = ({ problem }: Search): string[] =>
+  problem.data.features.flatMap(({ derive }, at) => (derive ? [`${at} ${derive}`] : []));
+
 /** Saved checkpoints hold this, so what goes into it must not change within a format version. */
 export async function fingerprint(searches: Search[], signal?: AbortSignal): Promise<Fingerprint> {
   const pacer = new Pacer(signal);
@@ -58,15 +64,8 @@ export async function fingerprint(searches: Search[], signal?: AbortSignal): Pro
     ),
     seed: await of(({ options }) => [String(options.seed ?? 0)]),
     splits: await digest(splitRows(searches), pacer),
-    options: await of(({ problem, board, options }) => [
-      JSON.stringify([
-        problem.schema.positive,
-        board.metric,
-        !!options.race,
-        !!options.predictions,
-      ]),
-      // Format 1 derived nothing, and hashed nothing here.
-      ...problem.data.features.flatMap(({ derive }, at) => (derive ? [`${at} ${derive}`] : [])),
-    ]),
+    options: await of((search) => [optionsText(search), ...derivations(search)]),
+    // What format 1 hashed as its options. It derived nothing.
+    underivedOptions: await of((search) => [search.derivesNothing ? optionsText(search) : '']),
   };
 }

@@ -45,21 +45,23 @@ export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportO
   maxRowMicroseconds?: number;
   /** By default five shuffled folds, stratified in classification. */
   splits?: SplitSpec;
-  /** Keep rows with the same features on one side of every split. */
+  /** Keep rows with the same features on one side of every split. By default, where rows repeat far more than chance would make them and `splits` is not named. */
   keepCopiesTogether?: boolean;
+  /** Keep the few targets that lie far beyond all others. By default `train` leaves them out, and so does `compare` where no `models` are named. */
+  keepOutliers?: boolean;
   /** What ranks the candidates (`auc`, or `r2`). All of the task's metrics are reported. */
   metric?: MetricName;
   /** Keep each candidate's out-of-fold predictions. */
   predictions?: boolean;
   /** Work on the rows of each value of this column apart. */
   by?: string;
-  /** `one-se` selects the simplest candidate within one standard error of the best. By default the best, or an ensemble that is tied with it. */
+  /** `one-se` selects the simplest candidate within one standard error of the best. By default the best, or an ensemble that is about as good. */
   select?: 'best' | 'one-se';
   /** How many times each spec with a range is drawn from (20). */
   trials?: number;
   /** Drop clear losers after a few splits. */
   race?: boolean;
-  /** Seconds after which the search stops, and keeps what has finished. At the effort `best` it is 600 by default, and covers the final fit too. */
+  /** Seconds for the whole call. The search stops in time for the final fit and the report, and keeps what has finished. At the effort `best` it is 600 by default. */
   timeLimit?: number;
   /** A file that logs finished fits. The same search resumes from it. */
   checkpoint?: string;
@@ -75,6 +77,7 @@ export const COMPARE_RULES: Rules<CompareOptions> = {
   maxRowMicroseconds: ['a number above 0', (value) => typeof value === 'number' && value > 0],
   splits: checkedLater,
   keepCopiesTogether: flag,
+  keepOutliers: flag,
   metric: ["a metric's name", (value) => typeof value === 'string'],
   predictions: flag,
   by: columnName,

@@ -178,16 +178,17 @@ async function setAside(
     return splitGroups(input.column(matchingSplits.column), count, input);
   const method =
     matchingSplits ?? ({ method: input.labels ? 'stratified-shuffle' : 'shuffle' } as const);
-  const [{ train, test }] = (await planSplits({ ...method, count: 1, testSize: count }, input))
-    .splits;
+  const testSize = input.together ? count / input.rows : count;
+  const [{ train, test }] = (await planSplits({ ...method, count: 1, testSize }, input)).splits;
   return { train: train.toSorted(), test: test.toSorted() };
 }
 
-type Divisible = Pick<Labelled, 'frame'> & Partial<Pick<Labelled, 'target'>>;
+type Divisible = Pick<Labelled, 'frame'> &
+  Partial<Pick<Labelled, 'target'>> & { copies?: Uint32Array };
 
 /** Divides some rows (all, by default). */
 export async function divideParts(
-  { frame, target }: Divisible,
+  { frame, target, copies }: Divisible,
   plan: PartPlan,
   { seed = 0, signal }: Pick<ProblemOptions, 'seed' | 'signal'>,
   rows = sequence(frame.rows),
@@ -202,6 +203,7 @@ export async function divideParts(
           { rows: frame.rows, columns: [findColumn(frame, name, 'that divides the rows')] },
           within,
         ).columns[0],
+      together: copies && within.map((row) => copies[row]),
       seed,
       signal,
     });

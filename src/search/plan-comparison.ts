@@ -1,5 +1,4 @@
 import type { Data } from '../data/load';
-import { poseProblem } from '../model/problem/problem';
 import { subsetProblem } from '../model/problem/subset';
 import { advance, divideRows } from './by-group';
 import type { CompareOptions } from './options';
@@ -11,10 +10,10 @@ export async function planComparison(
   data: Data,
   asked: CompareOptions,
 ): Promise<SearchPlan<Compared>> {
-  const given = await withDefaults(asked, 'quick');
-  const { labelled, candidates, reserved, splits } = await loadSearch(data, given);
-  const options = { ...given, splits };
-  const problem = await poseProblem(labelled, options, reserved);
+  // Named models score as they do in scikit-learn, on every row.
+  const keepOutliers = asked.keepOutliers ?? asked.models !== undefined;
+  const options = withDefaults({ ...asked, keepOutliers }, 'quick');
+  const { labelled, problem, candidates } = await loadSearch(data, options);
   const searches = await advance(divideRows(labelled, options.by), async (rows) =>
     Search.plan(rows ? await subsetProblem(problem, rows, options) : problem, candidates, options, {
       predictions: options.report !== undefined,

@@ -1,4 +1,3 @@
-import { invalidOption } from '../core/options';
 import { findColumn } from '../data/columns';
 import type { Data } from '../data/load';
 import { poseProblem } from '../model/problem/problem';
@@ -6,8 +5,9 @@ import { subsetLabelled, subsetProblem } from '../model/problem/subset';
 import { firstNotBelow } from '../splits/ranks';
 import { methodOf } from '../splits/spec';
 import { advance, divideRows, valuesOf } from './by-group';
+import { copiesToKeepTogether } from './copies';
 import { FinalModelFitter } from './final-model';
-import { divideParts, finalWork, type PartPlan, type Parts, planParts, unionOf } from './parts';
+import { divideParts, finalWork, type PartPlan, type Parts, unionOf } from './parts';
 import { fingerprintOf, loadSearch, type SearchPlan, type Trained, withDefaults } from './plan';
 import { Search } from './search';
 import { eachAtOnce, localLanes } from './session';
@@ -18,31 +18,36 @@ import { requireTwoClasses } from './training';
 /** Reads the table, sets rows aside, and plans a search on each group's training rows. */
 export async function planTraining(
   data: Data,
-  trainOptions: TrainOptions,
-  asked: PartPlan,
+  asked: TrainOptions,
+  plan: PartPlan,
 ): Promise<SearchPlan<Trained>> {
-  const given = await withDefaults(trainOptions, 'good');
-  if (given.keepCopiesTogether && asked.matchingSplits)
-    throw invalidOption('`keepCopiesTogether` cannot be used with groups or times.');
-  const { labelled, candidates, reserved, splits } = await loadSearch(
-    data,
-    { ...given, splits: given.splits ?? asked.matchingSplits },
-    [asked.matchingSplits?.column],
-  );
-  const options = { ...given, splits };
-  const plan = given.keepCopiesTogether ? planParts(given, splits) : asked;
+  const splits = asked.splits ?? plan.matchingSplits;
+  const options = withDefaults({ ...asked, splits }, 'good');
+  const loaded = await loadSearch(data, options, [plan.matchingSplits?.column]);
+  const { labelled, problem: whole, candidates, reserved } = loaded;
   requireTwoClasses(options.threshold, labelled.target.classes);
-  const whole = await poseProblem(labelled, options, reserved);
-  const link = await rowLink(whole, [methodOf(splits), plan.matchingSplits], options.signal);
+  const copies = await copiesToKeepTogether(whole, {
+    ...options,
+    splits: plan.matchingSplits,
+  });
+  const link = await rowLink(
+    whole,
+    [methodOf(splits), plan.matchingSplits],
+    copies,
+    options.signal,
+  );
   const fitter = new FinalModelFitter({ ...whole, data: { ...whole.data, link } }, plan, options);
 
   const divided = await advance(divideRows(labelled, options.by), (rows) =>
-    divideParts(labelled, plan, options, rows),
+    divideParts({ ...labelled, copies }, plan, options, rows),
   );
   const partsOf = new Map(divided.map(({ group, value }) => [group, value as Parts]));
   // Even the choice of features, and their categories, come from the training rows alone.
   const trainRows = unionOf(valuesOf(divided).map((parts) => parts.train));
-  const problem = await poseProblem(subsetLabelled(labelled, trainRows), options, reserved);
+  const problem =
+    trainRows.length === labelled.frame.rows
+      ? whole
+      : await poseProblem(subsetLabelled(labelled, trainRows), options, reserved);
   const outOfFold =
     plan.validation === 0 &&
     options.threshold !== undefined &&
@@ -59,6 +64,7 @@ export async function planTraining(
     return Search.plan(own, candidates, options, {
       predictions: outOfFold || options.report !== undefined,
       threshold: options.threshold ?? 0.5,
+      keepsModel: true,
       holdout: plan.matchingSplits,
     });
   });

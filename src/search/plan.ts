@@ -3,24 +3,30 @@
 import { FoldraceError, type Warning } from '../core/errors';
 import type { Data } from '../data/load';
 import type { Predictor } from '../model/predictor';
-import { type Labelled, labelRows, loadColumns, type Problem } from '../model/problem/problem';
+import {
+  type Labelled,
+  labelRows,
+  loadColumns,
+  type Problem,
+  poseProblem,
+} from '../model/problem/problem';
+import { subsetLabelled } from '../model/problem/subset';
 import type { Candidate } from '../model/specs/candidates';
 import type { Effort } from '../model/specs/effort';
-import { type SplitSpec, splitColumn } from '../splits/spec';
+import { splitColumn } from '../splits/spec';
 import { keepPartialResults } from './aborted';
 import { advance, type Grouped, valuesOf } from './by-group';
 import type { ComparisonData } from './comparison';
-import { groupCopies } from './copies';
 import type { Final } from './final-model';
 import type { Fingerprint } from './fingerprint';
 import { type CompareOptions, candidatesOf, usesPortfolio } from './options';
+import { withoutOutliers } from './outliers';
 import type { Search } from './search';
-import { runSearches, type Searching } from './session';
+import { eachAtOnce, runSearches, type Searching } from './session';
+import { TimeLimit } from './time-limit';
 import type { Findings } from './training';
 
 const BEST_SECONDS = 600;
-/** At the effort `best`, the share of the time limit that is kept for the work after the search. */
-const RESERVE = { ensemble: 0.04, finalFit: 0.15 };
 
 /** What a call found in each group. `search` and `problem` are absent where the rows were never loaded. */
 export interface Searched<Found> {
@@ -50,33 +56,25 @@ export interface SearchPlan<Result, Kind extends Searching = Search> {
 
 export interface LoadedTable {
   labelled: Labelled;
+  /** Of all of those rows. */
+  problem: Problem;
   /** Undefined for the default set. */
   candidates?: Candidate[];
   /** The columns that divide the rows. */
   reserved: string[];
-  /** Those of the options, unless copies are kept together. */
-  splits?: SplitSpec;
 }
 
-async function resumesFormat1({ checkpoint }: CompareOptions): Promise<boolean> {
-  if (checkpoint === undefined) return false;
-  const { checkpointVersion } = await import('./checkpoint.js');
-  return (await checkpointVersion(checkpoint)) === 1;
-}
-
-/** Fills in what depends on the effort. A checkpoint of format 1 goes on as it began: with the quick set, and without derived features. */
-export async function withDefaults<Options extends CompareOptions>(
+/** Fills in what depends on the effort. */
+export function withDefaults<Options extends CompareOptions>(
   options: Options,
   usual: Effort,
-): Promise<Options> {
-  const isOld = await resumesFormat1(options);
-  const effort = options.models ? undefined : (options.effort ?? (isOld ? 'quick' : usual));
+): Options {
+  const effort = options.models ? undefined : (options.effort ?? usual);
   return {
     ...options,
     effort,
     ensemble: options.ensemble ?? usesPortfolio({ ...options, effort }),
     timeLimit: options.timeLimit ?? (effort === 'best' ? BEST_SECONDS : undefined),
-    derive: options.derive ?? (isOld ? false : undefined),
   };
 }
 
@@ -89,15 +87,18 @@ export async function loadSearch(
   const reserved = [splitColumn(options.splits), options.by, ...others].filter(
     (name) => name !== undefined,
   );
-  const labelled = await labelRows(
-    await loadColumns(data, options, reserved, implied),
-    options,
-    implied,
-  );
-  if (!options.keepCopiesTogether)
-    return { labelled, candidates, reserved, splits: options.splits };
-  const grouped = await groupCopies(labelled, options, reserved);
-  return { ...grouped, candidates, reserved: [...reserved, grouped.splits.column] };
+  const posed = async (labelled: Labelled): Promise<LoadedTable> => ({
+    labelled,
+    problem: await poseProblem(labelled, options, reserved),
+    candidates,
+    reserved,
+  });
+  const frame = await loadColumns(data, options, reserved, implied);
+  const loaded = await posed(await labelRows(frame, options, implied));
+  const screened = !options.keepOutliers && (await withoutOutliers(loaded.problem, options));
+  if (!screened) return loaded;
+  const kept = subsetLabelled(loaded.labelled, screened.kept);
+  return posed({ ...kept, warnings: [...kept.warnings, screened.warning] });
 }
 
 /** A plan's `fingerprint`, where its rows are here. */
@@ -115,22 +116,18 @@ export async function runPlan<Result>(
   lanes: number,
 ): Promise<Result> {
   const all = valuesOf(searches);
-  const fitsFinalModel = finalWork > 0;
-  const { effort, timeLimit = Infinity } = options;
-  const reserve =
-    effort === 'best' ? RESERVE.ensemble + (fitsFinalModel ? RESERVE.finalFit : 0) : 0;
+  const limit = new TimeLimit(all, options, finalWork, started);
   try {
-    await runSearches(all, fingerprint, options, started, lanes, timeLimit * (1 - reserve));
-    const left = timeLimit * (1 - RESERVE.ensemble) - (performance.now() - started) / 1000;
-    const forFinalFit =
-      effort === 'best' && fitsFinalModel ? Math.max(left, timeLimit * RESERVE.finalFit) : Infinity;
-    // Half of it, since the time of a fit is only roughly known.
-    if (options.ensemble)
-      for (const search of all) await search.addEnsemble?.(forFinalFit / 2 / all.length);
+    await runSearches(all, fingerprint, options, started, lanes, limit);
+    const allowances = limit.allowances();
+    await eachAtOnce(all, lanes, async (search, at) => {
+      search.board.affordable = allowances[at].each;
+      if (options.ensemble) await search.addEnsemble?.(allowances[at]);
+    });
   } catch (error) {
     if (error instanceof FoldraceError && error.code === 'ABORTED')
       keepPartialResults(error, await advance(searches, (search) => search.conclude()));
     throw error;
   }
-  return finish(started + 1000 * timeLimit);
+  return finish(limit.deadline);
 }

@@ -1,6 +1,7 @@
 import type { Outcome } from '../core/native/engine';
 import { METRICS, type MetricName } from '../metrics/catalog';
 import type { Candidate } from '../model/specs/candidates';
+import { familyKey } from '../model/specs/families';
 import type { Result, Summary } from './comparison';
 import type { Progress } from './options';
 
@@ -30,7 +31,11 @@ export class Scoreboard {
   readonly outcomes: (Outcome | undefined)[][];
   /** The candidates that a race has dropped. */
   readonly dropped = new Set<number>();
+  /** The most seconds that one fit of a candidate may have taken, for its final fit to end in time. */
+  affordable = Infinity;
   done = 0;
+  private readonly families: number[] = [];
+  private readonly familyNumbers = new Map<string, number>();
   private readonly means: number[];
 
   constructor(
@@ -63,6 +68,28 @@ export class Scoreboard {
     for (const candidate of this.dropped)
       total -= this.outcomes[candidate].filter((outcome) => !outcome).length;
     return total;
+  }
+
+  /** A number that is the same for candidates that share their work. */
+  familyOf(candidate: number): number {
+    const { families, familyNumbers } = this;
+    while (families.length <= candidate) {
+      const key = familyKey(this.candidates[families.length]);
+      if (!familyNumbers.has(key)) familyNumbers.set(key, familyNumbers.size);
+      families.push(familyNumbers.get(key) as number);
+    }
+    return families[candidate];
+  }
+
+  /** For each candidate, the time of one fit. Alone, it may take all of its family's. */
+  fitSeconds(): number[] {
+    const byFamily: number[] = [];
+    for (const [candidate, outcomes] of this.outcomes.entries()) {
+      const seconds = summarize(outcomes.map((outcome) => outcome?.seconds ?? NaN)).mean || 0;
+      const family = this.familyOf(candidate);
+      byFamily[family] = (byFamily[family] ?? 0) + seconds;
+    }
+    return this.candidates.map((_, candidate) => byFamily[this.familyOf(candidate)]);
   }
 
   /** A candidate's score on each split. */

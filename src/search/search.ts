@@ -28,7 +28,8 @@ import { FoldSplit, trainSize } from '../splits/rows';
 import type { MethodSpec } from '../splits/spec';
 import type { ComparisonData, OutOfFold, Result } from './comparison';
 import { requireSuccess, toFinalComparison } from './conclude';
-import { copyWarnings } from './copies';
+import { copiesToKeepTogether, partedCopyWarnings } from './copies';
+import { trustIn } from './deciding';
 import { enterEnsemble, type Finished } from './ensemble';
 import type { CompareOptions } from './options';
 import { runInRounds } from './race';
@@ -37,6 +38,7 @@ import { Scoreboard } from './scoreboard';
 import type { Listener, Searching } from './session';
 import { rowLink, splitLabelled } from './split-rows';
 import { mean } from './statistics';
+import type { Allowance } from './time-limit';
 
 /** What is kept of one fit besides its predictions, roughly. */
 const OUTCOME_BYTES = 400;
@@ -55,6 +57,8 @@ export interface Purpose {
   predictions: boolean;
   /** The threshold that the model will get, if it has two classes. */
   threshold?: ThresholdSpec | number;
+  /** Whether a model is handed back. */
+  keepsModel?: boolean;
   /** How the holdout was set aside. */
   holdout?: MethodSpec;
 }
@@ -90,12 +94,15 @@ export class Search implements Searching {
     options: CompareOptions,
     purpose: Purpose,
   ): Promise<Search> {
-    const [leaks, plan] = await Promise.all([
+    const { keepCopiesTogether, splits } = options;
+    const [leaks, copies] = await Promise.all([
       leakWarnings(problem, options),
-      splitLabelled(problem, options.splits, options),
+      copiesToKeepTogether(problem, options),
     ]);
-    const link = await rowLink(problem, [plan.spec, purpose.holdout], options.signal);
-    const copies = await copyWarnings(problem.frame, problem.schema, plan.splits, 'test', options);
+    const together = keepCopiesTogether || splits === undefined ? copies : undefined;
+    const plan = await splitLabelled(problem, splits, options, together);
+    const link = await rowLink(problem, [plan.spec, purpose.holdout], together, options.signal);
+    const parted = copies && !together ? partedCopyWarnings(copies, plan.splits) : [];
     const data = { ...problem.data, link };
     const { seed = 0, signal, threads } = options;
     const derived = await planDerived({ data, seed }, { signal, threads });
@@ -104,9 +111,10 @@ export class Search implements Searching {
       derived,
       plan,
       options,
-      [...problem.warnings, ...leaks, ...copies, ...plan.warnings],
+      [...problem.warnings, ...leaks, ...parted, ...plan.warnings],
       chosen,
       purpose,
+      together?.filter((first, row) => first !== row).length,
     );
   }
 
@@ -118,10 +126,11 @@ export class Search implements Searching {
     readonly warnings: Warning[],
     chosen: Candidate[] | undefined,
     purpose: Purpose,
+    private readonly copiedRows?: number,
   ) {
     const { data, schema } = problem;
     this.estimator = new Estimator(problem, derived.length);
-    const set = candidateSet(this.estimator, chosen, options);
+    const set = candidateSet(this.estimator, chosen, { ...options, isKept: purpose.keepsModel });
     const candidates = [...set.candidates];
     this.waves = (options.timeLimit !== undefined && set.waves) || [candidates.length];
     this.leftOut = set.leftOut;
@@ -153,12 +162,20 @@ export class Search implements Searching {
     this.threads = Math.min(options.threads ?? threadBudget(), 1 + Math.floor(spare / 2 / oneFold));
   }
 
+  get derivesNothing(): boolean {
+    return this.derived.length === 0 && !this.problem.data.features.some(({ texts }) => texts);
+  }
+
+  get trainShare(): number {
+    return mean(this.plan.splits.map(trainSize)) / this.problem.data.rows;
+  }
+
   predictionLength(split: number): number {
     return this.plan.splits[split].test.length * Math.max(this.problem.data.classes, 1);
   }
 
   /** Runs whatever the scoreboard lacks of a wave. */
-  async run(wave: number, { signal, onOutcomes }: Listener): Promise<void> {
+  async run(wave: number, { signal, onOutcomes, afterFirstSplit }: Listener): Promise<void> {
     const { board } = this;
     const started = performance.now();
     const record = (outcomes: Outcome[]): void => {
@@ -169,19 +186,16 @@ export class Search implements Searching {
       this.waves[wave - 1] ?? 0,
       this.waves[wave],
     );
+    const run = (running: number[], first: number, end: number): Promise<void> => {
+      const units = this.unitsFor(first, end, (split) =>
+        running.filter((candidate) => !board.outcomes[candidate][split]),
+      );
+      return this.execute(units, this.keepPredictions, { signal, onOutcomes: record }, wave === 0);
+    };
     try {
+      if (afterFirstSplit) await run(entrants, 0, 1).then(afterFirstSplit);
       await runInRounds(board, entrants, this.options.race, {
-        run: (running, first, end) => {
-          const units = this.unitsFor(first, end, (split) =>
-            running.filter((candidate) => !board.outcomes[candidate][split]),
-          );
-          return this.execute(
-            units,
-            this.keepPredictions,
-            { signal, onOutcomes: record },
-            wave === 0,
-          );
-        },
+        run,
         settle: (seen) => this.scoreAtThreshold(entrants, seen),
       });
     } finally {
@@ -190,21 +204,22 @@ export class Search implements Searching {
     }
   }
 
-  /** Adds the ensemble of the finished candidates, whose final fit may take `seconds`. */
-  async addEnsemble(seconds: number): Promise<void> {
+  /** Adds the ensemble of the finished candidates. */
+  async addEnsemble(allowance: Allowance): Promise<void> {
     const { board, options } = this;
     const started = performance.now();
     const finished: Finished[] = [];
     for (const [index, candidate] of board.candidates.entries()) {
       const isWhole = !board.outcomes[index].includes(undefined) && !board.error(index);
       if (isWhole && candidate.model !== 'ensemble')
-        finished.push({ candidate, outcomes: (await this.withPredictions(index)) as Outcome[] });
+        finished.push({ place: index, outcomes: (await this.withPredictions(index)) as Outcome[] });
     }
     if (finished.length < 2) return;
     const units = this.plan.splits.map(({ test }, split) => ({ split, test, candidates: [] }));
     const request = { ...this.request(units), candidates: [] };
-    const allowance = { seconds, threads: this.threads };
-    const place = await enterEnsemble(board, finished, request, this.estimator, allowance, options);
+    const trust = trustIn(this.plan.spec, this.plan.splits.map(trainSize));
+    const within = { estimator: this.estimator, allowance, trust };
+    const place = await enterEnsemble(board, finished, request, within, options);
     if (place !== undefined) await this.scoreAtThreshold([place], board.splitCount);
     this.seconds += (performance.now() - started) / 1000;
   }
@@ -307,7 +322,8 @@ export class Search implements Searching {
     return toFinalComparison(board, problem.schema, options, {
       rows: problem.data.rows,
       splits: plan.spec,
-      testToTrain: mean(plan.splits.map((split) => split.test.length / trainSize(split))),
+      copiedRows: this.copiedRows,
+      sizes: plan.splits.map((split) => ({ train: trainSize(split), test: split.test.length })),
       seconds,
       warnings,
       leftOut,

@@ -3,29 +3,31 @@ import { FoldraceError, type Warning } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
 import { threadBudget } from '../core/native/job';
 import type { RunOptions } from '../core/options';
-import type { Checkpoint, Restorable } from './checkpoint';
+import type { Checkpoint, Expected, Restorable } from './checkpoint';
 import type { ComparisonData } from './comparison';
+import { adoptEarlierFits } from './earlier-fits';
 import type { Fingerprint } from './fingerprint';
 import type { CompareOptions } from './options';
+import type { Allowance, Timed, TimeLimit } from './time-limit';
 
 export interface Listener {
   signal?: AbortSignal;
   onOutcomes?: (outcomes: Outcome[]) => void;
+  /** Where it is given, the first split is run alone, and then this is called. */
+  afterFirstSplit?: () => void;
 }
 
 /** One table's candidates and splits, whether its rows are here or in partitions. */
-export interface Searching extends Restorable {
+export interface Searching extends Restorable, Timed {
   /** Where each wave of candidates ends. */
   readonly waves: number[];
   readonly warnings: Warning[];
   /** Runs whatever the scoreboard lacks of a wave. */
   run(wave: number, listener: Listener): Promise<void>;
-  addEnsemble?(seconds: number): Promise<void>;
+  addEnsemble?(allowance: Allowance): Promise<void>;
   /** The comparison as it stands. */
   conclude(): ComparisonData;
 }
-
-const MAX_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
 /** How many jobs to run here at once. Concurrent jobs share all of the process's threads, so a lower `threads` can be kept only by running one at a time. */
 export function localLanes({ threads }: RunOptions): number {
@@ -51,21 +53,20 @@ export async function eachAtOnce<Item>(
 
 async function openCheckpoint(
   path: string,
-  fingerprint: Fingerprint,
+  expected: Expected,
   searches: Searching[],
 ): Promise<Checkpoint> {
   // Loaded here, since node:crypto would add to every start.
-  return (await import('./checkpoint.js')).Checkpoint.open(path, fingerprint, searches);
+  return (await import('./checkpoint.js')).Checkpoint.open(path, expected, searches);
 }
 
-/** Stops `seconds` after `started`. */
 export async function runSearches(
   searches: Searching[],
   fingerprint: () => Promise<Fingerprint>,
   options: CompareOptions,
   started: number,
   lanes: number,
-  seconds: number,
+  limit: TimeLimit,
 ): Promise<void> {
   const { signal, timeLimit, onProgress } = options;
   const warn = (warning: Warning): void => {
@@ -74,8 +75,19 @@ export async function runSearches(
   const checkpoint =
     options.checkpoint === undefined
       ? undefined
-      : await openCheckpoint(options.checkpoint, await fingerprint(), searches);
-  if (checkpoint?.damagedLines) {
+      : await openCheckpoint(
+          options.checkpoint,
+          { fingerprint: await fingerprint(), isOpen: !options.models },
+          searches,
+        );
+  if (checkpoint?.restored.naming === 'other-search') {
+    warn({
+      code: 'CHECKPOINT_OUTDATED',
+      message:
+        'The checkpoint is from an earlier release, which had other rows, columns or splits. Its fits stay in the file, but none could be used.',
+    });
+  }
+  if (checkpoint?.restored.damagedLines) {
     warn({
       code: 'CHECKPOINT_DAMAGED',
       message: 'Part of the checkpoint was cut short or damaged; those fits ran again.',
@@ -86,8 +98,10 @@ export async function runSearches(
   const abort = (): void => stop.abort(signal?.reason);
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
-  const left = seconds * 1000 - (performance.now() - started);
-  const timer = left < MAX_TIMER_MILLISECONDS ? setTimeout(abort, Math.max(0, left)) : undefined;
+  const watch = (): void => {
+    if (limit.isUp()) abort();
+  };
+  const timer = limit.deadline < Infinity ? setInterval(watch, limit.interval) : undefined;
   const report = (): void =>
     onProgress?.({
       done: searches.reduce((sum, { board }) => sum + board.done, 0),
@@ -110,7 +124,14 @@ export async function runSearches(
             checkpoint?.append(index, outcomes);
           report();
         };
-        await search.run(wave, { signal: stop.signal, onOutcomes });
+        const earlier = checkpoint?.restored.earlier[index];
+        const afterFirstSplit = earlier?.length
+          ? () => {
+              adoptEarlierFits(search.board, earlier);
+              report();
+            }
+          : undefined;
+        await search.run(wave, { signal: stop.signal, onOutcomes, afterFirstSplit });
       });
   } catch (error) {
     if (!(error instanceof FoldraceError) || error.code !== 'ABORTED') throw error;
@@ -121,7 +142,7 @@ export async function runSearches(
         message: `The time limit of ${timeLimit} s ended the search before every candidate had finished.`,
       });
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
     signal?.removeEventListener('abort', abort);
     const failure = await checkpoint?.close();
     if (failure) warn({ code: 'CHECKPOINT_UNWRITTEN', message: failure });

@@ -5,7 +5,7 @@ import { Pacer } from '../data/pace';
 import type { ProblemOptions } from '../model/problem/options';
 import type { Labelled } from '../model/problem/problem';
 import { planSplits, type SplitPlan } from '../splits/plan';
-import { rankColumn } from '../splits/ranks';
+import { rankColumn, rankKeys } from '../splits/ranks';
 import { sequence } from '../splits/rows';
 import { isOwnIndices, type Split, type SplitSpec } from '../splits/spec';
 
@@ -38,6 +38,7 @@ export async function splitLabelled(
   labelled: Labelled,
   spec: SplitSpec | undefined,
   { seed = 0, signal }: Pick<ProblemOptions, 'seed' | 'signal'>,
+  together?: Uint32Array,
 ): Promise<SplitPlan> {
   const { frame, sourceRows, sourceCount, target } = labelled;
   const renumbered = sourceRows && isOwnIndices(spec);
@@ -46,6 +47,7 @@ export async function splitLabelled(
     labels: target.values instanceof Int32Array ? target.values : undefined,
     classNames: target.classes.map(String),
     column: (name) => findColumn(frame, name, 'named in `splits`'),
+    together,
     seed,
     signal,
   });
@@ -54,16 +56,18 @@ export async function splitLabelled(
     : plan;
 }
 
-/** The groups or times that the first of these splits to have any keeps to. */
+/** The groups or times that the first of these splits to have any keeps to, or else the copies. */
 export async function rowLink(
   { frame }: Labelled,
   specs: ({ method: string; column?: string } | undefined)[],
+  copies: Uint32Array | undefined,
   signal?: AbortSignal,
 ): Promise<EngineData['link']> {
   const spec = specs.find(
     (each) => each?.method === 'group-kfold' || each?.method === 'time-series',
   );
-  if (!spec) return undefined;
+  if (!spec)
+    return copies && { by: 'group', ranks: (await rankKeys(copies, new Pacer(signal))).rankOf };
   const by = spec.method === 'time-series' ? 'time' : 'group';
   if (spec.column === undefined) return { by, ranks: sequence(frame.rows) };
   const column = findColumn(frame, spec.column, 'named in `splits`');

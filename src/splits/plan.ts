@@ -6,8 +6,8 @@ import { plainFolds, stratifiedFolds } from './kfold';
 import { checkPlanSize } from './limits';
 import { ownSplits } from './own';
 import { NumpyRandom } from './random';
-import { rankColumn } from './ranks';
-import { countKeys, FoldSplit, runsOf, sequence, splitsOfFolds } from './rows';
+import { rankColumn, rankKeys } from './ranks';
+import { countKeys, FoldSplit, rowsByKey, runsOf, sequence, splitsOfFolds, startsOf } from './rows';
 import { shuffleSplits, stratifiedShuffleSplits } from './shuffle';
 import {
   checkMethodSpec,
@@ -33,6 +33,8 @@ export interface SplitInput {
   labels?: Int32Array;
   classNames?: string[];
   column(name: string): Column;
+  /** Rows with the same number here stay on one side of every split. */
+  together?: Uint32Array;
   seed: number;
   signal?: AbortSignal;
 }
@@ -67,8 +69,35 @@ export async function planSplits(
     const splits = await ownSplits(spec, rows, new Pacer(input.signal));
     return { spec: { method: 'custom', count: splits.length }, splits, warnings: [] };
   }
+  if (input.together) return planTogether(spec, input, input.together);
   const fallback = labels ? 'stratified-kfold' : 'kfold';
   return new Planner(input).plan(checkMethodSpec(spec === undefined ? fallback : spec));
+}
+
+/** Splits one row of each set, so that the splits stay stratified, and gives the others its side. */
+async function planTogether(
+  spec: SplitSpec | undefined,
+  { together: _, ...input }: SplitInput,
+  keys: Uint32Array,
+): Promise<SplitPlan> {
+  const { rankOf, counts } = await rankKeys(keys, new Pacer(input.signal));
+  if (counts.length <= DEFAULT_FOLDS) return planSplits(spec, input);
+  const [order, starts] = [rowsByKey(rankOf, counts), startsOf(counts)];
+  const { labels, rows } = input;
+  const plan = await planSplits(spec, {
+    ...input,
+    rows: counts.length,
+    labels: labels && Int32Array.from(starts, (start) => labels[order[start]]),
+  });
+  const splits = plan.splits.map(({ test }) => {
+    const isTested = new Uint8Array(counts.length);
+    for (const set of test) isTested[set] = 1;
+    return new FoldSplit(
+      sequence(rows).filter((row) => isTested[rankOf[row]]),
+      rows,
+    );
+  });
+  return { ...plan, splits };
 }
 
 class Planner {

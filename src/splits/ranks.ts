@@ -17,6 +17,9 @@ export async function rankColumn(column: Column, role: string, pacer: Pacer): Pr
   return column.type === 'text' ? rankText(column) : rankNumbers(column, pacer);
 }
 
+export const rankKeys = (keys: Uint32Array, pacer: Pacer): Promise<Ranks> =>
+  rankNumbers({ name: '', type: 'number', values: Float64Array.from(keys) }, pacer);
+
 function rankText({ codes, levels }: TextColumn): Ranks {
   const rowsOfCode = countKeys(codes, levels.length);
   const used = [...levels.keys()].filter((code) => rowsOfCode[code] > 0);

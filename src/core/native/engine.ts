@@ -162,6 +162,8 @@ export interface SelectionRequest extends SearchRequest {
   entrants: { family: number; predictions: Float64Array[]; costs: number[] }[];
   /** The most that each of the members' costs may sum to. */
   limits: number[];
+  /** How much the rows of each split count. */
+  splitWeights: number[];
   /** In regression, whether to minimise the absolute error and not the squared one. */
   absoluteError: boolean;
 }

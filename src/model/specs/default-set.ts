@@ -29,17 +29,25 @@ export function isTooLarge(
   return rows > mostRows || columns > mostColumns || rows ** 2 * columns > mostPairwiseWork;
 }
 
-export function defaultSet({
-  problem: { schema, data },
-  size: { columns },
-}: Estimator): CandidateSet {
+/** A model that `isKept` may be given to others, so it must hold no training row. */
+export function defaultSet(
+  { problem: { schema, data }, size: { columns } }: Estimator,
+  isKept: boolean,
+): CandidateSet {
   const tooSlow = `slow on ${counted(data.rows, 'row')} of ${counted(columns, 'encoded column')}`;
   const able = allLearners()
     .filter((learner) => learner[schema.task] && learner.byDefault.inQuickSet)
     .map(({ name }) => name as ModelName);
-  const slow = able.filter((model) => isTooLarge(findLearner(model), data.rows, columns));
+  const isPrivate = (model: ModelName): boolean => isKept && findLearner(model).holdsRows;
+  const slow = able.filter(
+    (model) => !isPrivate(model) && isTooLarge(findLearner(model), data.rows, columns),
+  );
   const reasonFor = (model: ModelName): string | undefined =>
-    slow.includes(model) ? tooSlow : findLearner(model).byDefault.never;
+    isPrivate(model)
+      ? 'its model would hold training rows'
+      : slow.includes(model)
+        ? tooSlow
+        : findLearner(model).byDefault.never;
   const message = `Left out ${slow.join(', ')}: ${tooSlow}. Name a model to run it all the same.`;
   return {
     candidates: able.filter((model) => !reasonFor(model)).map((model) => ({ model, params: {} })),

@@ -14,12 +14,24 @@ export type Effort = (typeof EFFORTS)[number];
 const BASE_SECONDS = 22;
 const SECONDS_PER_CELL = 1e-5;
 const FITS_IN_FIVE_FOLDS = 4;
-const FIRST_WAVE_SECONDS = 1;
 /** Every candidate's out-of-fold predictions are held until the ensemble is chosen. */
 const MOST_PREDICTION_BYTES = 7e8;
 const DRAWS = 1000;
 /** The portfolio was chosen on about this many training rows. More rows repay more trees. */
 const USUAL_ROWS = 3000;
+
+/**
+ * These run before the portfolio. They give a short time limit something to hand back, and they are
+ * the best choice for some tables, such as those whose rows drift in time.
+ */
+const SIMPLE_FAMILIES: FamilySpec[] = [
+  { model: 'baseline' },
+  { model: 'elastic-net', alpha: [0.0001, 0.001, 0.01, 0.1], l1Ratio: 0 },
+  { model: 'linear' },
+  { model: 'logistic', C: [0.01, 0.1, 1] },
+  { model: 'lda' },
+  { model: 'gradient-boosting', trees: 100, learningRate: 0.1 },
+];
 
 interface Family {
   candidates: Candidate[];
@@ -34,6 +46,12 @@ function scaled(spec: FamilySpec, share: number): FamilySpec {
   const fewer = Math.max(20, Math.floor((trees * share) / 10) * 10);
   const step = Math.min(0.2, Number(((learningRate * trees) / fewer).toPrecision(2)));
   return { ...spec, trees: fewer, ...(isBoosted(spec) && { learningRate: step }) };
+}
+
+function grownFor(spec: FamilySpec, rows: number): FamilySpec {
+  const growth = Math.min(4, Math.sqrt(rows / USUAL_ROWS));
+  if (!isBoosted(spec) || growth <= 1) return spec;
+  return { ...spec, trees: Math.round(((spec.trees as number) * growth) / 10) * 10 };
 }
 
 /** The same model with less noise in it. */
@@ -59,16 +77,11 @@ class Lineup {
   }
 
   /** Adds the family, shortened to `seconds` if need be, unless that leaves less than `least` of it. */
-  offer(given: FamilySpec, seconds: number, least: number): void {
+  offer(spec: FamilySpec, seconds: number, least: number): void {
     const { rows, columns } = this.estimator.size;
-    const learner = findLearner(given.model);
+    const learner = findLearner(spec.model);
     if (isTooLarge(learner, rows, columns)) return;
     if (this.overPartitions && learner.overPartitions.method === 'none') return;
-    const growth = isBoosted(given) ? Math.min(4, Math.max(1, Math.sqrt(rows / USUAL_ROWS))) : 1;
-    const spec =
-      growth > 1
-        ? { ...given, trees: Math.round(((given.trees as number) * growth) / 10) * 10 }
-        : given;
     const whole = this.measure(spec, seconds);
     if (!whole || whole.room < least) return;
     const family = whole.room < 1 ? this.measure(scaled(spec, whole.room), seconds) : whole;
@@ -95,13 +108,13 @@ class Lineup {
 }
 
 /** Each wave takes about half as long as all before it, so that little is lost when time runs out. */
-function wavesOf(families: Family[], longest: number): number[] {
+function wavesOf(families: Family[], inFirst: number, longest: number): number[] {
   const ends: number[] = [];
-  let [end, spent, due] = [0, 0, FIRST_WAVE_SECONDS];
+  let [end, spent, due] = [0, 0, 0];
   for (const [index, { candidates, seconds }] of families.entries()) {
     end += candidates.length;
     spent += seconds;
-    if (spent < due && index < families.length - 1) continue;
+    if ((spent < due || index < inFirst - 1) && index < families.length - 1) continue;
     ends.push(end);
     due = spent + Math.min(spent / 2, longest);
   }
@@ -118,15 +131,26 @@ function portfolioSet(
   const { rows, features } = estimator.problem.data;
   const budget = BASE_SECONDS + SECONDS_PER_CELL * rows * features.length;
   const lineup = new Lineup(estimator, cap, overPartitions);
-  lineup.offer({ model: 'baseline' }, budget, 0);
-  for (const [index, spec] of PORTFOLIO.entries())
-    lineup.offer(spec, Math.min(budget / 4, budget - lineup.seconds), index === 0 ? 0 : 0.05);
+  // The baseline and the small booster run on a table of any size.
+  for (const spec of SIMPLE_FAMILIES)
+    lineup.offer(spec, budget / 8, spec.model === 'baseline' || isBoosted(spec) ? 0 : 0.05);
+  const simple = { families: lineup.families.length, seconds: lineup.seconds };
+  const grown = (spec: FamilySpec): FamilySpec => grownFor(spec, rows);
+  for (const [index, spec] of PORTFOLIO.map(grown).entries()) {
+    const left = budget + simple.seconds - lineup.seconds;
+    lineup.offer(spec, Math.min(budget / 4, left), index === 0 ? 0 : 0.05);
+  }
   if (effort === 'best') {
     for (const spec of [...PORTFOLIO.map(steadier), ...drawFamilies(DRAWS, seed)])
-      lineup.offer(spec, budget * 0.75, 0.05);
+      lineup.offer(grown(spec), budget * 0.75, 0.05);
   }
   const candidates = lineup.families.flatMap((family) => family.candidates);
-  return { candidates, leftOut: [], warnings: [], waves: wavesOf(lineup.families, budget) };
+  return {
+    candidates,
+    leftOut: [],
+    warnings: [],
+    waves: wavesOf(lineup.families, simple.families, budget),
+  };
 }
 
 function withinCap(set: CandidateSet, estimator: Estimator, cap: number): CandidateSet {
@@ -148,7 +172,7 @@ function withinCap(set: CandidateSet, estimator: Estimator, cap: number): Candid
   };
 }
 
-/** `named` are the caller's own candidates, if any. */
+/** `named` are the caller's own candidates, if any. `isKept` says that one will be handed back. */
 export function candidateSet(
   estimator: Estimator,
   named: Candidate[] | undefined,
@@ -156,13 +180,14 @@ export function candidateSet(
     effort = 'quick',
     seed = 0,
     maxRowMicroseconds: cap = Infinity,
-  }: { effort?: Effort; seed?: number; maxRowMicroseconds?: number },
+    isKept = false,
+  }: { effort?: Effort; seed?: number; maxRowMicroseconds?: number; isKept?: boolean },
   overPartitions = false,
 ): CandidateSet {
   const set = named
     ? { candidates: named, leftOut: [], warnings: [] }
     : effort === 'quick'
-      ? defaultSet(estimator)
+      ? defaultSet(estimator, isKept)
       : portfolioSet(estimator, effort, seed, cap, overPartitions);
   return cap === Infinity ? set : withinCap(set, estimator, cap);
 }

@@ -73,7 +73,7 @@ async function search<Result>(
   ) => Promise<Result>,
 ): Promise<Result> {
   const started = performance.now();
-  const options = await withDefaults({ ...asked, ensemble: false }, usual);
+  const options = withDefaults({ ...asked, ensemble: false }, usual);
   const spec = dividerSpec(options, parts ?? NO_PARTS);
   const source = await openSource(cluster, data, options.read, options.signal);
   return PartitionedTable.with(

@@ -76,6 +76,11 @@ export class PartitionedSearch implements Searching {
     if (data.classes === 2 && LABEL_METRICS.includes(this.board.metric)) this.threshold = threshold;
   }
 
+  get trainShare(): number {
+    const { division, parts } = this.plan;
+    return mean(division.splits.map(({ train }) => rowsIn(division, train))) / parts.train.rows;
+  }
+
   /** Predictions stay with the members. */
   predictionLength(): number {
     return 0;
@@ -182,9 +187,10 @@ export class PartitionedSearch implements Searching {
     return toFinalComparison(board, sample.schema, options, {
       rows: parts.train.rows,
       splits: division.spec,
-      testToTrain: mean(
-        division.splits.map(({ train, test }) => rowsIn(division, test) / rowsIn(division, train)),
-      ),
+      sizes: division.splits.map(({ train, test }) => ({
+        train: rowsIn(division, train),
+        test: rowsIn(division, test),
+      })),
       seconds,
       warnings,
       leftOut,
