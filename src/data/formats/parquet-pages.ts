@@ -1,9 +1,10 @@
 // Decodes a column chunk a page at a time, so that each declared size is checked first.
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib';
 import type { ColumnMetaData, Compressors, SchemaTree } from 'hyparquet' with {
   'resolution-mode': 'import',
 };
 import { FoldraceError } from '../../core/errors';
+import { show } from '../../core/text/show';
 import type { Pacer } from '../pace';
 import { type BinaryFile, ensure } from './columnar-bytes';
 import { decompressHadoopLz4, decompressLz4Block, decompressZstd } from './columnar-codecs';
@@ -38,6 +39,12 @@ async function loadSnappy(): Promise<Compressors> {
   } catch {
     return {};
   }
+}
+
+/** Read from gzip's trailer, since zlib's own `crc32` is newer than the oldest supported Node. */
+function crc32(bytes: Uint8Array): number {
+  const packed = gzipSync(bytes, { level: 0, chunkSize: 1 << 16 });
+  return packed.readInt32LE(packed.length - 8);
 }
 
 let snappy: Promise<Compressors> | undefined;
@@ -85,6 +92,11 @@ export async function readChunk(file: BinaryFile, chunk: ColumnChunk, pacer: Pac
     ensure(counts && stored >= 0 && cursor.offset + stored <= bytes.length, 'a page is invalid');
     file.checkDeclared(size, 'bytes in one block');
     file.checkDeclared(counts.num_values, 'values in one page', MAX_PAGE_VALUES);
+    const packed = new Uint8Array(bytes.buffer, cursor.offset, stored);
+    ensure(
+      header.crc === undefined || header.crc === crc32(packed),
+      `a page of column ${show(element.name)} does not match its checksum`,
+    );
     if (header.type === 'DICTIONARY_PAGE') {
       const entries = readPage(cursor, header, decoder, undefined, undefined, 0).data ?? [];
       dictionary = await pacer.fill(new Float64Array(entries.length), (at) =>
@@ -94,7 +106,6 @@ export async function readChunk(file: BinaryFile, chunk: ColumnChunk, pacer: Pac
     }
     ensure(row + counts.num_values <= target.length, 'a column is longer than its row group');
     ensure(!second || second.num_nulls >= 0, 'a page is invalid');
-    const packed = new Uint8Array(bytes.buffer, cursor.offset, stored);
     cursor.offset += stored;
     const { definitionLevels: present, dataPage: values } = first
       ? readDataPage(decompressPage(packed, size, codec, compressors), first, decoder)
