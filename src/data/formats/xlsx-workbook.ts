@@ -8,7 +8,6 @@ import { readSheet, type Shared, type Sheet, tooLarge } from './xlsx-sheet';
 import { type Attributes, decodeEntities, isTrue, RichText, walkXml } from './xlsx-xml';
 
 const MAX_UNPACKED_BYTES = 500 << 20;
-const WORKBOOK = 'xl/workbook.xml';
 
 export interface Tab {
   name: string;
@@ -19,21 +18,12 @@ export interface Tab {
 /** No entry is unpacked beyond the size that it declares, so the declared sizes bound the memory. */
 function checkArchive(zip: Uint8Array, name: string): void {
   let total = 0;
-  let isWorkbook = false;
   unzipSync(zip, {
     filter(entry) {
       if (isXml(entry.name)) total += entry.originalSize;
-      isWorkbook ||= entry.name === WORKBOOK;
       return false;
     },
   });
-  if (!isWorkbook) {
-    const remedy = 'Unpack it, or save the sheet as .xlsx or CSV.';
-    throw new FoldraceError(
-      'PARSE_ERROR',
-      `${name} is a zip archive, but no xlsx workbook. ${remedy}`,
-    );
-  }
   if (total > MAX_UNPACKED_BYTES) {
     throw tooLarge(name, `unpacks to over ${MAX_UNPACKED_BYTES >> 20} MiB`);
   }
@@ -76,6 +66,22 @@ async function readLooks(xml: Uint8Array, pacer: Pacer): Promise<Look[]> {
   return ids.map((id) => defined.get(id) ?? builtInLook(id));
 }
 
+/** The path of the package's main part, which its own relationships name. */
+async function findWorkbook(zip: Uint8Array, pacer: Pacer): Promise<string | undefined> {
+  const xml = unpack(zip, '_rels/.rels');
+  const links: Attributes[] = [];
+  if (xml) await walkXml(xml, { open: (_, read) => links.push(read()) }, pacer);
+  const main = links.find(({ Type }) => Type?.endsWith('/officeDocument'));
+  return main && posix.resolve('/', decodeEntities(main.Target)).slice(1);
+}
+
+function notAWorkbook(name: string): FoldraceError {
+  return new FoldraceError(
+    'PARSE_ERROR',
+    `${name} is a zip archive, but no xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.`,
+  );
+}
+
 export async function openWorkbook(zip: Uint8Array, name: string, pacer: Pacer): Promise<Tab[]> {
   checkArchive(zip, name);
   const part = (path: string): Uint8Array => {
@@ -84,17 +90,22 @@ export async function openWorkbook(zip: Uint8Array, name: string, pacer: Pacer):
     return xml;
   };
   const elements: [string, Attributes][] = [];
-  for (const path of [WORKBOOK, 'xl/_rels/workbook.xml.rels']) {
-    await walkXml(part(path), { open: (tag, read) => elements.push([tag, read()]) }, pacer);
-  }
+  const collect = (path: string): Promise<void> =>
+    walkXml(part(path), { open: (tag, read) => elements.push([tag, read()]) }, pacer);
+  const workbook = await findWorkbook(zip, pacer);
+  if (!workbook || !isXml(workbook)) throw notAWorkbook(name);
+  await collect(workbook);
+  if (elements[0]?.[0] !== 'workbook') throw notAWorkbook(name);
+  const { dir, base } = posix.parse(workbook);
+  await collect(posix.join(dir, '_rels', `${base}.rels`));
   const all = (wanted: string): Attributes[] =>
     elements.filter(([tag]) => tag === wanted).map(([, attributes]) => attributes);
   const links = all('Relationship');
   const pathOf = ({ Target }: Attributes): string =>
-    posix.resolve('/xl', decodeEntities(Target)).slice(1);
+    posix.resolve('/', dir, decodeEntities(Target)).slice(1);
   const linked = (kind: string): Uint8Array | undefined => {
     const link = links.find(({ Type }) => Type?.endsWith(`/${kind}`));
-    return unpack(zip, link ? pathOf(link) : `xl/${kind}.xml`);
+    return unpack(zip, link ? pathOf(link) : posix.join(dir, `${kind}.xml`));
   };
   const [strings, styles] = [linked('sharedStrings'), linked('styles')];
   const shared: Shared = {
