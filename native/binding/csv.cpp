@@ -71,6 +71,7 @@ Napi::Value open(const Napi::CallbackInfo& info) {
   layout.separator = toSeparator(request.Get("separator"));
   layout.escape = toEscape(request.Get("escape"));
   layout.firstLine = toSize(request.Get("firstLine"));
+  layout.skippedRows = toVector(request.Get("skippedRows"), toSize);
   layout.expectedBytes = toSize(request.Get("expectedBytes"));
   layout.keepEmptyRows = request.Get("keepEmptyRows").ToBoolean();
   for (const uint8_t mode : view<uint8_t>(request.Get("modes"))) {

@@ -24,6 +24,8 @@ struct Layout {
   size_t startLine = 1;
   // Rows that begin on earlier lines are titles or the header.
   size_t firstLine = 1;
+  // Rows to leave out, in ascending order. They are counted from 0, the left out ones included.
+  std::vector<size_t> skippedRows;
   // One for each cell of a row.
   std::vector<Mode> modes;
   std::vector<Mark> marks;

@@ -110,6 +110,13 @@ RowSplit Scanner::split(Buffer<char>& text, std::span<char> part, bool endsChunk
 
   RowSplit found = splitRows(whole, line_, layout_.separator, layout_.escape, last);
   std::erase_if(found.rows, [&](const Row& row) { return !isData(row); });
+  if (!layout_.skippedRows.empty()) {
+    size_t kept = 0;
+    for (const Row& row : found.rows) {
+      if (!std::ranges::binary_search(layout_.skippedRows, rowsSeen_++)) found.rows[kept++] = row;
+    }
+    found.rows.resize(kept);
+  }
   const auto filled = std::find_if(found.rows.rbegin(), found.rows.rend(),
                                    [](const Row& row) { return !row.empty; });
   if (filled != found.rows.rend()) lastRow_.assign(filled->begin, filled->end);

@@ -57,6 +57,7 @@ class Scanner {
   size_t searchedBytes_ = 0;
   std::string lastRow_;
   size_t line_ = 1;
+  size_t rowsSeen_ = 0;
   size_t rows_ = 0;
   size_t capacity_ = 0;
   size_t consumedBytes_ = 0;

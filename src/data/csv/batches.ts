@@ -4,9 +4,18 @@ import type { Batch, Column } from '../frame';
 import type { BatchOptions } from '../options';
 import { ColumnMaker } from './columns';
 import type { Misfits, ScannedText } from './native';
-import { asText, type CsvFile, changedError, openCsv, takeWarnings, type View } from './scan';
+import {
+  asText,
+  type CsvFile,
+  changedError,
+  openCsv,
+  scan,
+  takeWarnings,
+  type View,
+  whole,
+} from './scan';
 import type { Tally } from './tally';
-import { scanData } from './total';
+import { findTotals } from './total';
 
 /** The columns that proved not to be numbers. */
 type Findings = Map<Selection, Tally | undefined>;
@@ -31,7 +40,7 @@ async function detectTypes(file: CsvFile, maker: ColumnMaker, view: View): Promi
   if (wanted.length === 0) return findings;
   const misfits = new Map<Selection, Misfits>();
   let total = 0;
-  for await (const [{ rows, columns }] of scanData(file, [view], true)) {
+  for await (const [{ rows, columns }] of scan(file, [view], true)) {
     total += rows;
     for (const [at, column] of wanted.entries()) {
       const scanned = columns[at];
@@ -58,6 +67,8 @@ export async function* readCsvBatches(
   const maker = new ColumnMaker(source, file.dialect, options);
   const selected = maker.select();
   const spelt = selectColumns(names, { columns: options.verbatim ?? [] });
+  if (!options.keepEmptyRows)
+    await findTotals(file, (await whole(scan(file, [[[], asText]], false))).lastRow);
   const undecided = selected.filter((column) => !column.type || maker.newTally(column));
   const findings = await detectTypes(file, maker, [undecided, maker.firstMode]);
   const views: View[] = [
@@ -70,7 +81,7 @@ export async function* readCsvBatches(
 
   let total = 0;
   let empty: Batch | undefined;
-  for await (const [{ rows, columns: scanned }, texts] of scanData(file, views, true)) {
+  for await (const [{ rows, columns: scanned }, texts] of scan(file, views, true)) {
     const columns: Column[] = [];
     for (const [at, column] of selected.entries()) {
       if (maker.isMixed(column, scanned[at], rows)) throw changedError(source);

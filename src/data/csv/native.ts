@@ -25,6 +25,8 @@ export interface Layout {
   separator: string;
   escape: Escape;
   firstLine: number;
+  /** The indices of the rows to leave out, ascending. */
+  skippedRows: number[];
   /** A Mode for each cell of a row. */
   modes: Uint8Array;
   marks: Uint8Array;

@@ -3,16 +3,18 @@ import type { Column, Frame } from '../frame';
 import type { BatchOptions } from '../options';
 import { ColumnMaker } from './columns';
 import type { Scanned } from './native';
-import { changedError, openCsv, takeWarnings, type View, whole } from './scan';
-import { scanData } from './total';
+import { changedError, openCsv, scan, takeWarnings, type View, whole } from './scan';
+import { findTotals } from './total';
 
 /** The few columns that begin with numbers and prove to be text are read a second time. */
 export async function readCsv(source: ByteSource, options: BatchOptions): Promise<Frame> {
   const file = await openCsv(source, options);
   const maker = new ColumnMaker(source, file.dialect, options);
   const selected = maker.select();
-  const scanWhole = (view: View): Promise<Scanned> => whole(scanData(file, [view], false));
-  const { rows, columns: scanned } = await scanWhole([selected, maker.firstMode]);
+  const scanWhole = (view: View): Promise<Scanned> => whole(scan(file, [view], false));
+  let first = await scanWhole([selected, maker.firstMode]);
+  if (await findTotals(file, first.lastRow)) first = await scanWhole([selected, maker.firstMode]);
+  const { rows, columns: scanned } = first;
   const mixed = [...selected.keys()].filter((at) => maker.isMixed(selected[at], scanned[at], rows));
   if (mixed.length > 0) {
     const again = await scanWhole([mixed.map((at) => selected[at]), maker.textMode]);

@@ -29,8 +29,8 @@ export interface CsvFile {
   options: BatchOptions;
   /** Those not yet handed on. */
   warnings: Warning[];
-  /** Set by the first pass that had cause to ask. */
-  endsInTotal?: boolean;
+  /** The indices of the rows of totals, which every pass leaves out once they are found. */
+  totalRows?: number[];
 }
 
 /** Some columns, and the Mode in which to scan each. */
@@ -43,7 +43,7 @@ export const asText = (): number => Mode.text;
  * all rows at once, or `inBatches`, of which any may be empty.
  */
 export async function* scan(
-  { source, dialect, options }: CsvFile,
+  { source, dialect, options, totalRows = [] }: CsvFile,
   views: View[],
   inBatches: boolean,
 ): AsyncGenerator<Scanned[]> {
@@ -52,6 +52,7 @@ export async function* scan(
     separator: dialect.separator,
     escape: dialect.escape ?? '"',
     firstLine: dialect.bodyLine,
+    skippedRows: totalRows,
     startLine: dialect.startLine,
     padded: dialect.padded,
     marks: Uint8Array.from(dialect.traits, ({ mark }) => mark),

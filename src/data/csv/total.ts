@@ -1,99 +1,69 @@
-// Leaves a file's total row out before its cells bear on any column's type.
-import type { Warning } from '../../core/errors';
-import { isMissingCell, parseCell } from '../cells';
-import { ColumnSum, isTotalLabel, totalRowWarning } from '../total-row';
-import {
-  Mode,
-  type SampleRow,
-  type Scanned,
-  type ScannedNumbers,
-  type ScannedText,
-  sampleRows,
-} from './native';
+// Finds a file's rows of totals, so that they are left out before they bear on any column's type.
+import { isTotalLabel, TotalFinder } from '../total-row';
+import { Mode, type SampleRow, type ScannedNumbers, type ScannedText, sampleRows } from './native';
 import { isNumberAt } from './rows';
-import { type CsvFile, scan, type View } from './scan';
+import { asText, type CsvFile, scan, type View } from './scan';
 
-/** The row's label if it looks like a total: a word, or nothing where the first column has text. */
-function labelOf({ dialect }: CsvFile, row: SampleRow): string | undefined {
-  const { cells } = row;
-  const isBare = (cell: string, index: number): boolean => cell === '' || isNumberAt(row, index);
-  const isUnlabelled = cells[0] === '' && dialect.traits[0].wordy && cells.every(isBare);
-  const isCategory = (cell: string, index: number): boolean =>
-    dialect.firstRows.filter((other) => other.cells[index] === cell).length > 1;
-  return isUnlabelled
-    ? ''
-    : cells.find((cell, index) => isTotalLabel(cell) && !isCategory(cell, index));
+/** The columns in which the first rows or the last have what may be the label of a total. */
+function labelColumns({ dialect: { firstRows } }: CsvFile, last: SampleRow): number[] {
+  // "Subtotal" may come again and again, but a repeated "average" or "all" is a category.
+  const isLabel = (cell: string, index: number): boolean =>
+    isTotalLabel(cell) &&
+    (/total|summe|小/i.test(cell) ||
+      firstRows.filter(({ cells }) => cells[index] === cell).length <= 1);
+  return [...last.cells.keys()].filter((index) =>
+    [last, ...firstRows].some(({ cells }) => isLabel(cells[index] ?? '', index)),
+  );
 }
 
-/** A pass of its own over every number column, so that the answer is the same whichever are read. */
-async function checkSums(file: CsvFile, label: string): Promise<Warning | undefined> {
-  const { names, traits } = file.dialect;
-  const wanted = names
-    .map((name, index) => ({ name, index }))
-    .filter(({ index }) => !traits[index].wordy);
-  const sums = wanted.map(() => new ColumnSum());
-  for await (const [{ columns }] of scan(file, [[wanted, () => Mode.number]], true)) {
-    for (const [at, sum] of sums.entries()) sum.add((columns[at] as ScannedNumbers).values);
+/** Each row's label: a word for a total, or '' where the cell is empty. */
+function labelsOf({
+  codes,
+  bytes,
+  offsets,
+  lines,
+}: ScannedText): (row: number) => string | undefined {
+  const text = Buffer.from(bytes.buffer, 0, bytes.length);
+  const labels = Array.from(lines, (_, code) => {
+    const cell = text.toString('utf8', offsets[code], offsets[code + 1]);
+    return isTotalLabel(cell) ? cell : undefined;
+  });
+  return (row) => (codes[row] < 0 ? '' : labels[codes[row]]);
+}
+
+/**
+ * Sets the file's `totalRows`, and says whether there are any. Rows to predict have none. It takes a
+ * pass of its own over every number column, so that the answer is the same whichever are read.
+ */
+export async function findTotals(file: CsvFile, lastRow: Uint8Array): Promise<boolean> {
+  const { separator, escape: escaping = '"', names, traits } = file.dialect;
+  const [last] = sampleRows(lastRow, separator, true, 1, names.length, escaping);
+  if (!last || file.options.keepEmptyRows) return false;
+  const isUnlabelled =
+    last.cells[0] === '' &&
+    traits[0].wordy &&
+    last.cells.every((cell, index) => cell === '' || isNumberAt(last, index));
+  const labelled = new Set([...(isUnlabelled ? [0] : []), ...labelColumns(file, last)]);
+  const all = names.map((name, index) => ({ name, index }));
+  const numeric = all.filter(({ index }) => !traits[index].wordy);
+  if (labelled.size === 0 || numeric.length === 0) return false;
+  const views: View[] = [
+    [numeric, () => Mode.number],
+    [all.filter(({ index }) => labelled.has(index)), asText],
+  ];
+  const finder = new TotalFinder(numeric.length);
+  for await (const [numbers, texts] of scan(file, views, true)) {
+    const labels = (texts.columns as ScannedText[]).map(labelsOf);
+    for (let row = 0; row < numbers.rows; row++) {
+      const own = labels.map((labelAt) => labelAt(row));
+      finder.add(
+        (numbers.columns as ScannedNumbers[]).map(({ values }) => values[row]),
+        own.find(Boolean) ?? (isUnlabelled ? own[0] : undefined),
+      );
+    }
   }
-  return totalRowWarning(label, sums);
-}
-
-/** The cells of the last row, if it is a total. */
-async function totalCells(file: CsvFile, lastRow: Uint8Array): Promise<string[] | undefined> {
-  const { separator, escape: escaping = '"', names } = file.dialect;
-  const [row] = sampleRows(lastRow, separator, true, 1, names.length, escaping);
-  const label = row && labelOf(file, row);
-  if (label === undefined) return undefined;
-  if (file.endsInTotal === undefined) {
-    const warning = await checkSums(file, label);
-    file.endsInTotal = warning !== undefined;
-    if (warning) file.warnings.push(warning);
-  }
-  return file.endsInTotal ? row.cells : undefined;
-}
-
-function shorterText(column: ScannedText): ScannedText {
-  const codes = column.codes.subarray(0, -1);
-  const last = column.codes[codes.length];
-  if (last < 0 || codes.includes(last)) return { ...column, codes };
-  // A level that first appears in the last row is the last level.
-  return { ...column, codes, lines: column.lines.subarray(0, -1) };
-}
-
-function shorterNumbers(column: ScannedNumbers, cell: string, file: CsvFile): ScannedNumbers {
-  const values = column.values.subarray(0, -1);
-  if (!Number.isNaN(column.values[values.length])) return { ...column, values };
-  if (isMissingCell(cell, file.options)) return { ...column, values, missing: column.missing - 1 };
-  const isDoubt = parseCell(cell, 'number') !== undefined;
-  return { ...column, values, words: column.words - 1, doubts: column.doubts - Number(isDoubt) };
-}
-
-/** Like `scan`, without a total row, unless the rows are to be predicted. */
-export async function* scanData(
-  file: CsvFile,
-  views: View[],
-  inBatches: boolean,
-): AsyncGenerator<Scanned[]> {
-  if (file.options.keepEmptyRows) return yield* scan(file, views, inBatches);
-  // Rows are held back until some that are no total follow, so that they can carry the warning.
-  const held: Scanned[][] = [];
-  for await (const batch of scan(file, views, inBatches)) {
-    const [{ rows }] = batch;
-    if (rows === 0 && held.length > 0) continue;
-    yield* held.splice(0, rows > 1 ? held.length : held.length - 1);
-    held.push(batch);
-  }
-  const last = held.pop() as Scanned[];
-  const cells = await totalCells(file, last[0].lastRow);
-  yield* held;
-  if (!cells) return yield last;
-  yield last.map((scanned, view) => ({
-    ...scanned,
-    rows: scanned.rows - 1,
-    columns: scanned.columns.map((column, at) =>
-      'codes' in column
-        ? shorterText(column)
-        : shorterNumbers(column, cells[views[view][0][at].index], file),
-    ),
-  }));
+  const { rows, warnings } = finder.finish();
+  file.totalRows = rows;
+  file.warnings.push(...warnings);
+  return rows.length > 0;
 }

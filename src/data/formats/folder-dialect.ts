@@ -104,7 +104,7 @@ async function dateOrders(
     const types = Object.fromEntries(columns.map((name) => [name, 'text' as const]));
     const asText = { ...options, ignore: undefined, verbatim: undefined, columns, types };
     await withTable(path, options, async (table) => {
-      for await (const batch of table.batches(asText)) {
+      for await (const batch of table.batches({ ...asText, keepEmptyRows: true })) {
         for (const column of batch.columns) {
           if (column.type !== 'text' || !open.has(column.name)) continue;
           const cells = column.levels.filter((cell) => YEAR_LAST.test(cell));
