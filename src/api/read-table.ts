@@ -4,7 +4,7 @@ import type { Table } from 'apache-arrow';
 import { FoldraceError, type Warning } from '../core/errors';
 import { show } from '../core/text/show';
 import { toArrow } from '../data/arrow/to-arrow';
-import { loadFrame } from '../data/load';
+import { loadTable } from '../data/identity';
 import type { ReadOptions } from '../data/options';
 import { Pacer } from '../data/pace';
 
@@ -22,7 +22,7 @@ export async function readTable(
   if (typeof path !== 'string') {
     throw new FoldraceError('INVALID_OPTION', `Expected a file path, found ${show(path)}.`);
   }
-  const frame = await loadFrame(path, options);
+  const frame = await loadTable(path, options);
   const table = await toArrow(frame, new Pacer(options.signal));
   return Object.assign(table, { warnings: frame.warnings ?? [] });
 }

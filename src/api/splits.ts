@@ -33,7 +33,8 @@ function loadDivided(
 ): Promise<Frame> {
   const { target, task, read, signal } = options;
   const groups = groupColumns([divider], options);
-  return loadWithIdentities(data, { ...read, signal }, { target, task, groups });
+  const times = divider === undefined || groups.length > 0 ? [] : [divider];
+  return loadWithIdentities(data, { ...read, signal }, { target, task, groups, times });
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { nativeFunction } from '../core/native/addon';
 import { show } from '../core/text/show';
-import { isDateInSomeOrder, parseDate } from './dates';
+import { isDateInSomeOrder, parseClock, parseDate, utcOffset } from './dates';
 import type { NumericColumn, Reading } from './frame';
 import { parseNumberDate } from './number-dates';
 
@@ -85,7 +85,12 @@ export function parseCell(
 ): number | undefined {
   const cell = text.trim();
   if (isMissingCell(cell, reading)) return Number.NaN;
-  if (type === 'number') return parseWritten(cell, reading.decimal);
+  if (reading.clock && type === 'number' && cell.includes(':')) return parseClock(cell);
+  if (type === 'number') return reading.clock ? undefined : parseWritten(cell, reading.decimal);
+  if (reading.localTime && type === 'date') {
+    const instant = parseDate(cell, reading.dateOrder);
+    return instant === undefined ? undefined : instant + utcOffset(cell);
+  }
   if (type === 'boolean') return parseBoolean(cell);
   return parseDate(cell, reading.dateOrder) ?? parseNumberDate(cell);
 }
@@ -101,7 +106,12 @@ export function areStrays(words: number, numbers: number): boolean {
   return words > 0 && numbers > words && (words === 1 || words * 20 <= words + numbers);
 }
 
-export function misfitMessage(name: string, type: NumericColumn['type'], cell: unknown): string {
+export function misfitMessage(
+  name: string,
+  type: NumericColumn['type'],
+  cell: unknown,
+  { clock }: Reading = {},
+): string {
   if (type === 'date' && typeof cell === 'string' && isDateInSomeOrder(cell)) {
     const fault =
       parseDate(cell) === undefined
@@ -110,7 +120,7 @@ export function misfitMessage(name: string, type: NumericColumn['type'], cell: u
     return `${show(cell)} in column ${show(name)} ${fault}. Set the \`dateOrder\` option to "dmy" or "mdy".`;
   }
   return (
-    `expected ${EXPECTED[type]} in column ${show(name)}, found ${show(cell)}. Correct the cell, ` +
+    `expected ${clock ? 'a time such as 13:45' : EXPECTED[type]} in column ${show(name)}, found ${show(cell)}. Correct the cell, ` +
     `list it in the \`missing\` option, or read the column as text with the \`types\` option: ` +
     `{ ${show(name)}: "text" }.`
   );

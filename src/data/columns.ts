@@ -73,6 +73,10 @@ export function selectColumns(names: readonly string[], options: ReadOptions): S
   return [...new Set(wanted ?? all)].filter(({ index }) => !ignored.has(index));
 }
 
+/** The `types` that read these columns as text. */
+export const textTypes = (names: readonly string[]): Record<string, ColumnType> =>
+  Object.fromEntries(names.map((name) => [name, 'text']));
+
 /** A copy of the given rows, in their order. Text keeps all its levels, used or not. */
 export function takeRows(frame: Frame, rows: Uint32Array): Frame {
   const columns = frame.columns.map((column): Column => {

@@ -65,6 +65,22 @@ export async function expandLevels(
   return { name, type, values: await pacer.fill(allocateFloat64(codes.length), valueAt) };
 }
 
+/** A copy in which each level is what `meaning` gives for it, or missing where that is undefined. */
+export async function mapLevels(
+  column: TextColumn,
+  meaning: (level: string) => string | undefined,
+  pacer: Pacer,
+): Promise<TextColumn> {
+  const { codes, levels } = column;
+  const meant = new Levels();
+  const recoded = await pacer.fill(new Int32Array(levels.length), (code) =>
+    meant.code(meaning(levels[code])),
+  );
+  const codeAt = (row: number): number => (codes[row] < 0 ? -1 : recoded[codes[row]]);
+  const own = await pacer.fill(new Int32Array(codes.length), codeAt);
+  return { ...column, codes: own, levels: meant.list };
+}
+
 /** Turns the levels in `missing` into missing values, writing over the column's codes. */
 export async function dropLevels(
   column: TextColumn,
@@ -86,10 +102,11 @@ export function misfitError(
   type: NumericColumn['type'],
   row: number,
   cell: unknown,
+  reading?: Reading,
 ): FoldraceError {
   return new FoldraceError(
     'INVALID_DATA',
-    `Row index ${row}: ${misfitValueMessage(name, type, cell)}`,
+    `Row index ${row}: ${misfitValueMessage(name, type, cell, reading)}`,
   );
 }
 
@@ -108,7 +125,13 @@ async function fromText(
   if (type === 'text') return dropLevels(column, reading.missing ?? [], pacer);
   const parsed = await parseLevels(column.levels, valueReader(type, reading).text, [], pacer);
   if (typeof parsed !== 'number') return expandLevels(column, type, parsed, pacer);
-  throw misfitError(column.name, type, column.codes.indexOf(parsed), column.levels[parsed]);
+  throw misfitError(
+    column.name,
+    type,
+    column.codes.indexOf(parsed),
+    column.levels[parsed],
+    reading,
+  );
 }
 
 async function fromNumbers(
@@ -137,6 +160,11 @@ async function fromNumbers(
   return { name, type, values: await pacer.fill(allocateFloat64(values.length), valueAt) };
 }
 
+function refuseInstants({ name, values }: NumericColumn): void {
+  const row = values.findIndex((value) => !Number.isNaN(value));
+  if (row >= 0) throw misfitError(name, 'date', row, values[row], { localTime: true });
+}
+
 /**
  * Gives a column of data in memory the type that the caller asked for. Numbers that need no change
  * come back at once: a table may have thousands of such columns.
@@ -150,6 +178,7 @@ export function convertColumn(
   const finish = (converted: Column): Column =>
     withReading(converted, reading, column.type === 'number');
   if (column.type === 'text') return fromText(column, type, reading, pacer).then(finish);
+  if (reading.localTime && !column.reading?.localTime) refuseInstants(column);
   const marked = column.type === 'number' ? numericMarkers(reading) : [];
   if (marked.length === 0 && type === column.type) return finish(column);
   return fromNumbers(column, type, marked, reading, pacer).then(finish);

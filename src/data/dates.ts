@@ -27,6 +27,15 @@ const PERIODS = [
 const TIME =
   /^(?:T|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:\s?([AP])M)? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
 
+const OFFSET = /:\d\d(?:[.,]\d+)?(?:\s?[AP]M)? ?([+-])(\d\d):?(\d\d)?$/i;
+const DURATION = /^(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/;
+
+/** How many milliseconds a date's own clock is ahead of UTC. */
+export function utcOffset(cell: string): number {
+  const [, sign, hours = 0, minutes = 0] = OFFSET.exec(cell) ?? [];
+  return (sign === '-' ? -60_000 : 60_000) * (+hours * 60 + +minutes);
+}
+
 /** Milliseconds after midnight UTC. */
 function timeOf(text: string): number | undefined {
   if (text === '') return 0;
@@ -40,6 +49,14 @@ function timeOf(text: string): number | undefined {
   return (
     ((hours * 60 + +minute - zone) * 60 + +second) * 1000 + +fraction.padEnd(3, '0').slice(0, 3)
   );
+}
+
+/** A time of day such as 13:45 or 1:45 PM, or a duration such as 36:10:05, in milliseconds. */
+export function parseClock(cell: string): number | undefined {
+  const [, hours, minutes, seconds = 0] = DURATION.exec(cell) ?? [];
+  if (hours) return Math.round(((+hours * 60 + +minutes) * 60 + +seconds) * 1000);
+  const time = timeOf(` ${cell}`);
+  return time === undefined ? undefined : time + utcOffset(cell);
 }
 
 /** Two digits make a year from 1969 to 2068, as in POSIX. */

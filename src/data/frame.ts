@@ -11,6 +11,10 @@ export interface Reading {
    * numbers for those too, unless the whole column is in seconds or spells its days.
    */
   dateUnit?: 'ms' | 'any';
+  /** Set where numbers were written as times such as 13:45. They count milliseconds. */
+  clock?: true;
+  /** Set where a date is the time on its own place's clock, whatever its offset from UTC. */
+  localTime?: true;
   /** The cells that mean a missing value, besides an empty one, where not the usual ones. */
   missing?: readonly string[];
 }

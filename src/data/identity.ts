@@ -3,15 +3,19 @@
 
 import { stat } from 'node:fs/promises';
 import { FoldraceError } from '../core/errors';
+import { abortError } from '../core/native/job';
+import { textTypes } from './columns';
 import { expandLevels } from './convert';
 import { withTable } from './formats';
 import { formatByExtension } from './formats/detect';
 import type { TableFile } from './formats/table-file';
 import type { Column, Frame, NumericColumn, TextColumn } from './frame';
-import { type Data, loadFrame } from './load';
-import { checkReadOptions, type ReadOptions } from './options';
+import { type Data, readFrame, withDateDoubts } from './load';
+import { type BatchOptions, checkReadOptions, type ReadOptions } from './options';
 import { Pacer } from './pace';
+import { judgeText, type Role, retype, retypingWarnings } from './retype';
 import { detectTask, MAX_DETECTED_CLASSES, type Task } from './task';
+import { surveyText } from './text-survey';
 
 /** The columns whose values may be names. */
 export interface Identities {
@@ -21,6 +25,17 @@ export interface Identities {
   /** The only task that the chosen models can do, if there is one. */
   implied?: Task;
   groups?: readonly string[];
+  /** The columns that order the rows. */
+  times?: readonly string[];
+}
+
+export function roleOf(name: string, { target, task, implied, groups, times }: Identities): Role {
+  const isAmong = (names: readonly string[] = []): boolean => placeOf(names, name) >= 0;
+  if (isAmong(groups)) return 'names';
+  if (isAmong(times)) return 'quantity';
+  if (target === undefined || !isAmong([target])) return 'feature';
+  const known = task ?? implied;
+  return known === 'classification' ? 'names' : known ? 'quantity' : 'target';
 }
 
 const PLAIN_INTEGER = /^(0|-?[1-9]\d{0,14})$/;
@@ -88,12 +103,9 @@ export function isDeclared(types: ReadOptions['types'], name: string): boolean {
   return placeOf(Object.keys(types ?? {}), name) >= 0;
 }
 
-const asText = (names: string[]): ReadOptions['types'] =>
-  Object.fromEntries(names.map((name) => [name, 'text']));
-
 /** Data that can be read more than once. */
 interface Source {
-  read(options: ReadOptions): Promise<Frame>;
+  read(options: BatchOptions): Promise<Frame>;
   /** Whether numbers are stored as numbers, and so have no spelling. */
   isTyped: boolean;
   /** Of a CSV file, whose first batch costs little. */
@@ -105,7 +117,7 @@ class IdentityReader {
 
   constructor(
     private readonly source: Source,
-    private readonly options: ReadOptions,
+    private readonly options: BatchOptions,
     private readonly identities: Identities,
   ) {
     this.pacer = new Pacer(options.signal);
@@ -116,7 +128,10 @@ class IdentityReader {
    * spelling and give their numbers in one pass.
    */
   private async likelyPlain(names: string[]): Promise<string[]> {
-    const head = { ...this.options, columns: names, ignore: undefined, types: asText(names) };
+    if (names.length === 0) return [];
+    const own = { columns: names, ignore: undefined, types: textTypes(names) };
+    // Keeping every row spares a search of the whole file for totals.
+    const head = { ...this.options, ...own, keepEmptyRows: true };
     const isLikely = ({ name, levels }: TextColumn): boolean =>
       levels.length > 0 &&
       (!this.isTarget(name) || levels.length <= MAX_DETECTED_CLASSES) &&
@@ -170,7 +185,7 @@ class IdentityReader {
     }
     const read = text ? await this.readAgain(name, rows) : first;
     if (read.type === 'text' || !this.isInDoubt(read)) return read;
-    const cells = text ?? ((await this.readAgain(name, rows, asText([name]))) as TextColumn);
+    const cells = text ?? ((await this.readAgain(name, rows, textTypes([name]))) as TextColumn);
     const [written, values] = await pairUp(read, cells, this.pacer);
     const { levels } = written;
     // A day is the same group however it is spelt, but a month would come back as its first day.
@@ -185,7 +200,7 @@ class IdentityReader {
   async load(names: string[]): Promise<Frame> {
     const { source, options } = this;
     const plain = await this.likelyPlain(names);
-    const types = { ...options.types, ...asText(plain) };
+    const types = { ...options.types, ...textTypes(plain) };
     const frame = await source.read({ ...options, types });
     const columns = [...frame.columns];
     const known = columns.map(({ name }) => name);
@@ -195,6 +210,38 @@ class IdentityReader {
     }
     return { ...frame, columns };
   }
+}
+
+/** Gives each column of text, unless the caller chose its type, the type that all its cells show. */
+async function settleText(
+  frame: Frame,
+  read: Source['read'],
+  options: ReadOptions,
+  role: (name: string) => Role,
+): Promise<Frame> {
+  const pacer = new Pacer(options.signal);
+  const columns = [...frame.columns];
+  const warnings = [...(frame.warnings ?? [])];
+  for (const [at, column] of columns.entries()) {
+    const { name } = column;
+    if (column.type !== 'text' || isDeclared(options.types, name)) continue;
+    const survey = await surveyText(column, options, pacer);
+    const { retyping, recheck } = judgeText(name, survey, role(name), options);
+    if (recheck)
+      await read({ ...options, columns: [name], ignore: undefined, missing: recheck.missing });
+    if (retyping) columns[at] = await retype(column, retyping, pacer);
+    warnings.push(...retypingWarnings(retyping));
+  }
+  return { ...frame, columns, ...(warnings.length > 0 && { warnings }) };
+}
+
+/** A table for any use. Text stays as it is wherever another type would lose something. */
+export function loadTable(path: string, options: ReadOptions): Promise<Frame> {
+  checkReadOptions(options);
+  return withTable(path, options, async ({ read }: Pick<Source, 'read'>) => {
+    const frame = await read({ ...options, keepText: true });
+    return withDateDoubts(await settleText(frame, read, options, () => 'table'));
+  });
 }
 
 /** `loadFrame`, with labels and group ids as they were written. A type that the caller gave stands. */
@@ -210,10 +257,13 @@ export function loadWithIdentities(
     (name): name is string =>
       name !== undefined && !isDeclared(options.types, name) && !(isQuantity && name === target),
   );
-  if (names.length === 0) return loadFrame(data, options);
-  const load = (source: Source): Promise<Frame> =>
-    new IdentityReader(source, options, identities).load(names);
-  if (typeof data !== 'string') return load({ read: (own) => loadFrame(data, own), isTyped: true });
+  const load = async (source: Source): Promise<Frame> => {
+    const reader = new IdentityReader(source, { ...options, keepText: true }, identities);
+    const role = (name: string): Role => roleOf(name, identities);
+    return withDateDoubts(await settleText(await reader.load(names), source.read, options, role));
+  };
+  if (typeof data !== 'string') return load({ read: (own) => readFrame(data, own), isTyped: true });
+  if (options.signal?.aborted) return Promise.reject(abortError(options.signal));
   const format = options.format ?? formatByExtension(data);
   // Opened once, since a pipe cannot be opened again.
   return withTable(data, options, async (table) => {

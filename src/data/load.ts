@@ -57,7 +57,10 @@ export async function readFrame(
 /** The frame may share memory with `data`: never write to it. */
 export async function loadFrame(data: Data, options: ReadOptions = {}): Promise<Frame> {
   checkReadOptions(options);
-  const frame = await readFrame(data, options);
+  return withDateDoubts(await readFrame(data, options));
+}
+
+export function withDateDoubts(frame: Frame): Frame {
   const doubts = frame.columns.flatMap((column) => dateUnitWarning(column) ?? []);
   return doubts.length > 0 ? { ...frame, warnings: [...(frame.warnings ?? []), ...doubts] } : frame;
 }

@@ -8,7 +8,7 @@ import { areStrays, MISSING } from './cells';
 import { distinctNames, type Selection } from './columns';
 import { formatValue, misfitError, textColumn } from './convert';
 import type { Column, NumericColumn, Reading } from './frame';
-import type { ColumnType, ReadOptions } from './options';
+import type { BatchOptions, ColumnType, ReadOptions } from './options';
 import type { Pacer } from './pace';
 import { readingFor, spellNumber, valueReader, withReading } from './values';
 
@@ -47,8 +47,13 @@ export function notACell(name: string, row: number, cell: unknown): FoldraceErro
   );
 }
 
-export function notARow(row: number, record: unknown): FoldraceError {
-  return invalid(`Row index ${row}: expected an object, found ${show(record)}.`);
+/** An object, or a row of an Arrow table, as a plain object. */
+export function asRecord(record: unknown, row: number): Record<string, unknown> {
+  if (isRecord(record)) return record;
+  // Its methods are hidden by columns of the same name, but it always lists its own cells.
+  if (Object.prototype.toString.call(record) === '[object Row]')
+    return Object.fromEntries(record as Iterable<[string, unknown]>);
+  throw invalid(`Row index ${row}: expected an object, found ${show(record)}.`);
 }
 
 /** Each cell is read by itself, so it means the same whatever its neighbours are. */
@@ -68,7 +73,7 @@ async function readAs(
     if (!kind) throw notACell(name, row, cell);
     hadNumbers ||= kind === 'number';
     const value = reader.any(cell);
-    if (value === undefined) throw misfitError(name, type, row, cell);
+    if (value === undefined) throw misfitError(name, type, row, cell, reading);
     return value;
   });
   return withReading({ name, type, values }, reading, hadNumbers);
@@ -79,7 +84,7 @@ async function readCells(
   rows: number,
   cellAt: (row: number) => unknown,
   pacer: Pacer,
-  options: ReadOptions,
+  options: BatchOptions,
 ): Promise<Column> {
   const reading = readingFor(name, options);
   if (declared && declared !== 'text') return readAs(name, declared, reading, rows, cellAt, pacer);
@@ -101,7 +106,8 @@ async function readCells(
   if (kinds.length === 1 && !declared) {
     const [type] = kinds;
     if (words === 0) return { name, type, values };
-    if (areStrays(words, counts[type])) {
+    const isLeftToCaller = options.keepText && (type !== 'boolean' || words > 1);
+    if (areStrays(words, counts[type]) && !isLeftToCaller) {
       throw misfitError(name, type, firstWord, cellAt(firstWord));
     }
   }
@@ -120,18 +126,18 @@ async function readCells(
 
 /** Keys that no row has may be among the `optional` names, and are then columns of missing values. */
 export async function rowSource(
-  records: readonly unknown[],
+  list: readonly unknown[],
   pacer: Pacer,
   options: ReadOptions,
   optional: readonly string[] = [],
 ): Promise<ColumnSource> {
   const found = new Set<string>();
+  const records = new Array<Record<string, unknown>>(list.length);
   let previous: string[] = [];
   const collectKeys = (begin: number, end: number): void => {
     for (let row = begin; row < end; row++) {
-      const record = records[row];
-      if (!isRecord(record)) throw notARow(row, record);
-      const own = Object.keys(record);
+      records[row] = asRecord(list[row], row);
+      const own = Object.keys(records[row]);
       if (own.some((key, index) => key !== previous[index])) for (const key of own) found.add(key);
       previous = own;
     }
@@ -154,7 +160,7 @@ export async function rowSource(
     const alike = wanted.has(key) ? spellings.get(key.toLowerCase()) : undefined;
     const others = alike?.filter((other) => other !== key) ?? [];
     const cellAt = (row: number): unknown => {
-      const record = records[row] as Record<string, unknown>;
+      const record = records[row];
       if ((!inheritable && others.length === 0) || Object.hasOwn(record, key)) return record[key];
       const own = others.filter((other) => Object.hasOwn(record, other));
       return own.length === 1 ? record[own[0]] : undefined;

@@ -51,6 +51,11 @@ export interface ReadOptions extends RunOptions {
 export interface BatchOptions extends ReadOptions {
   /** Whether a row of nothing but missing values counts, where a whole read would skip it. */
   keepEmptyRows?: boolean;
+  /**
+   * Whether a column is given as text where its words would otherwise be an error, or its dates
+   * would lose their offsets from UTC. The caller then settles its type, by `judgeText`.
+   */
+  keepText?: boolean;
   /** Columns to give in `verbatim` as well, whether or not they are in `columns`. */
   verbatim?: readonly string[];
   /** By column name: how to read the cells, in place of a guess from the file's other rows. */
@@ -94,10 +99,14 @@ export const READ_RULES: Rules<ReadOptions> = {
   ...RUN_RULES,
 };
 
-type CheckedOptions = ReadOptions & Pick<BatchOptions, 'readings'>;
+type CheckedOptions = ReadOptions & Pick<BatchOptions, 'readings' | 'keepText'>;
 
 export function checkReadOptions(options: CheckedOptions): void {
-  checkOptions<CheckedOptions>(options, { ...READ_RULES, readings: ['an object', isRecord] });
+  checkOptions<CheckedOptions>(options, {
+    ...READ_RULES,
+    readings: ['an object', isRecord],
+    keepText: flag,
+  });
 }
 
 /** The reading given for a column, if any, under the caller's own options, which win. */

@@ -1,22 +1,25 @@
-// Text that may not be what it seems: numbers read as categories, or one value in several spellings.
+// Text that only the user can settle: numbers that may be codes, and spellings that may be distinct.
 
 import type { Warning } from '../core/errors';
 import { counted, show, showList } from '../core/text/show';
 import { parseNumber } from './cells';
 import type { Column } from './frame';
+import { alikeSets, folded } from './spellings';
 import { MAX_DETECTED_CLASSES } from './task';
 
 /** A text column's values, each with the number of its rows. */
 export type TextCounts = [text: string, rows: number][];
 
 /** More values than this are identifiers or free text, and the first of them tell enough. */
-const MAX_EXAMINED = 10_000;
+export const MAX_EXAMINED = 10_000;
 const MAX_NAMED = 3;
 /** Two numbers are learnt as well as categories as they are as quantities. */
 const MIN_NUMBERS = 3;
 const MAX_EXACT_DIGITS = 15;
 const FORMATTED = /^[-+]?[$€£]?\d+([.,]\d{3})*([.,]\d+)? ?[%€]?$/;
-const CODE = /^(0\d+|\d{16,})$/;
+
+/** Digits that a number would not give back. */
+export const isCode = (text: string): boolean => /^(0\d+|\+?\d{16,})$/.test(text);
 
 /** Nothing, unless the column is text. */
 export function countTexts(column: Column, most = MAX_EXAMINED): TextCounts {
@@ -39,7 +42,7 @@ function mostlyNumbers(name: string, counts: TextCounts, isTarget: boolean): War
   const areFewIntegers =
     numbers.length <= MAX_DETECTED_CLASSES &&
     numbers.every(([text]) => Number.isInteger(Number(text)));
-  if (isTarget ? areFewIntegers : numbers.some(([text]) => CODE.test(text))) return [];
+  if (areFewIntegers || (!isTarget && numbers.some(([text]) => isCode(text)))) return [];
   const words = counts
     .filter(([text]) => text !== '' && !isNumber(text))
     .sort(([, a], [, b]) => b - a)
@@ -68,17 +71,12 @@ function mostlyNumbers(name: string, counts: TextCounts, isTarget: boolean): War
 
 /** The same for texts that differ only in letter case, spaces, or how a number is written. */
 function meaningOf(text: string): string | number {
-  const bare = text.normalize().trim().replace(/\s+/g, ' ').toLowerCase();
+  const bare = folded(text);
   return (bare.length <= MAX_EXACT_DIGITS ? parseNumber(bare) : undefined) ?? bare;
 }
 
-export function spellingWarnings(name: string, texts: string[], isTarget: boolean): Warning[] {
-  const byMeaning = new Map<string | number, string[]>();
-  for (const text of texts) {
-    const meaning = meaningOf(text);
-    byMeaning.set(meaning, [...(byMeaning.get(meaning) ?? []), text]);
-  }
-  const sets = [...byMeaning.values()].filter((spellings) => spellings.length > 1);
+function spellingWarnings(name: string, texts: string[], isTarget: boolean): Warning[] {
+  const sets = alikeSets(texts, meaningOf);
   if (sets.length === 0) return [];
   const more = sets.length > MAX_NAMED ? `; and ${sets.length - MAX_NAMED} more` : '';
   const named = sets.slice(0, MAX_NAMED).map(showList).join('; ') + more;

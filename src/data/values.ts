@@ -22,7 +22,7 @@ function hasOtherUnit({ values }: NumericColumn): boolean {
 /** The column with the part of `reading` that bears on it. `hadNumbers` is about its cells. */
 export function withReading<Read extends Column>(
   column: Read,
-  { decimal, dateOrder, dateUnit, missing }: Reading,
+  { decimal, dateOrder, dateUnit, missing, clock, localTime }: Reading,
   hadNumbers = false,
 ): Read {
   const { type } = column;
@@ -35,6 +35,8 @@ export function withReading<Read extends Column>(
     ...(decimal && type === 'number' && { decimal }),
     ...(dateOrder && type === 'date' && { dateOrder }),
     ...(dateUnit && type === 'date' && hadNumbers && { dateUnit: 'ms' }),
+    ...(clock && type === 'number' && { clock }),
+    ...(localTime && type === 'date' && { localTime }),
     ...(missing && { missing }),
   };
   return Object.keys(reading).length > 0 ? { ...column, reading } : column;
@@ -59,6 +61,7 @@ export function valueReader(type: NumericType, reading: Reading): ValueReader {
   const any = (cell: unknown): number | undefined => {
     if (typeof cell === 'string') return text(cell);
     if (cell === null || cell === undefined) return NaN;
+    if (reading.localTime && !Number.isNaN(Number(cell))) return undefined;
     return typeof cell === 'object' && type === 'date' ? Number(cell) : number(Number(cell));
   };
   return { text, number, any };
@@ -69,9 +72,20 @@ export function spellNumber(value: number, { decimal }: Reading): string {
   return decimal === ',' ? String(value).replace('.', ',') : String(value);
 }
 
-export function misfitValueMessage(name: string, type: NumericType, cell: unknown): string {
+export function misfitValueMessage(
+  name: string,
+  type: NumericType,
+  cell: unknown,
+  reading: Reading = {},
+): string {
+  if (reading.localTime && typeof cell !== 'string') {
+    return (
+      `the model uses the local time in column ${show(name)}, which a timestamp does not keep. ` +
+      'Give it as text with its offset from UTC, such as 2024-01-31T09:00:00+09:00.'
+    );
+  }
   if (type !== 'date' || (typeof cell !== 'number' && typeof cell !== 'bigint'))
-    return misfitMessage(name, type, cell);
+    return misfitMessage(name, type, cell, reading);
   return (
     `expected a date such as 2024-01-31 in column ${show(name)}, found the number ${cell}, whose ` +
     'unit is unknown. Write it as a date; or, if it counts milliseconds since 1970, say so with ' +

@@ -1,13 +1,11 @@
 // Finds the known category that a new cell means.
 import { MISSING_IN_TEXT, MISSING_UNLESS_QUOTED, PARSERS } from '../data/cells';
+import { folded, plain } from '../data/spellings';
 
 const DECIMAL = /^([+-]?)(?=\.?\d)0*(\d*)(?:\.(\d*))?$/;
 /** Before three digits, a comma may separate thousands. */
 const DECIMAL_COMMA = /,(?!\d{3}$)/;
 const WHOLE_WORD = /^(true|false|yes|no)$/;
-
-const plain = (text: string): string => text.normalize().trim().replace(/\s+/g, ' ');
-const folded = (text: string): string => plain(text).toLowerCase();
 
 /** By its digits, since long identifiers that differ may be the same double. */
 function numberKey(text: string): string | undefined {

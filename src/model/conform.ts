@@ -1,6 +1,6 @@
 // Puts new rows in a model's terms, and counts what does not fit.
 import { findColumn } from '../data/columns';
-import { convertColumn, expandLevels, Levels } from '../data/convert';
+import { convertColumn, expandLevels, mapLevels } from '../data/convert';
 import type { Column, Frame, NumericColumn, TextColumn } from '../data/frame';
 import { Pacer } from '../data/pace';
 import { dateUnitWarning, valueReader } from '../data/values';
@@ -17,19 +17,8 @@ export async function respell(
   categories: Categories,
   pacer: Pacer,
 ): Promise<TextColumn> {
-  const { codes, levels } = column;
-  if (levels.every((level) => categories.has(level))) return column;
-  const meant = new Levels();
-  const recoded = await pacer.fill(new Int32Array(levels.length), (code) =>
-    meant.code(categories.resolve(levels[code])),
-  );
-  return {
-    ...column,
-    codes: await pacer.fill(new Int32Array(codes.length), (row) =>
-      codes[row] < 0 ? -1 : recoded[codes[row]],
-    ),
-    levels: meant.list,
-  };
+  if (column.levels.every((level) => categories.has(level))) return column;
+  return mapLevels(column, (level) => categories.resolve(level), pacer);
 }
 
 interface Conformed {

@@ -2,13 +2,12 @@
 
 import type { Warning } from '../core/errors';
 import { predictRow } from '../core/native/engine';
-import { isRecord } from '../core/options';
 import { distinctNames } from '../data/columns';
 import { misfitError } from '../data/convert';
 import type { NumericColumn } from '../data/frame';
 import { type GroupLabel, labelOf } from '../data/groups';
 import type { Label } from '../data/labels';
-import { kindOf, notACell, notARow, textOf } from '../data/objects';
+import { asRecord, kindOf, notACell, textOf } from '../data/objects';
 import { type ValueReader, valueReader } from '../data/values';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
 import { decide, type Predictor, partOf } from './predictor';
@@ -93,8 +92,8 @@ export function rowScorer(predictor: Predictor): (row: object) => RowPrediction 
     return layouts[0].sources;
   }
 
-  return (row) => {
-    if (!isRecord(row)) throw notARow(0, row);
+  return (given) => {
+    const row = asRecord(given, 0);
     const sources = sourcesOf(row);
     // Read first: a getter that scores another row would write over `values`.
     const cells = sources.map((key) => (key === undefined ? null : row[key]));
@@ -118,7 +117,7 @@ export function rowScorer(predictor: Predictor): (row: object) => RowPrediction 
       } else {
         const type = inputs[at].type as NumericColumn['type'];
         const value = reader.any(cell);
-        if (value === undefined) throw misfitError(name, type, 0, cell);
+        if (value === undefined) throw misfitError(name, type, 0, cell, inputs[at].reading);
         if (place >= 0) values[place] = value;
         // Adding zero makes -0 the group 0.
         if (isGroup) group = labelOf({ name, type, values: NO_VALUES }, value + 0);

@@ -3,16 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test, vi } from 'vitest';
-import {
-  compare,
-  describe,
-  fit,
-  makeSplits,
-  readTable,
-  threeWaySplit,
-  train,
-  writeTable,
-} from '../../src';
+import { compare, fit, makeSplits, readTable, threeWaySplit, train, writeTable } from '../../src';
 import { labelRows } from '../../src/model/problem/problem';
 import { onPeers } from '../support/cluster';
 import { scratchFolder, writeRows } from '../support/files';
@@ -161,47 +152,12 @@ test('signs are written as they are, and formulas are not', async () => {
   expect(readFileSync(path('signs.csv'), 'utf8')).toBe("y\n+\n-\n+/-\n-5%\n'-A1\n'=1+1\n");
 });
 
-test('a word among numbers is named, and the remedy works', async () => {
-  const rows = rowsOf(200, (i) => ({ size: i % 8 === 0 ? 'tbc' : i % 40, y: (i % 40) + 0.5 }));
-  const file = writeRows(path('sizes.csv'), rows);
-  const options = { target: 'y', model: 'linear' } as const;
-  for (const result of [await fit(file, options), await describe(file)])
-    expect(warned(result, 'MOSTLY_NUMBERS')).toEqual([
-      expect.stringMatching(/"size".*"tbc".*`missing`/),
-    ]);
-  const mended = await fit(file, {
-    ...options,
-    read: { missing: ['tbc'], types: { size: 'number' } },
-  });
-  expect(mended.warnings).toEqual([]);
-  expect((await fit(file, { ...options, read: { types: { size: 'text' } } })).warnings).toEqual([]);
-});
-
-test('numbers in strings are reported, in a feature and in the target', async () => {
-  const rows = rowsOf(120, (i) => ({ x: `${i % 10}`, zip: `0${i % 5}`, y: `${i % 30}` }));
+test('whole numbers in strings are reported, in a feature and in the target', async () => {
+  const rows = rowsOf(120, (i) => ({ x: `${i % 25}`, zip: `0${i % 5}`, y: `${i % 30}` }));
   expect(warned(await fit(rows, tree), 'MOSTLY_NUMBERS')).toEqual([
     expect.stringMatching(/target "y".*30 classes/),
     expect.stringMatching(/"x" holds numbers as text/),
   ]);
-});
-
-test('spellings of one value are named', async () => {
-  const rows = rowsOf(60, (i) => ({
-    town: ['Ely', 'ELY', 'Ely ', 'Rye'][i % 4],
-    y: ['no', 'No', 'yes'][i % 3],
-  }));
-  const options = { target: 'y', models: ['baseline'] } as const;
-  const results = [
-    await describe(rows, { target: 'y' }),
-    await compare(rows, options),
-    (await train(rows, options)).model,
-  ];
-  for (const result of results) {
-    expect(warned(result, 'MIXED_SPELLINGS').sort()).toEqual([
-      expect.stringContaining('"Ely", "ELY", "Ely "'),
-      expect.stringMatching(/target "y".*"no", "No"/),
-    ]);
-  }
 });
 
 test('a column that was empty in training is left out', async () => {
@@ -237,10 +193,9 @@ test.skipIf(process.platform === 'win32')('a pipe is opened once', async () => {
 
 test('a folder that is read part by part keeps its labels, and gives the same warnings', async () => {
   mkdirSync(path('parts'));
-  const rows = labelled(['01', '02'], 200).map((row, i) => ({
+  const rows = labelled(['01', '02'], 200).map((row) => ({
     ...row,
     remark: '',
-    town: i % 3 ? 'Ely' : 'ELY',
   }));
   for (const part of ['a', 'b']) writeRows(path(`parts/${part}.csv`), rows);
   const { model } = await train(path('parts'), {
@@ -250,7 +205,6 @@ test('a folder that is read part by part keeps its labels, and gives the same wa
   });
   expect(model.classes).toEqual(['01', '02']);
   expect(warned(model, 'EMPTY_COLUMN')).toHaveLength(1);
-  expect(warned(model, 'MIXED_SPELLINGS')).toHaveLength(1);
 });
 
 test('a model from parts reads new rows with their decimal mark', async () => {

@@ -10,11 +10,12 @@ import {
   misfitMessage,
   numericMarkers,
   PARSERS,
+  parseCell,
 } from '../cells';
 import { type Selection, selectColumns } from '../columns';
 import { dropLevels, expandLevels, parseLevels } from '../convert';
 import type { Column, NumericColumn, Reading, TextColumn } from '../frame';
-import type { ReadOptions } from '../options';
+import type { BatchOptions } from '../options';
 import { Pacer } from '../pace';
 import { type Dialect, parseError } from './dialect';
 import { type Misfits, Mode, type ScannedNumbers, type ScannedText } from './native';
@@ -26,7 +27,7 @@ export class ColumnMaker {
   constructor(
     private readonly source: ByteSource,
     private readonly dialect: Dialect,
-    private readonly options: ReadOptions,
+    private readonly options: BatchOptions,
   ) {
     this.pacer = new Pacer(options.signal);
   }
@@ -46,7 +47,7 @@ export class ColumnMaker {
   /** Columns that begin with numbers are scanned as numbers, which keeps no text. */
   readonly firstMode = (column: Selection): number => {
     const isNumber = column.type
-      ? column.type === 'number'
+      ? column.type === 'number' && !this.known(column).clock
       : !this.dialect.traits[column.index].wordy;
     return isNumber ? Mode.number : this.textMode(column);
   };
@@ -58,7 +59,7 @@ export class ColumnMaker {
     const depends = column.type
       ? column.type === 'date' && !dateOrder && !given
       : mayBeDatesOrBooleans;
-    return depends ? new Tally(column, dateOrder) : undefined;
+    return depends ? new Tally(column, dateOrder, this.options.keepText) : undefined;
   }
 
   async count(tally: Tally, column: Selection, scanned: ScannedText): Promise<void> {
@@ -77,7 +78,10 @@ export class ColumnMaker {
   private parserOf(column: Selection, tally?: Tally): Parser | undefined {
     const { type } = column;
     if (tally) return tally.verdict(this.fail);
-    if (type === 'date') return dateParser(column, this.known(column).dateOrder);
+    const known = this.known(column);
+    if ((type === 'number' && known.clock) || (type === 'date' && known.localTime))
+      return [type, (cell) => parseCell(cell, type, known), known.dateOrder];
+    if (type === 'date') return dateParser(column, known.dateOrder);
     return type === 'boolean' ? [type, PARSERS.boolean] : undefined;
   }
 
@@ -86,7 +90,8 @@ export class ColumnMaker {
     if ('codes' in column || column.words === 0) return false;
     const { missing, firstWord, firstWordLine } = column;
     const words = column.words - column.doubts;
-    if (!type && words > 0 && !areStrays(words, rows - missing - words)) return true;
+    if (!type && words > 0 && (this.options.keepText || !areStrays(words, rows - missing - words)))
+      return true;
     const expected = this.dialect.traits[index].given?.decimal;
     if (column.firstIsDoubt && expected && !this.options.decimal) {
       throw this.fail(
@@ -140,7 +145,8 @@ export class ColumnMaker {
     if (!parser) {
       const missing = this.dialect.traits[index].missingInText;
       const kept = await dropLevels(text, missing ?? MISSING_IN_TEXT, pacer);
-      return { ...kept, ...readingOf({ missing }) };
+      const decimal = this.options.keepText && !column.type ? this.decimalOf(column) : undefined;
+      return { ...kept, ...readingOf({ missing, decimal }) };
     }
     const [type, parse, dateOrder] = parser;
     const known = this.known(column);
@@ -148,17 +154,24 @@ export class ColumnMaker {
       isMissingCell(cell, known) ? Number.NaN : parse(cell);
     const parsed = await parseLevels(text.levels, read, [], pacer);
     if (typeof parsed === 'number') {
-      throw this.fail(scanned.lines[parsed], misfitMessage(name, type, text.levels[parsed]));
+      throw this.fail(scanned.lines[parsed], misfitMessage(name, type, text.levels[parsed], known));
     }
     const values = await expandLevels(text, type, parsed, pacer);
-    return { ...values, ...readingOf({ dateOrder, missing: known.missing }) };
+    return {
+      ...values,
+      ...readingOf({ dateOrder, missing: known.missing, localTime: known.localTime }),
+    };
+  }
+
+  /** A point that nothing in the file speaks for is not worth remembering. */
+  private decimalOf({ index }: Selection): Reading['decimal'] {
+    const { mark } = this.dialect.traits[index];
+    return mark >= Mark.comma ? ',' : mark === Mark.point ? '.' : undefined;
   }
 
   private async numbers(column: Selection, scanned: ScannedNumbers): Promise<NumericColumn> {
     const { values } = scanned;
-    const { mark } = this.dialect.traits[column.index];
-    // A point that nothing in the file speaks for is not worth remembering.
-    const decimal = mark >= Mark.comma ? ',' : mark === Mark.point ? '.' : undefined;
+    const decimal = this.decimalOf(column);
     const { missing } = this.known(column);
     const markers = numericMarkers({ decimal, missing });
     if (markers.length > 0) {

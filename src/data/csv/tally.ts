@@ -2,13 +2,13 @@
 import { show } from '../../core/text/show';
 import { areStrays, isMissingCell, misfitMessage, parseTrueOrFalse } from '../cells';
 import type { Selection } from '../columns';
-import { type DateOrder, isDateInSomeOrder, parseDate } from '../dates';
-import type { Reading, TextColumn } from '../frame';
+import { type DateOrder, isDateInSomeOrder, parseDate, utcOffset } from '../dates';
+import type { NumericColumn, Reading, TextColumn } from '../frame';
 import { parseNumberDate } from '../number-dates';
 import type { Pacer } from '../pace';
 
 export type Parser = readonly [
-  type: 'boolean' | 'date',
+  type: NumericColumn['type'],
   parse: (cell: string) => number | undefined,
   order?: DateOrder,
 ];
@@ -39,12 +39,14 @@ export class Tally {
   private filled = 0;
   private nonDates = 0;
   private hasDays = false;
+  private hasOffsets = false;
   /** The first date that depends on the order. */
   private twofold?: Place;
 
   constructor(
     private readonly column: Selection,
     order: DateOrder | undefined,
+    private readonly keepText = false,
   ) {
     const parsers = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) =>
       dateParser(column, each),
@@ -87,7 +89,10 @@ export class Tally {
       }
     }
     if (date === undefined) this.nonDates += rows;
-    else this.hasDays ||= !SEASON.test(cell);
+    else {
+      this.hasDays ||= !SEASON.test(cell);
+      this.hasOffsets ||= this.keepText && utcOffset(cell) !== 0;
+    }
   }
 
   /** How to read the column, or undefined for text. */
@@ -96,9 +101,10 @@ export class Tally {
     const [best, next] = [...this.candidates].sort((a, b) => a.words - b.words);
     if (!best.first) {
       const [kind, parse] = best.parser;
-      if (!next || next.first) return best.parser;
+      const isText = !type && this.hasOffsets;
+      if (!next || next.first) return isText ? undefined : best.parser;
       // Either order fits, so the cells settle neither.
-      if (!this.twofold) return [kind, parse];
+      if (!this.twofold) return isText ? undefined : [kind, parse];
       throw fail(
         this.twofold.line,
         `${show(this.twofold.cell)} in column ${show(name)} could have the day or the month first. ` +
@@ -116,7 +122,10 @@ export class Tally {
           'other dates or the `dateOrder` option. A column has one order.',
       );
     }
-    if (!type && !areStrays(best.words, this.filled - best.words)) return undefined;
+    const isLeftToCaller =
+      this.keepText && (best.parser[0] === 'date' ? this.hasDays : best.words > 1);
+    if (!type && (isLeftToCaller || !areStrays(best.words, this.filled - best.words)))
+      return undefined;
     throw fail(line, misfitMessage(name, best.parser[0], cell));
   }
 }

@@ -2,9 +2,9 @@
 import { FoldraceError, type Warning } from '../../core/errors';
 import { show, showList } from '../../core/text/show';
 import { misfitMessage, PARSERS, parseNumber, parseTrueOrFalse } from '../cells';
-import { type Selection, selectColumns } from '../columns';
+import { type Selection, selectColumns, textTypes } from '../columns';
 import type { Batch, Column, Frame } from '../frame';
-import type { BatchOptions, ColumnType, ReadOptions } from '../options';
+import type { BatchOptions, ColumnType } from '../options';
 import { Pacer } from '../pace';
 import { asCommonTypes, commonTypes, type StoredTypes } from './columnar-kept';
 import { concatFrames, constantColumn } from './concat';
@@ -190,6 +190,16 @@ function settle(settled: Settled, columns: Column[], path: string): void {
   }
 }
 
+/** The columns that are text in some parts, and of another type in others. */
+function partlyText(frames: Frame[]): string[] {
+  return frames[0].columns.flatMap(({ name }, at) => {
+    const pieces = frames.map(({ columns }) => columns[at]);
+    if (pieces.every(({ type }) => type === pieces[0].type)) return [];
+    const types = new Set(pieces.filter(hasValues).map(({ type }) => type));
+    return types.has('text') && types.size > 1 ? name : [];
+  });
+}
+
 /** Columns without a value anywhere take the type of the first that comes. */
 function conformed(settled: Settled, { rows, columns }: Frame, path: string): Column[] {
   return columns.map((column) => {
@@ -203,7 +213,7 @@ function conformed(settled: Settled, { rows, columns }: Frame, path: string): Co
 export async function folderTable(folder: string): Promise<TableFile> {
   const parts = await listParts(folder);
 
-  async function read(given: ReadOptions): Promise<Frame> {
+  async function read(given: BatchOptions): Promise<Frame> {
     const layout = await folderLayout(parts, given);
     const options = inDialect(given, layout.dialect);
     const wanted = selectColumns(layout.names, options);
@@ -213,10 +223,11 @@ export async function folderTable(folder: string): Promise<TableFile> {
       const frame = await withTable(part.path, options, async (table) =>
         table.read(narrowed(options, await table.names(options), wanted)),
       );
-      const columns = completed(part, layout, frame, wanted);
-      settle(settled, columns, part.path);
-      frames.push({ ...frame, columns });
+      frames.push({ ...frame, columns: completed(part, layout, frame, wanted) });
     }
+    const mixed = given.keepText ? partlyText(frames) : [];
+    if (mixed.length > 0) return read({ ...given, types: { ...given.types, ...textTypes(mixed) } });
+    for (const [at, { columns }] of frames.entries()) settle(settled, columns, parts[at].path);
     for (const [at, frame] of frames.entries())
       frame.columns = conformed(settled, frame, parts[at].path);
     frames[0].warnings = [...(layout.warnings ?? []), ...(frames[0].warnings ?? [])];

@@ -13,6 +13,7 @@ import {
 } from '../cells';
 import { distinctNames, type Selection, selectColumns } from '../columns';
 import { textColumn } from '../convert';
+import { utcOffset } from '../dates';
 import type { Batch, Column, Reading } from '../frame';
 import type { BatchOptions, ColumnType, ReadOptions } from '../options';
 import { Pacer } from '../pace';
@@ -37,34 +38,36 @@ interface Survey {
 }
 
 /** A string means what it would as a quoted cell of a CSV file. */
-function meaningOf(cell: unknown, reading: Reading): keyof TypeCounts {
+function meaningOf(cell: unknown, reading: Reading, keepText = false): keyof TypeCounts {
   const { missing = MISSING, decimal } = reading;
   if (typeof cell === 'number') return 'number';
   if (typeof cell === 'boolean') return 'boolean';
   if (typeof cell !== 'string' || cell === '' || missing.includes(cell)) return 'missing';
   if ((decimal ? parseCell(cell, 'number', reading) : parseNumber(cell)) !== undefined)
     return 'number';
-  if (parseCell(cell, 'date', reading) !== undefined) return 'date';
+  if (parseCell(cell, 'date', reading) !== undefined)
+    return keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
   return parseTrueOrFalse(cell) === undefined ? 'text' : 'boolean';
 }
 
 /** Numbers with stray words stay numbers, so that building the column reports the first. */
-function typeOf({ number, boolean, date, text }: TypeCounts): ColumnType {
+function typeOf({ number, boolean, date, text }: TypeCounts, keepText = false): ColumnType {
   const others = boolean + date + text;
-  if (others === 0 || areStrays(others, number)) return 'number';
+  if (others === 0 || (!keepText && areStrays(others, number))) return 'number';
   if (number + others === boolean) return 'boolean';
   return number + others === date ? 'date' : 'text';
 }
 
 class JsonTable {
-  private survey?: Promise<Survey>;
+  /** By the options that bear on the types. */
+  private readonly surveys = new Map<string, Promise<Survey>>();
 
   constructor(
     private readonly source: ByteSource,
     private readonly blocks: () => AsyncIterable<Block> | Iterable<Block>,
   ) {}
 
-  private async takeSurvey(options: ReadOptions): Promise<Survey> {
+  private async takeSurvey(options: BatchOptions): Promise<Survey> {
     const pacer = new Pacer(options.signal);
     const countsByKey = new Map<string, TypeCounts>();
     for await (const block of this.blocks()) {
@@ -79,7 +82,7 @@ class JsonTable {
         };
         countsByKey.set(key, counts);
         const reading = readingFor(nameOfKey(key), options);
-        for (const cell of block.cells(key)) counts[meaningOf(cell, reading)]++;
+        for (const cell of block.cells(key)) counts[meaningOf(cell, reading, options.keepText)]++;
       }
     }
     if (countsByKey.size === 0)
@@ -88,13 +91,15 @@ class JsonTable {
     return {
       keys,
       names: distinctNames(keys.map(nameOfKey)),
-      types: [...countsByKey.values()].map(typeOf),
+      types: [...countsByKey.values()].map((counts) => typeOf(counts, options.keepText)),
     };
   }
 
-  surveyed(options: ReadOptions): Promise<Survey> {
-    this.survey ??= this.takeSurvey(options);
-    return this.survey;
+  surveyed(options: BatchOptions): Promise<Survey> {
+    const key = JSON.stringify([options.keepText, options.missing]);
+    const survey = this.surveys.get(key) ?? this.takeSurvey(options);
+    this.surveys.set(key, survey);
+    return survey;
   }
 
   private async column(
@@ -131,7 +136,7 @@ class JsonTable {
       const isStray = !declared && type === 'number' && typeof cell === 'boolean';
       const value = reader.any(cell);
       if (value !== undefined && !isStray) return value;
-      throw jsonError(this.source, block.place(row), misfitValueMessage(name, type, cell));
+      throw jsonError(this.source, block.place(row), misfitValueMessage(name, type, cell, reading));
     });
     const hadNumbers = type === 'date' && cells.some((cell) => typeof cell === 'number');
     return withReading({ name, type, values }, reading, hadNumbers);

@@ -87,6 +87,7 @@ export function loadColumns(
   if (features?.length === 0) throw invalidOption('The option `features` names no column.');
   if (ignore?.includes(target))
     throw invalidOption(`The target ${show(target)} is also in \`ignore\`.`);
+  const groups = groupColumns(others, options);
   return loadWithIdentities(
     data,
     {
@@ -100,7 +101,8 @@ export function loadColumns(
       target,
       task,
       implied,
-      groups: groupColumns(others, options).filter((name) => name !== weight),
+      groups: groups.filter((name) => name !== weight),
+      times: others.filter((name) => !groups.includes(name)),
     },
   );
 }

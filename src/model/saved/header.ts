@@ -86,7 +86,11 @@ function label(value: unknown, field: string): Label {
 }
 
 function readingOf(value: unknown): Reading {
-  const { decimal, dateOrder, dateUnit, missing } = record(value, 'reading');
+  const { decimal, dateOrder, dateUnit, missing, clock, localTime } = record(value, 'reading');
+  expect(
+    [clock, localTime].every((flag) => flag === undefined || flag === true),
+    'reading',
+  );
   expect(decimal === undefined || decimal === '.' || decimal === ',', 'reading');
   expect(dateOrder === undefined || dateOrder === 'dmy' || dateOrder === 'mdy', 'reading');
   expect(dateUnit === undefined || dateUnit === 'ms', 'reading');
@@ -95,6 +99,8 @@ function readingOf(value: unknown): Reading {
     ...(decimal && { decimal }),
     ...(dateOrder && { dateOrder }),
     ...(dateUnit && { dateUnit }),
+    ...(clock === true && { clock }),
+    ...(localTime === true && { localTime }),
     ...(missing && { missing }),
   };
 }

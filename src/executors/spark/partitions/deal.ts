@@ -9,6 +9,8 @@ import type { Batch, Column, Frame, Reading } from '../../../data/frame';
 import { holdsNames } from '../../../data/identity';
 import type { ColumnType } from '../../../data/options';
 import { Pacer } from '../../../data/pace';
+import { type Retyping, retype } from '../../../data/retype';
+import { mergeSurveys, surveyText, type TextSurvey } from '../../../data/text-survey';
 import { countTexts } from '../../../data/text-warnings';
 import { encodeTexts } from '../../../model/problem/features';
 import { isEmpty } from '../../../model/problem/rows';
@@ -22,6 +24,8 @@ export interface Dealing {
   columns: string[];
   /** Those of the columns that may hold labels or group ids. */
   identities: string[];
+  /** What to make of columns of text. Until that is settled, they are surveyed. */
+  retypings?: Map<string, Retyping>;
 }
 
 export interface ColumnOutline {
@@ -32,6 +36,9 @@ export interface ColumnOutline {
   seenIn?: string;
   /** Whether its numbers cannot stand for the cells as they were written. */
   holdsNames?: boolean;
+  /** Whether it is text in some parts only. */
+  isPartlyText?: boolean;
+  survey?: TextSurvey;
 }
 
 /** What is known of some rows without reading them. */
@@ -43,7 +50,7 @@ export interface Outline {
   warnings: Warning[];
 }
 
-/** A piece's cells are its columns, then two of hashes. The first piece of a batch outlines it. */
+/** A piece's cells are its columns, then two of hashes. The last piece of a part outlines it. */
 export interface PieceFacts {
   rows: number;
   outline?: Outline;
@@ -56,7 +63,11 @@ function mergeColumn(first: ColumnOutline, second: ColumnOutline): ColumnOutline
       ...first,
       reading: { ...second.reading, ...first.reading },
       holdsNames: first.holdsNames || second.holdsNames,
+      isPartlyText: first.isPartlyText || second.isPartlyText,
+      survey: first.survey && second.survey && mergeSurveys(first.survey, second.survey),
     };
+  const text = [first, second].find(({ type }) => type === 'text');
+  if (text) return { ...text, isPartlyText: true };
   const name = show(first.name);
   throw new FoldraceError(
     'INVALID_DATA',
@@ -85,6 +96,7 @@ export function mergeOutlines(
 async function outlineOf(
   { rows, columns, verbatim, warnings = [] }: Batch,
   place: string,
+  { reader, retypings }: Dealing,
 ): Promise<Outline> {
   const outline: Outline = { rows, characters: 0, columns: [], warnings };
   for (const column of columns) {
@@ -96,6 +108,10 @@ async function outlineOf(
       reading,
       seenIn: isEmpty(column) ? undefined : place,
       holdsNames: written && (await holdsNames(column, written)),
+      survey:
+        column.type === 'text' && !retypings
+          ? await surveyText(column, reader.read, new Pacer())
+          : undefined,
     });
     for (const [text, count] of countTexts(column, Infinity))
       outline.characters += text.length * count;
@@ -120,19 +136,33 @@ export async function hashesOf({ rows, columns }: Frame, salts: number[]): Promi
 export const evenStarts = (count: number): Float64Array =>
   Float64Array.from({ length: count - 1 }, (_, at) => (at + 1) / count);
 
+async function retyped(batch: Batch, { retypings }: Dealing): Promise<Batch> {
+  const columns: Column[] = [];
+  for (const column of batch.columns) {
+    const retyping = retypings?.get(column.name);
+    const isDue = retyping && column.type === 'text';
+    columns.push(isDue ? await retype(column, retyping, new Pacer()) : column);
+  }
+  return { ...batch, columns };
+}
+
 export const dealRows: MapTask<Dealing & { crew: CrewPlan }, SourceInput> = async (
-  { reader, columns, identities, crew },
+  dealing,
   input,
   { threads, index, emit },
 ) => {
+  const { reader, columns, identities, crew } = dealing;
   const place = 'path' in input ? input.path : `partition ${index}`;
   let turn = 0;
-  for await (const batch of sourceBatches(reader, input, {
+  let outline: Outline | undefined;
+  for await (const read of sourceBatches(reader, input, {
     columns,
     verbatim: identities,
     threads,
   })) {
+    const batch = await retyped(read, dealing);
     const { rows } = batch;
+    outline = mergeOutlines(outline, await outlineOf(batch, place, dealing));
     const hashes = await hashesOf(batch, [1, 2]);
     const hashed = [
       ...batch.columns,
@@ -142,18 +172,18 @@ export const dealRows: MapTask<Dealing & { crew: CrewPlan }, SourceInput> = asyn
     const counts = countKeys(members, crew.size);
     const order = rowsByKey(members, counts);
     for (const [member, start] of startsOf(counts).entries()) {
-      const outline = member === 0 ? await outlineOf(batch, place) : undefined;
-      if (!outline && counts[member] === 0) continue;
+      if (counts[member] === 0) continue;
       const own = takeRows(
         { rows, columns: hashed },
         order.subarray(start, start + counts[member]),
       );
       const piece: Piece<PieceFacts> = {
         order: [index, turn++],
-        facts: { rows: own.rows, outline },
+        facts: { rows: own.rows },
         cells: own.columns.map(withUsedLevels),
       };
       await emit(piece, member);
     }
   }
+  if (outline) await emit({ order: [index, turn], facts: { rows: 0, outline }, cells: [] }, 0);
 };

@@ -61,7 +61,7 @@ export async function keysOf({ columns, seed }: Dealt, member: Member<never>): P
   const features = [0, 1].map((at) => {
     const values = allocateFloat64(rows);
     let first = 0;
-    for (const piece of pieces) {
+    for (const piece of pieces.filter(({ facts }) => facts.rows > 0)) {
       values.set(piece.cell<NumericColumn>(columns.length + at).values, first);
       first += piece.facts.rows;
     }

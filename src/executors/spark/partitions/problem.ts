@@ -78,7 +78,11 @@ export function tableRequest(
     ignore: ignore?.filter((name) => !needed.includes(exact(name))),
   }).map(({ name }) => name);
   const groups = groupColumns(dividers(options, spec), { splits: spec }).map((name) => exact(name));
-  return { columns, target, task, implied: candidatesOf(options).implied, groups, seed, signal };
+  const times = dividers(options, spec)
+    .map((name) => exact(name))
+    .filter((name) => !groups.includes(name));
+  const { implied } = candidatesOf(options);
+  return { columns, target, task, implied, groups, times, seed, signal };
 }
 
 async function targetOf(

@@ -15,7 +15,7 @@ import type { CrewTask } from '../crew/member';
 import { mergeOutlines, type Outline, type PieceFacts } from './deal';
 import { type Dealt, keysOf, type Labelling, labelledFrames } from './frames';
 
-/** The first member has every batch's outline. */
+/** The first member has every part's outline. */
 export const outline: CrewTask<object, undefined, Outline | undefined> = async (_, __, member) =>
   member
     .pieces<PieceFacts>()

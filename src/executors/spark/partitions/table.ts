@@ -1,10 +1,11 @@
 // A table that has been dealt to a crew, as the driver sees it.
 import { FoldraceError } from '../../../core/errors';
 import type { RunOptions } from '../../../core/options';
-import { findName, takeRows, withUsedLevels } from '../../../data/columns';
+import { findName, takeRows, textTypes, withUsedLevels } from '../../../data/columns';
 import type { Column, Frame, NumericColumn } from '../../../data/frame';
-import { isDeclared } from '../../../data/identity';
+import { isDeclared, roleOf } from '../../../data/identity';
 import { Pacer } from '../../../data/pace';
+import { judgeText, retypingWarnings, type Verdict } from '../../../data/retype';
 import { detectTask, MAX_CLASSES, type Task } from '../../../data/task';
 import { rankColumn } from '../../../splits/ranks';
 import { rowsByKey } from '../../../splits/rows';
@@ -26,6 +27,8 @@ export interface TableRequest extends RunOptions {
   implied?: Task;
   /** The columns that hold group ids. */
   groups?: string[];
+  /** The columns that order the rows. */
+  times?: string[];
   seed?: number;
 }
 
@@ -41,6 +44,19 @@ export interface Sample {
   frame: Frame;
   keys: Float64Array;
   ranks: Uint32Array;
+}
+
+/** Reads one column so that its first slip is an error. */
+function recheckOf(
+  { reader, parts }: Source,
+  name: string,
+  { type, missing }: NonNullable<Verdict['recheck']>,
+): Dealing {
+  // Spark hands over the cells of CSV as text, which is given a type only if one is asked for.
+  const isUntyped = !Array.isArray(parts) && reader.read.readings !== undefined;
+  const types = { ...reader.read.types, ...(isUntyped && { [name]: type }) };
+  const read = { ...reader.read, types, missing };
+  return { reader: { ...reader, read }, columns: [name], identities: [], retypings: new Map() };
 }
 
 export class PartitionedTable {
@@ -64,39 +80,61 @@ export class PartitionedTable {
     work: (table: PartitionedTable) => Promise<Result>,
   ): Promise<Result> {
     const { columns, target, groups = [], seed = 0, signal } = request;
-    const { reader } = source;
     const mayBeClasses = target !== undefined && (request.task ?? request.implied) !== 'regression';
-    const identities = [...new Set([...(mayBeClasses ? [target] : []), ...groups])].filter(
-      (name) => !isDeclared(source.declared, name),
-    );
-    const shared: Dealing = { reader, columns, identities };
-    const job = {
-      shared,
-      inputs: inputsOf(source, request),
-      map: 'executors/spark/partitions/deal#dealRows',
-    } as const;
-    const outcome = await Crew.with(cluster, job, signal, async (crew) => {
+    const isOpen = (name: string): boolean => !isDeclared(source.declared, name);
+    const deal = <Outcome>(shared: Dealing, use: (crew: Crew) => Promise<Outcome>) => {
+      const map = 'executors/spark/partitions/deal#dealRows';
+      return Crew.with(cluster, { shared, inputs: inputsOf(source, shared), map }, signal, use);
+    };
+    const dealing: Dealing = {
+      reader: { ...source.reader, read: { ...source.reader.read, keepText: true } },
+      columns,
+      identities: [...new Set([...(mayBeClasses ? [target] : []), ...groups])].filter(isOpen),
+    };
+    const readAsText = (found: ColumnOutline[]): undefined => {
+      const { read } = dealing.reader;
+      const names = found.map(({ name }) => name);
+      dealing.reader.read = { ...read, types: { ...read.types, ...textTypes(names) } };
+      dealing.identities = dealing.identities.filter((name) => !names.includes(name));
+      for (const name of names) dealing.retypings?.delete(name);
+    };
+    const rechecks: Dealing[] = [];
+    /** Undefined where the rows showed that they must be read in another way. */
+    const attempt = async (crew: Crew): Promise<{ result: Result } | undefined> => {
       const outline = await crew.ask<Outline | undefined>(`${TASKS}#outline`, {});
       if (!outline) throw new FoldraceError('INVALID_DATA', 'The data has no rows.');
+      const partlyText = outline.columns.filter(({ isPartlyText }) => isPartlyText);
+      if (partlyText.length > 0) return readAsText(partlyText);
+      if (!dealing.retypings) {
+        dealing.retypings = new Map();
+        for (const column of outline.columns) {
+          const { name, survey } = column;
+          column.survey = undefined;
+          if (!survey || !isOpen(name)) continue;
+          const role = roleOf(name, request);
+          const { retyping, recheck } = judgeText(name, survey, role, source.reader.read);
+          if (retyping) dealing.retypings.set(name, retyping);
+          if (recheck) rechecks.push(recheckOf(source, name, recheck));
+        }
+        if (dealing.retypings.size + rechecks.length > 0) return undefined;
+      }
+      outline.warnings.push(...[...dealing.retypings.values()].flatMap(retypingWarnings));
       const table = new PartitionedTable(crew, outline, seed);
       if (target !== undefined) await table.findTask(target, request);
       const isQuantity = (name: string): boolean =>
         name === target && table.target?.task === 'regression';
+      // Labels and ids that numbers would rewrite, such as 007, are read again as text.
       const names = outline.columns.filter(
         ({ name, holdsNames }) => holdsNames && !isQuantity(name),
       );
-      return names.length > 0 ? { names } : { result: await work(table) };
-    });
-    if (!outcome.names) return outcome.result;
-    // Labels and ids that numbers would rewrite, such as 007, are read again as text.
-    const asText = Object.fromEntries(outcome.names.map(({ name }) => [name, 'text' as const]));
-    const read = { ...reader.read, types: { ...reader.read.types, ...asText } };
-    return PartitionedTable.with(
-      cluster,
-      { ...source, declared: { ...source.declared, ...asText }, reader: { ...reader, read } },
-      request,
-      work,
-    );
+      return names.length > 0 ? readAsText(names) : { result: await work(table) };
+    };
+    for (;;) {
+      const outcome = await deal(dealing, attempt);
+      if (outcome) return outcome.result;
+      for (const recheck of rechecks.splice(0))
+        await deal(recheck, (crew) => crew.ask(`${TASKS}#outline`, {}));
+    }
   }
 
   private async findTask(target: string, { task, implied }: TableRequest): Promise<void> {
