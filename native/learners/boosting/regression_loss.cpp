@@ -59,6 +59,9 @@ double RegressionLoss::lossAt(size_t row, double score) const {
 RegressionLoss::Derivatives RegressionLoss::derivativesAt(size_t row, double score) const {
   const double target = targets_[row];
   if (kind_ == Kind::kSquared) return {score - target, 1};
+  // A row that is predicted exactly pulls neither way. Counted with those above it, a common lowest
+  // value would give all rows one gradient, and leave nothing to split on.
+  if (kind_ == Kind::kQuantile && score == target) return {0, 1};
   if (kind_ == Kind::kQuantile) return {score > target ? 1 - quantile_ : -quantile_, 1};
   // The true hessian is the prediction. With the target beside it, no step passes 2.
   const double predicted = portableExp(score);
