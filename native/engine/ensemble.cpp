@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "algebra/functions.h"
+#include "engine/non_negative.h"
 
 namespace foldrace {
 
@@ -20,6 +21,12 @@ void applyTemperature(std::span<double> probabilities, size_t classes, double te
     const double total = std::accumulate(row.begin(), row.end(), 0.0);
     for (double& value : row) value /= total;
   }
+}
+
+std::unique_ptr<Model> fitLearner(const Learner& learner, FoldInputs& inputs,
+                                  const Settings& settings) {
+  Fold& fold = inputs.foldFor(learner.declaration.input);
+  return keepNonNegative(learner.fit(fold, settings), learner, fold, settings);
 }
 
 const Learner& savedLearner(const std::string& name, size_t classes) {
@@ -54,9 +61,8 @@ Ensemble::Ensemble(FoldInputs& inputs, const Candidate& candidate)
                            [&](size_t index) { return costOf(candidate.members[index], plain); });
   plain.context.parallelFor(members_.size(), [&](size_t turn) {
     const Candidate& own = candidate.members[costliestFirst[turn]];
-    members_[costliestFirst[turn]] = {
-        own.learner, own.weight / total,
-        own.learner->fit(inputs.foldFor(own.learner->declaration.input), own.settings)};
+    members_[costliestFirst[turn]] = {own.learner, own.weight / total,
+                                      fitLearner(*own.learner, inputs, own.settings)};
   });
   for (const Member& member : members_) {
     if (warning.empty()) warning = member.model->warning;
@@ -70,11 +76,14 @@ Ensemble::Ensemble(Context& context, Reader& reader, const TableShape& shape,
   for (size_t left = reader.count(1); left > 0; --left) {
     context.poll();
     Member& member = members_.emplace_back();
-    member.learner = &savedLearner(reader.text(), classes_);
+    std::string name = reader.text();
+    const bool floored = readFloor(reader, name, classes_);
+    member.learner = &savedLearner(name, classes_);
     member.share = reader.number(1);
     const Audience audience = audienceOf(member.learner->declaration.input);
     member.model =
         member.learner->load(context, reader, withDerived(shape, derivation_.get(), audience));
+    if (floored) member.model = withFloorAtZero(std::move(member.model));
   }
 }
 
@@ -82,6 +91,7 @@ void Ensemble::save(Writer& writer) const {
   writer.number(temperature_);
   writer.integer(members_.size());
   for (const Member& member : members_) {
+    writeFloor(writer, *member.model);
     writer.text(member.learner->declaration.name);
     writer.number(member.share);
     member.model->save(writer);

@@ -53,6 +53,8 @@ class Ensemble final : public Model {
   std::vector<Member> members_;
 };
 
+std::unique_ptr<Model> fitLearner(const Learner& learner, FoldInputs& inputs,
+                                  const Settings& settings);
 // The learner that a saved model names, checked against the model's classes.
 const Learner& savedLearner(const std::string& name, size_t classes);
 // A table's shape with the derived columns of an audience. `derivation` may be null.

@@ -8,6 +8,7 @@
 #include "data/take_rows.h"
 #include "engine/average.h"
 #include "engine/ensemble.h"
+#include "engine/non_negative.h"
 #include "explain/summary.h"
 
 namespace foldrace {
@@ -60,7 +61,7 @@ Fitted::Fitted(Context& context, const Dataset& data, const Candidate& candidate
   name_ = learner->declaration.name;
   audience_ = audienceOf(input);
   if (input != Input::kNone) derivation_ = inputs.derivation();
-  model_ = learner->fit(inputs.foldFor(input), candidate.settings);
+  model_ = fitLearner(*learner, inputs, candidate.settings);
   keepBackground(data);
 }
 
@@ -95,6 +96,7 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
     derivation_ = std::make_shared<const Derivation>(reader, shape);
     name = reader.text();
   }
+  const bool floored = readFloor(reader, name, classes_);
   name_ = name;
   expectSaved(reader.count() == shape.levels.size(), "its features do not match its columns");
   for (size_t feature = 0; feature < shape.levels.size(); ++feature) {
@@ -116,6 +118,7 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
   const Learner& learner = savedLearner(name, own.classes);
   audience_ = audienceOf(learner.declaration.input);
   model_ = learner.load(context, reader, withDerived(own, derivation_.get(), audience_));
+  if (floored) model_ = withFloorAtZero(std::move(model_));
 }
 
 void Fitted::average(std::vector<WeightedModel> members) {
@@ -137,6 +140,7 @@ void Fitted::save(Writer& writer) const {
     writer.text(kDerived);
     derivation_->save(writer);
   }
+  writeFloor(writer, *model_);
   writer.text(name_);
   writer.integer(categorical_.size());
   for (const bool categorical : categorical_) writer.integer(categorical ? 1 : 0);

@@ -52,6 +52,12 @@ Setting Setting::classWeight() {
   return setting;
 }
 
+Setting Setting::nonNegative(bool initial) {
+  return flag("nonNegative", initial,
+              "Where no training target is negative, predicts 0 in place of a negative value.")
+      .inRegression();
+}
+
 Setting Setting::columnSigns(std::string name, std::string help) {
   return declare(Type::kColumnSigns, std::move(name), {}, std::move(help)).unsetMeans("none");
 }

@@ -28,7 +28,11 @@ describe('on two groups with exponential targets, each loss finds its own statis
     [{ loss: 'absolute' }, quantile(0.5)],
     [{ loss: 'quantile', quantile: 0.9 }, quantile(0.9)],
     [{ loss: 'quantile', quantile: 0.1 }, quantile(0.1)],
-    [{ logTarget: true }, (values) => Math.exp(mean(values.map(Math.log)))],
+    [{ logTarget: true }, mean],
+    [
+      { logTarget: true, backTransform: 'median' },
+      (values) => Math.exp(mean(values.map(Math.log))),
+    ],
   ])('%j', async (settings, statistic) => {
     const model = await boost(rows, { trees: 200, ...settings });
     expectClose(await model.predict([{ x: 0 }, { x: 1 }]), groups.map(statistic), 0.02);

@@ -67,7 +67,7 @@ test.each([
     // So few values, and such unequal ones, that each has a leaf, peeled off the largest.
     const x = range(0, count).map(() => Math.min(below(12), below(12), 5));
     const y = x.map((value) => Math.min(below(classes + value), classes - 1));
-    const spec = { model: 'gradient-boosting', trees: 6, learningRate: 0.5, minLeaf: 1 };
+    const spec = { model: 'gradient-boosting', trees: 6, learningRate: 0.5, minLeaf: 1, l2: 0 };
     const model = await fit({ x, y }, { target: 'y', derive: false, model: spec });
 
     const share = (labels, label) => labels.filter((each) => each === label).length / labels.length;
@@ -93,7 +93,7 @@ test.each([
 
 test('a large fold keeps the digits of probabilities that come near to zero', async () => {
   const x = range(0, 70_000).map((row) => row % 2);
-  const spec = { model: 'gradient-boosting', trees: 14, learningRate: 1 };
+  const spec = { model: 'gradient-boosting', trees: 14, learningRate: 1, l2: 0 };
   const model = await fit({ x, y: x }, { target: 'y', derive: false, model: spec });
   let score = 0;
   for (let round = 0; round < spec.trees; round++) score -= 1 + Math.exp(score);

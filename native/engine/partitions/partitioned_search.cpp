@@ -4,6 +4,7 @@
 
 #include "algebra/functions.h"
 #include "base/error.h"
+#include "engine/non_negative.h"
 #include "engine/partitions/statistics_fit.h"
 #include "metrics/across_peers.h"
 #include "metrics/hard_labels.h"
@@ -14,7 +15,9 @@ namespace {
 std::unique_ptr<Model> fitModel(Fold& fold, const Learner& learner, const Settings& settings) {
   const bool fitsItself =
       learner.declaration.overPartitions.method == OverPartitions::Method::kOwnFit;
-  return fitsItself ? learner.fit(fold, settings) : fitFromStatistics(fold, learner, settings);
+  return keepNonNegative(
+      fitsItself ? learner.fit(fold, settings) : fitFromStatistics(fold, learner, settings),
+      learner, fold, settings);
 }
 
 class PooledResults final : public Results {
@@ -96,7 +99,7 @@ std::vector<Outcome> crossValidateAcross(PartitionedSplit& split, std::span<cons
   Fold& fold = split.foldFor(learner.declaration.input);
   PooledResults results(split, scoring, outcomes);
   if (learner.declaration.input == Input::kBins) {
-    attempt(outcomes, [&] { learner.crossValidate(fold, settings, results); });
+    attempt(outcomes, [&] { crossValidateNonNegative(learner, fold, settings, results); });
   } else {
     std::vector<double> predictions(fold.test.size() * fold.width());
     for (size_t index = 0; index < family.size(); ++index) {

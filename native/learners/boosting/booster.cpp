@@ -10,23 +10,39 @@ namespace {
 
 constexpr size_t kRowGrain = 16384;
 
-BestFirstOptions optionsOf(const Settings& settings, double meanWeight) {
+// A Newton step divides by the leaf's hessian, which is all but 0 where a class is rare: a tree
+// would leap to certainty on a row or two. So the penalty grows as a class's share falls below a
+// tenth. It is lower with many classes, each of which has less hessian to set against it.
+double penaltyForRareClass(const Fold& fold, const std::vector<double>& weights) {
+  if (fold.classes == 0) return 0;
+  const double share =
+      std::min(std::ranges::min(fold.classTotals({})) / static_cast<double>(fold.allRows),
+               std::ranges::min(fold.classTotals(weights)) / fold.weightOf(weights));
+  return std::clamp(0.1 / share - 1, 0.0, std::max(20 / static_cast<double>(fold.classes), 1.0));
+}
+
+BestFirstOptions optionsOf(const Fold& fold, const Settings& settings,
+                           const std::vector<double>& weights, double meanWeight) {
+  constexpr double kMostLogOddsStep = 2;
+  const bool hasOwnPenalty = settings.isSet("l2");
   const auto* monotone = std::get_if<std::vector<double>>(&settings["monotone"]);
-  return {.leaves = settings.count("leaves"),
-          .maxDepth = settings.count("maxDepth"),
-          .minLeaf = settings.count("minLeaf"),
-          .featureFraction = settings.number("featureFraction"),
-          .l2 = settings.number("l2"),
-          .learningRate = settings.number("learningRate"),
-          .meanWeight = meanWeight,
-          .binCopies = Booster::binCopies(settings),
-          .randomCuts = settings.flag("randomCuts"),
-          .monotone = monotone != nullptr ? *monotone : std::vector<double>()};
+  return {
+      .leaves = settings.count("leaves"),
+      .maxDepth = settings.count("maxDepth"),
+      .minLeaf = settings.count("minLeaf"),
+      .featureFraction = settings.number("featureFraction"),
+      .l2 = hasOwnPenalty ? settings.number("l2") : meanWeight * penaltyForRareClass(fold, weights),
+      .learningRate = settings.number("learningRate"),
+      .maxStep = hasOwnPenalty || fold.classes == 0 ? HUGE_VAL : kMostLogOddsStep,
+      .meanWeight = meanWeight,
+      .binCopies = Booster::binCopies(settings),
+      .randomCuts = settings.flag("randomCuts"),
+      .monotone = monotone != nullptr ? *monotone : std::vector<double>()};
 }
 
 }  // namespace
 
-Booster::Booster(Fold& fold, const Settings& settings)
+Booster::Booster(Fold& fold, const Settings& settings, std::span<const uint32_t> unseen)
     : fold_(fold),
       rows_(fold.train.size()),
       weights_(fold.weightsFor(settings)),
@@ -37,10 +53,10 @@ Booster::Booster(Fold& fold, const Settings& settings)
       rowFraction_(settings.number("rowFraction")),
       binned_(BinnedFold::of(fold, binCopies(settings))),
       gradientStride_((rows_ + kGradientMultiple - 1) / kGradientMultiple * kGradientMultiple),
-      workspaces_(
-          [this, options = optionsOf(settings, totalWeight_ / static_cast<double>(fold.allRows))] {
-            return std::make_unique<Workspace>(fold_, options);
-          }) {
+      workspaces_([this, options = optionsOf(fold, settings, weights_,
+                                             totalWeight_ / static_cast<double>(fold.allRows))] {
+        return std::make_unique<Workspace>(fold_, options);
+      }) {
   fittingRows_.reserve(rows_);
   auto aside = stopping_.rows().begin();
   for (uint32_t row = 0; row < rows_; ++row) {
@@ -50,6 +66,8 @@ Booster::Booster(Fold& fold, const Settings& settings)
       fittingRows_.push_back(row);
     }
   }
+  std::erase_if(fittingRows_,
+                [&](uint32_t row) { return std::ranges::binary_search(unseen, row); });
   startScores();
   meanHessians_.resize(initialScores_.size());
 }

@@ -14,12 +14,15 @@ namespace foldrace::trees {
 // regression, the log odds of class 1 with two classes, and one for each class otherwise.
 class Booster final : public Rounds {
  public:
-  Booster(Fold& fold, const Settings& settings);
+  // The places among the training rows that are `unseen`, ascending, are only scored.
+  Booster(Fold& fold, const Settings& settings, std::span<const uint32_t> unseen = {});
 
   std::vector<double> initialScores() const override { return initialScores_; }
   std::shared_ptr<const BinnedFold> binned() const override { return binned_; }
   TargetScale scale() const override { return regression_ ? regression_->scale() : TargetScale(); }
   std::vector<Tree> next() override;
+  // Of the training rows, output after output.
+  std::span<const double> scores() const { return scores_; }
 
   // The Binner's copies of each fine number.
   static size_t binCopies(const Settings& settings) {
@@ -52,7 +55,7 @@ class Booster final : public Rounds {
   std::unique_ptr<const RegressionLoss> regression_;  // null in classification
   EarlyStopping stopping_;
   double rowFraction_;
-  std::vector<uint32_t> fittingRows_;  // those not set aside for early stopping
+  std::vector<uint32_t> fittingRows_;  // those that are neither unseen nor set aside
   std::vector<uint32_t> drawnRows_;
   std::shared_ptr<const BinnedFold> binned_;
   std::vector<double> initialScores_;

@@ -1,4 +1,4 @@
-#include "learners/boosting/booster.h"
+#include "learners/boosting/mean_correction.h"
 #include "learners/trees/tree_settings.h"
 
 namespace foldrace::trees {
@@ -16,8 +16,10 @@ class GradientBoosting final : public StagedLearner {
                   "The number of rounds; with more than two classes, each adds a tree per class."),
               Setting::integer("leaves", 31, "The most leaves in a tree.").atLeast(2),
               Setting::number("learningRate", 0.1, "Shrinks each tree's contribution.").above(0),
-              minLeafSetting(20), maxDepthSetting(),
-              Setting::number("l2", 0, "The L2 penalty on leaf values."),
+              minLeafSetting(20),
+              maxDepthSetting(),
+              Setting::number("l2", 0, "The L2 penalty on leaf values.")
+                  .unsetMeans("0, or up to 10 where a class is rare"),
               Setting::number("rowFraction", 1, "The share of the rows drawn for each round.")
                   .above(0)
                   .atMost(1),
@@ -39,6 +41,8 @@ class GradientBoosting final : public StagedLearner {
                   .atMost(0.999)
                   .inRegression(),
               TargetScale::setting(),
+              TargetScale::backTransformSetting(),
+              Setting::nonNegative(true),
               Setting::columnSigns("monotone",
                                    "By column name: 1 where the prediction may only rise with the "
                                    "column, -1 where it may only fall."),
@@ -77,13 +81,19 @@ class GradientBoosting final : public StagedLearner {
     const double leaves = std::min(
         {settings.number("leaves"), size.rows / settings.number("minLeaf") + 1,
          std::ldexp(1.0, static_cast<int>(std::min<size_t>(settings.count("maxDepth"), 30)))});
-    return footprintOfRounds(
+    Footprint total = footprintOfRounds(
         own, settings.number("trees"), leaves,
         settings.number("featureFraction") * (settings.flag("randomCuts") ? 0.3 : 1));
+    if (MeanCorrectedBooster::isWanted(settings))
+      total.fitNanoseconds *=
+          1 + 1.5 / static_cast<double>(MeanCorrectedBooster::strideOf(settings));
+    return total;
   }
 
  private:
   std::unique_ptr<Rounds> start(Fold& fold, const Settings& settings) const override {
+    if (MeanCorrectedBooster::isWanted(settings))
+      return std::make_unique<MeanCorrectedBooster>(fold, settings);
     return std::make_unique<Booster>(fold, settings);
   }
 };

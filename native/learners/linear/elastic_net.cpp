@@ -77,7 +77,7 @@ class ElasticNet final : public Learner {
                   Setting::number("l1Ratio", 0.5, "The penalty's L1 share: 0 is ridge, 1 is lasso.")
                       .atMost(1)
                       .sharingWork(),
-                  interceptSetting()}),
+                  interceptSetting(), Setting::nonNegative(false)}),
              Input::kEncoded,
              {20, {{"alpha", -1}, {"l1Ratio", -1}}},
              {},

@@ -10,7 +10,7 @@ class Linear final : public Learner {
       : Learner({"linear",
                  "Least squares, without a penalty.",
                  Declaration::Tasks::kRegression,
-                 withEncodingSettings({interceptSetting()}),
+                 withEncodingSettings({interceptSetting(), Setting::nonNegative(false)}),
                  Input::kEncoded,
                  {.rank = 30},
                  {.mostColumns = 1000},

@@ -75,7 +75,7 @@ Declaration declare() {
        Setting::integer("networks", 1,
                         "How many networks are averaged, each from its own random start.")
            .atMost(64),
-       TargetScale::setting(), Setting::classWeight()},
+       TargetScale::setting(), TargetScale::backTransformSetting(), Setting::classWeight()},
       Input::kEmbedded,
       {150, {{"layers", 1}, {"width", 1}, {"networks", 1}, {"epochs", 1}, {"weightDecay", -1}}},
       {.inQuickSet = false}};
@@ -111,8 +111,10 @@ class Mlp final : public Learner {
     for (std::optional<Network>& network : trained) {
       if (network) networks.push_back(std::move(*network));
     }
-    return std::make_unique<NetworkModel>(embedded->embedding, fold.classes, scale,
-                                          std::move(networks));
+    auto model = std::make_unique<NetworkModel>(embedded->embedding, fold.classes, scale,
+                                                std::move(networks));
+    if (TargetScale::wantsMean(settings)) model->matchMean(fold);
+    return model;
   }
 
   std::unique_ptr<Model> load(Context&, Reader& reader, const TableShape& shape) const override {

@@ -17,6 +17,13 @@ NetworkModel::NetworkModel(Reader& reader, const TableShape& shape)
   for (size_t left = reader.count(1); left > 0; --left) networks_.emplace_back(reader, own);
 }
 
+// The factor goes in before the scores are clipped, so that predictions stay within their range.
+void NetworkModel::matchMean(const Fold& fold) {
+  std::vector<double> predictions(fold.train.size());
+  predict(fold.context, fold.table, fold.train, predictions.data());
+  scale_.mean += portableLog(scale_.target.ratioOfMeans(fold, predictions));
+}
+
 void NetworkModel::save(Writer& writer) const {
   embedding_->save(writer);
   if (classes_ == 0) {

@@ -33,6 +33,9 @@ class NetworkModel final : public Model {
         networks_(std::move(networks)) {}
   NetworkModel(Reader& reader, const TableShape& shape);
 
+  // With a logarithmic target, scales the predictions to the mean of the fold's targets.
+  void matchMean(const Fold& fold);
+
   void predict(Context& context, const Table& table, Rows rows, double* out) const override;
   void save(Writer& writer) const override;
   size_t memory() const override;

@@ -3,7 +3,7 @@ import { invalidOption } from '../../core/options';
 import { type Candidate, candidateText } from './candidates';
 import { findLearner } from './catalog';
 import { type CandidateSet, defaultSet, isTooLarge } from './default-set';
-import { drawFamilies, expandFamily, type FamilySpec, isBoosted } from './families';
+import { drawFamilies, expandFamily, type FamilySpec, isBoosted, suitedTo } from './families';
 import type { Estimator } from './footprint';
 import { PORTFOLIO } from './portfolio';
 
@@ -181,7 +181,14 @@ export function candidateSet(
     seed = 0,
     maxRowMicroseconds: cap = Infinity,
     isKept = false,
-  }: { effort?: Effort; seed?: number; maxRowMicroseconds?: number; isKept?: boolean },
+    metric,
+  }: {
+    effort?: Effort;
+    metric?: string;
+    seed?: number;
+    maxRowMicroseconds?: number;
+    isKept?: boolean;
+  },
   overPartitions = false,
 ): CandidateSet {
   const set = named
@@ -189,5 +196,7 @@ export function candidateSet(
     : effort === 'quick'
       ? defaultSet(estimator, isKept)
       : portfolioSet(estimator, effort, seed, cap, overPartitions);
+  if (!named)
+    set.candidates = set.candidates.map((each) => suitedTo(each, estimator.problem, metric));
   return cap === Infinity ? set : withinCap(set, estimator, cap);
 }

@@ -3,6 +3,7 @@
 import { Pacer } from '../../data/pace';
 import type { Task } from '../../data/task';
 import { NumpyRandom } from '../../splits/random';
+import type { Problem } from '../problem/problem';
 import { type Candidate, expandSpecs } from './candidates';
 import { findLearner, findSetting } from './catalog';
 import type { ModelName } from './specs';
@@ -41,6 +42,24 @@ export function expandFamily(spec: FamilySpec, task: Task, stops = 8): Candidate
   return expandSpecs([{ ...Object.fromEntries(suited), ...trees }]);
 }
 
+/** A candidate that foldrace picked by itself, with the settings that the target and the metric call for. */
+export function suitedTo(
+  { model, params }: Candidate,
+  { data }: Problem,
+  metric: string | undefined,
+): Candidate {
+  const floor = findLearner(model).settings.find(({ name }) => name === 'nonNegative');
+  const needsFloor = floor?.default === false && !data.target.some((value) => value < 0);
+  return {
+    model,
+    params: {
+      ...params,
+      ...(needsFloor && { nonNegative: true }),
+      ...(params.logTarget === true && metric === 'mae' && { backTransform: 'median' }),
+    },
+  };
+}
+
 /** Where families are drawn from. Each setting takes one of its list's values. */
 const SPACES: Record<string, unknown[]>[] = [
   {
@@ -49,7 +68,7 @@ const SPACES: Record<string, unknown[]>[] = [
     learningRate: [0.03],
     leaves: [4, 8, 16, 31, 63, 127],
     minLeaf: [2, 5, 10, 20, 40],
-    l2: [0, 1, 5],
+    l2: [null, 1, 5],
     rowFraction: [0.6, 0.8, 1],
     featureFraction: [0.15, 0.3, 0.5, 0.8],
     randomCuts: [false, true],

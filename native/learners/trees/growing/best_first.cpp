@@ -187,7 +187,8 @@ Tree BestFirstGrower::grow(RowCells cells, std::span<const uint32_t> rows, const
     if (!settled) {
       const double step =
           leafStep ? leafStep(rowsOf(leaf)) : -fixed.mean(leaf.total, rules_.limits.l2);
-      tree.setValue(leaf.node, options_.learningRate * step);
+      tree.setValue(leaf.node,
+                    std::clamp(options_.learningRate * step, -options_.maxStep, options_.maxStep));
     }
     builder_.recycle(std::exchange(leaf.histograms, {}));
   }

@@ -17,6 +17,7 @@ struct BestFirstOptions {
   double featureFraction;
   double l2;
   double learningRate;
+  double maxStep;     // the most that a leaf adds or takes away
   double meanWeight;  // of a row, which the least hessian and the smoothing are relative to
   size_t binCopies;
   bool randomCuts;

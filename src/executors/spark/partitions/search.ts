@@ -9,7 +9,7 @@ import type { Candidate } from '../../../model/specs/candidates';
 import { allLearners, findLearner } from '../../../model/specs/catalog';
 import type { LeftOut } from '../../../model/specs/default-set';
 import { candidateSet } from '../../../model/specs/effort';
-import { familyKey } from '../../../model/specs/families';
+import { familyKey, suitedTo } from '../../../model/specs/families';
 import { Estimator } from '../../../model/specs/footprint';
 import { toEngineSingle } from '../../../model/specs/for-engine';
 import type { ModelName } from '../../../model/specs/specs';
@@ -57,7 +57,7 @@ export class PartitionedSearch implements Searching {
     this.estimator = new Estimator({ ...sample, data: { ...data, rows } }, derived.length);
     const quick = partitionedLearners()
       .filter((model) => findLearner(model)[schema.task])
-      .map((model) => ({ model, params: {} }));
+      .map((model) => suitedTo({ model, params: {} }, sample, options.metric));
     const named = candidatesOf(options).candidates ?? (usesPortfolio(options) ? undefined : quick);
     const { candidates, waves, leftOut } = candidateSet(this.estimator, named, options, true);
     for (const candidate of candidates) toEngineSingle(candidate, schema);
