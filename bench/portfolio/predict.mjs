@@ -19,8 +19,8 @@ export const POOL = [
   { model: 'random-forest', trees: 200, featureFraction: 0.25 },
   { model: 'logistic', C: [0.01, 0.1, 1] },
   { model: 'elastic-net', l1Ratio: 0, alpha: [0.001, 0.01, 0.1] },
-  { model: 'svm', C: [1, 10] },
-  { model: 'knn', neighbors: [3, 10, 30], weights: 'distance' },
+  { model: 'rbf-network' },
+  { model: 'rbf-network', bandwidth: 0.5 },
   ...drawFamilies(20, 1),
 ];
 

@@ -74,6 +74,13 @@ test.each([
   await expectSame(await fit(rows, { target: 'y', model }), probesOf(task, rows));
 });
 
+test('predictions stop at 0 where no target is negative', async () => {
+  const rows = mixedRows('regression', 200).map((row) => ({ ...row, y: Math.max(row.y, 0) }));
+  const specs = [{ model: 'linear', nonNegative: true }, 'gradient-boosting', 'rbf-network'];
+  const model = { model: 'ensemble', members: specs.map((spec) => ({ spec })) };
+  await expectSame(await fit(rows, { target: 'y', model }), probesOf('regression', rows));
+});
+
 test.each(TASKS)('%s: an ensemble over dates, codes and large categories', async (task) => {
   const isRegression = task === 'regression';
   const specs = [

@@ -49,8 +49,12 @@ export function defaultSet(
         ? tooSlow
         : findLearner(model).byDefault.never;
   const message = `Left out ${slow.join(', ')}: ${tooSlow}. Name a model to run it all the same.`;
+  const models = able.filter((model) => !reasonFor(model));
+  // It suits the same tables as those that hold rows, so it runs where one of them would have.
+  if (able.some((model) => isPrivate(model) && !isTooLarge(findLearner(model), data.rows, columns)))
+    models.push('rbf-network');
   return {
-    candidates: able.filter((model) => !reasonFor(model)).map((model) => ({ model, params: {} })),
+    candidates: models.map((model) => ({ model, params: {} })),
     leftOut: able.filter(reasonFor).map((model) => ({ model, reason: reasonFor(model) as string })),
     warnings: slow.length > 0 ? [{ code: 'MODELS_LEFT_OUT', message }] : [],
   };

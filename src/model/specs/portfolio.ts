@@ -1,4 +1,5 @@
-// Written by bench/portfolio/choose.mjs, from cross-validation on 31 tables.
+// Written by bench/portfolio/choose.mjs, from cross-validation on 31 tables. The two
+// rbf-network families took the places of knn and svm, whose models hold training rows.
 import type { FamilySpec } from './families';
 
 /** Each adds the most, for its cost, to an ensemble of those before it. */
@@ -38,7 +39,7 @@ export const PORTFOLIO: FamilySpec[] = [
     featureFraction: 0.3,
     logTarget: true,
   },
-  { model: 'knn', neighbors: [3, 10, 30], weights: 'distance' },
+  { model: 'rbf-network' },
   { model: 'logistic', C: [0.01, 0.1, 1] },
   { model: 'extra-trees', trees: 200, featureFraction: 0.5 },
   { model: 'mlp' },
@@ -48,7 +49,6 @@ export const PORTFOLIO: FamilySpec[] = [
     learningRate: 0.03,
     leaves: 16,
     minLeaf: 10,
-    l2: 0,
     rowFraction: 0.8,
     featureFraction: 0.5,
     randomCuts: true,
@@ -126,7 +126,7 @@ export const PORTFOLIO: FamilySpec[] = [
     bins: 1020,
     logTarget: false,
   },
-  { model: 'svm', C: [1, 10] },
+  { model: 'rbf-network', bandwidth: 0.5 },
   {
     model: 'gradient-boosting',
     trees: 800,
@@ -171,7 +171,6 @@ export const PORTFOLIO: FamilySpec[] = [
     learningRate: 0.03,
     leaves: 8,
     minLeaf: 2,
-    l2: 0,
     rowFraction: 0.8,
     featureFraction: 0.3,
     randomCuts: true,
@@ -184,7 +183,6 @@ export const PORTFOLIO: FamilySpec[] = [
     learningRate: 0.03,
     leaves: 63,
     minLeaf: 10,
-    l2: 0,
     rowFraction: 0.8,
     featureFraction: 0.15,
     randomCuts: true,

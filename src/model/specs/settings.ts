@@ -36,6 +36,8 @@ export interface ModelSettings {
     l1Ratio?: number;
     /** Whether to fit an intercept. Without one, columns are not centred. Default: true. */
     intercept?: boolean;
+    /** Where no training target is negative, predicts 0 in place of a negative value. Default: false. */
+    nonNegative?: boolean;
     /** How each column is scaled, one-hot columns too. Default: standard. */
     scale?: 'standard' | 'minmax' | 'none';
     /** What fills a missing value in a numeric column. Default: median. */
@@ -66,8 +68,8 @@ export interface ModelSettings {
     minLeaf?: number;
     /** The most splits from the root to a leaf. Default: no limit. */
     maxDepth?: number | null;
-    /** The L2 penalty on leaf values. Default: 0. */
-    l2?: number;
+    /** The L2 penalty on leaf values. Default: 0, or up to 10 where a class is rare. */
+    l2?: number | null;
     /** The share of the rows drawn for each round. Default: 1. */
     rowFraction?: number;
     /** The share of the features that each split chooses from. Default: 1. */
@@ -82,6 +84,10 @@ export interface ModelSettings {
     quantile?: number;
     /** Fits the log of the target, shifted first if it is not above 0. This suits targets with a long upper tail. Default: false. */
     logTarget?: boolean;
+    /** With `logTarget`, what is predicted. The median only undoes the log, and suits the absolute error. Default: mean. */
+    backTransform?: 'mean' | 'median';
+    /** Where no training target is negative, predicts 0 in place of a negative value. Default: true. */
+    nonNegative?: boolean;
     /** By column name: 1 where the prediction may only rise with the column, -1 where it may only fall. Default: none. */
     monotone?: Readonly<Record<string, number>> | null;
     /** Sets some training rows aside, and stops when their loss stops falling. Default: false. */
@@ -121,6 +127,8 @@ export interface ModelSettings {
   linear: {
     /** Whether to fit an intercept. Without one, columns are not centred. Default: true. */
     intercept?: boolean;
+    /** Where no training target is negative, predicts 0 in place of a negative value. Default: false. */
+    nonNegative?: boolean;
     /** How each column is scaled, one-hot columns too. Default: standard. */
     scale?: 'standard' | 'minmax' | 'none';
     /** What fills a missing value in a numeric column. Default: median. */
@@ -165,6 +173,8 @@ export interface ModelSettings {
     networks?: number;
     /** Fits the log of the target, shifted first if it is not above 0. This suits targets with a long upper tail. Default: false. */
     logTarget?: boolean;
+    /** With `logTarget`, what is predicted. The median only undoes the log, and suits the absolute error. Default: mean. */
+    backTransform?: 'mean' | 'median';
     /** Weighs each class: `balanced` gives all the same total, or give a weight for each label. Default: none. */
     classWeight?: 'none' | 'balanced' | Readonly<Record<string, number>>;
   };
@@ -217,6 +227,21 @@ export interface ModelSettings {
     featureFraction?: number | null;
     /** Weighs each class: `balanced` gives all the same total, or give a weight for each label. Default: none. */
     classWeight?: 'none' | 'balanced' | Readonly<Record<string, number>>;
+  };
+  /** A kernel model over the centres of clusters, which keeps no training row. */
+  'rbf-network': {
+    /** The most clusters that rows are compared with. Default: 400. */
+    centres?: number;
+    /** How far a centre's influence reaches, relative to the rows' spread. Default: 1. */
+    bandwidth?: number;
+    /** The ridge penalty's strength. Default: chosen by inner folds. */
+    alpha?: number | null;
+    /** Weighs each class: `balanced` gives all the same total, or give a weight for each label. Default: none. */
+    classWeight?: 'none' | 'balanced' | Readonly<Record<string, number>>;
+    /** How each column is scaled, one-hot columns too. Default: standard. */
+    scale?: 'standard' | 'minmax' | 'none';
+    /** What fills a missing value in a numeric column. Default: median. */
+    impute?: 'median' | 'mean' | 'zero';
   };
   /** A support vector machine, with calibrated probabilities. */
   svm: {
