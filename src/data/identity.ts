@@ -14,7 +14,7 @@ import { type Data, readFrame, withDateDoubts } from './load';
 import { type BatchOptions, checkReadOptions, type ReadOptions } from './options';
 import { Pacer } from './pace';
 import { judgeText, type Role, retype, retypingWarnings } from './retype';
-import { detectTask, MAX_DETECTED_CLASSES, type Task } from './task';
+import { MAX_DETECTED_CLASSES, mayBeClasses, type Task } from './task';
 import { surveyText } from './text-survey';
 
 /** The columns whose values may be names. */
@@ -161,7 +161,7 @@ class IdentityReader {
   }
 
   /** Whether only the cells as written can tell what the column holds. */
-  private isInDoubt(column: NumericColumn): boolean {
+  private isInDoubt(column: NumericColumn, frame: Frame): boolean {
     const { name, type, values } = column;
     const { task, implied } = this.identities;
     const { isTyped } = this.source;
@@ -172,10 +172,12 @@ class IdentityReader {
       return values.every((value) => Number.isNaN(value) || new Date(value).getUTCDate() === 1);
     }
     if (isTyped && !anyIsLong(values)) return false;
-    return !this.isTarget(name) || (task ?? detectTask(column, implied)) === 'classification';
+    if (!this.isTarget(name)) return true;
+    return task ? task === 'classification' : mayBeClasses(column, frame, implied);
   }
 
-  private async settle(first: Column, rows: number, isReadAsText: boolean): Promise<Column> {
+  private async settle(first: Column, frame: Frame, isReadAsText: boolean): Promise<Column> {
+    const { rows } = frame;
     const { name } = first;
     const text = isReadAsText ? (first as TextColumn) : undefined;
     if (text?.levels.every((level) => PLAIN_INTEGER.test(level))) {
@@ -184,7 +186,7 @@ class IdentityReader {
       return { ...(await expandLevels(text, 'number', values, this.pacer)), reading };
     }
     const read = text ? await this.readAgain(name, rows) : first;
-    if (read.type === 'text' || !this.isInDoubt(read)) return read;
+    if (read.type === 'text' || !this.isInDoubt(read, frame)) return read;
     const cells = text ?? ((await this.readAgain(name, rows, textTypes([name]))) as TextColumn);
     const [written, values] = await pairUp(read, cells, this.pacer);
     const { levels } = written;
@@ -205,8 +207,7 @@ class IdentityReader {
     const columns = [...frame.columns];
     const known = columns.map(({ name }) => name);
     for (const at of new Set(names.map((name) => placeOf(known, name)))) {
-      if (at >= 0)
-        columns[at] = await this.settle(columns[at], frame.rows, plain.includes(known[at]));
+      if (at >= 0) columns[at] = await this.settle(columns[at], frame, plain.includes(known[at]));
     }
     return { ...frame, columns };
   }

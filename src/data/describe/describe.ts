@@ -108,7 +108,7 @@ export async function describeFrame(
   const place = frame.columns.indexOf(target);
   const balance = classBalance(
     columns[place],
-    options.task ?? detectTask(target),
+    options.task ?? detectTask(target, frame),
     valueCounts(target, profiles[place]),
   );
   return { rows, duplicateRows, columns, target: balance, warnings };

@@ -21,7 +21,7 @@ export type FormatOptions = Omit<ReadOptions, 'columns' | 'ignore' | keyof RunOp
 export interface ProblemOptions extends RunOptions {
   /** The column to predict. Rows where it is missing are left out. */
   target: string;
-  /** Text, booleans and up to 20 distinct integers are classes, unless `metric` or `models` say otherwise. */
+  /** Text and booleans are classes. Whole numbers are judged by the data, unless `metric` or `models` tell. */
   task?: Task;
   /** Of two classes. By default the one that reads 1, true or yes, or else the rarer. */
   positive?: Label;

@@ -116,7 +116,7 @@ export async function labelRows(
   const sourceRows = labelledRows(findColumn(source, options.target, 'the target'), warnings);
   const frame = sourceRows ? takeRows(source, sourceRows) : source;
   const column = findColumn(frame, options.target, 'the target');
-  const task = options.task ?? detectTask(column, implied);
+  const task = options.task ?? detectTask(column, frame, implied);
   const target = await encodeTarget(column, task, options.positive, new Pacer(options.signal));
   const isMeant = options.task !== undefined || isDeclared(options.read?.types, column.name);
   warnings.push(...textWarnings(column.name, countTexts(column), { isTarget: true, isMeant }));

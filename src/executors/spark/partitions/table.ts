@@ -1,12 +1,13 @@
 // A table that has been dealt to a crew, as the driver sees it.
 import { FoldraceError } from '../../../core/errors';
 import type { RunOptions } from '../../../core/options';
-import { findName, takeRows, textTypes, withUsedLevels } from '../../../data/columns';
+import { findColumn, findName, takeRows, textTypes, withUsedLevels } from '../../../data/columns';
 import type { Column, Frame, NumericColumn } from '../../../data/frame';
 import { isDeclared, roleOf } from '../../../data/identity';
+import { EXAMINED, examinedColumns } from '../../../data/neighbours';
 import { Pacer } from '../../../data/pace';
 import { judgeText, retypingWarnings, type Verdict } from '../../../data/retype';
-import { detectTask, MAX_CLASSES, type Task } from '../../../data/task';
+import { areFew, MAX_CLASSES, type Task, taskOfNumbers, taskOrNumbers } from '../../../data/task';
 import { rankColumn } from '../../../splits/ranks';
 import { rowsByKey } from '../../../splits/rows';
 import type { Cluster } from '../cluster';
@@ -140,15 +141,19 @@ export class PartitionedTable {
   private async findTask(target: string, { task, implied }: TableRequest): Promise<void> {
     const labelling = { ...this.dealt, target };
     const values = await this.distinct(labelling, target, MAX_CLASSES);
-    // More copies of a value than there can be detected classes would tell nothing new.
-    const copies = values.counts.flatMap((count, at) =>
-      new Array<number>(Math.min(count, 64)).fill(at),
-    );
-    const [column] = takeRows(
-      { rows: values.counts.length, columns: [values.column] },
-      Uint32Array.from(copies),
-    ).columns;
-    this.target = { labelling, values, task: task ?? detectTask(column, implied) };
+    const found = task ?? taskOrNumbers(values.column, implied, values.counts);
+    if (typeof found === 'string') this.target = { labelling, values, task: found };
+    else if (areFew(found) && this.column(target).holdsNames)
+      this.target = { labelling, values, task: 'classification' };
+    else {
+      const others = this.outline.columns.map(({ name }) => name).filter((name) => name !== target);
+      const { frame } = await this.sample(labelling, {
+        share: Math.min(1, EXAMINED.rows / values.rows),
+        names: [target, ...examinedColumns(others)],
+      });
+      const column = findColumn(frame, target, 'the target');
+      this.target = { labelling, values, task: taskOfNumbers(column, found, frame) };
+    }
   }
 
   column(name: string): ColumnOutline {
