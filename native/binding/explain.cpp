@@ -84,8 +84,10 @@ ExportSchema toSchema(const Napi::Object& request) {
   ExportSchema schema;
   schema.inputs = toVector(request.Get("features"), [](const Napi::Value& each) {
     const auto feature = each.As<Napi::Object>();
-    ExportSchema::Input input{toString(feature.Get("name")), {}};
+    ExportSchema::Input input{toString(feature.Get("name")), {}, {}};
     if (feature.Get("levels").IsArray()) input.levels = toVector(feature.Get("levels"), toString);
+    if (feature.Get("patterns").IsArray())
+      input.patterns = toVector(feature.Get("patterns"), toString);
     return input;
   });
   const Napi::Value labels = request.Get("labels");

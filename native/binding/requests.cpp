@@ -5,6 +5,7 @@
 #include "binding/arrays.h"
 #include "binding/handle.h"
 #include "binding/values.h"
+#include "transforms/derived/time_range.h"
 
 namespace foldrace::binding {
 namespace {
@@ -50,6 +51,8 @@ Derive toDerive(const std::string& name, bool categorical) {
   if (name == "target-means") return Derive::kTargetMeans;
   if (name == "if-paired") return Derive::kIfPaired;
   require(!categorical, "a category in place of a number");
+  if (name == "time") return kTime;
+  if (name == "counter") return kCounter;
   return name == "calendar" ? Derive::kCalendar : Derive::kIfCodes;
 }
 

@@ -27,7 +27,7 @@ std::shared_ptr<const FoldInputs::Derived> FoldInputs::derived() {
     Columns train;
     auto derivation =
         std::make_shared<const Derivation>(fold.context, data_, corpora_, training, train);
-    if (derivation->size() == 0) return {};
+    if (derivation->empty()) return {};
     const Columns test = derivation->apply(fold.context, data_, fold.test);
     std::vector<SharedSpan<double>> columns;
     for (size_t j = 0; j < train.size(); ++j) {

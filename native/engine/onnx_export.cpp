@@ -11,6 +11,20 @@ namespace {
 using onnx::Type;
 using onnx::Value;
 
+// The place of the pattern that each text matches, or else -1.
+Value matchOf(const Value& texts, std::span<const std::string> patterns) {
+  Value place = texts.scalar(-1);
+  for (size_t at = 0; at < patterns.size(); ++at) {
+    constexpr int64_t kStringAttribute = 3;
+    onnx::Attribute pattern("pattern", int64_t{0});
+    pattern.message =
+        onnx::Message().text(1, "pattern").text(4, patterns[at]).integer(20, kStringAttribute);
+    place = onnx::where(texts.op("RegexFullMatch", {}, {pattern}),
+                        texts.scalar(static_cast<double>(at)), place);
+  }
+  return place.cast(Type::kInt64);
+}
+
 onnx::Column addInput(onnx::Graph& graph, const ExportSchema::Input& input) {
   // Of the numbers, only booleans join in pairs without target means of their own, which note more
   // keys.
@@ -18,7 +32,9 @@ onnx::Column addInput(onnx::Graph& graph, const ExportSchema::Input& input) {
     return {graph.input(input.name, Type::kDouble), false, {0, std::bit_cast<uint64_t>(1.0)}};
   std::vector<int64_t> codes(input.levels->size());
   std::iota(codes.begin(), codes.end(), 0);
-  return {graph.input(input.name, Type::kString).map<std::string>(*input.levels, codes, -1),
+  const Value texts = graph.input(input.name, Type::kString);
+  return {input.patterns.empty() ? texts.map<std::string>(*input.levels, codes, -1)
+                                 : matchOf(texts, input.patterns),
           true,
           {codes.begin(), codes.end()}};
 }

@@ -15,6 +15,8 @@ struct ExportSchema {
   struct Input {
     std::string name;
     std::optional<std::vector<std::string>> levels;  // of text
+    // Where levels are parts of cells, a regular expression for each. No cell matches two.
+    std::vector<std::string> patterns;
   };
 
   std::vector<Input> inputs;

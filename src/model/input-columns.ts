@@ -19,13 +19,13 @@ export interface InputColumn {
 }
 
 function inputColumn(
-  { name, type, levels = [], reading, ngrams }: Feature,
+  { name, type, levels = [], reading, ngrams, parts }: Feature,
   format1?: true,
 ): InputColumn {
   if (type !== 'text') return { name, type, reading };
-  const categories = new Categories(levels, reading?.missing, format1);
+  const categories = new Categories(parts ? [] : levels, reading?.missing, format1);
   // The reader keeps every word, and the categories say which are missing values: NA may be a region.
-  const isFreeText = ngrams && levels.length === 0;
+  const isFreeText = parts !== undefined || (ngrams && levels.length === 0);
   return { name, type, categories, isFreeText, reading: format1 ? undefined : { missing: [] } };
 }
 

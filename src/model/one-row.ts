@@ -11,7 +11,7 @@ import { asRecord, kindOf, notACell, textOf } from '../data/objects';
 import { type ValueReader, valueReader } from '../data/values';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
 import { decide, type Predictor, partOf } from './predictor';
-import { codesOf, MAX_TEXT_LENGTH } from './problem/features';
+import { categoryOf, codesOf, MAX_TEXT_LENGTH } from './problem/features';
 import { columnWarning } from './surprises';
 
 export interface RowPrediction<Prediction extends Label = Label> {
@@ -108,7 +108,7 @@ export function rowScorer(predictor: Predictor): (row: object) => RowPrediction 
       if (!reader) {
         const spelt = textOf(cell);
         const text = spelt === undefined ? spelt : categories?.resolve(spelt);
-        if (codes) values[place] = codes.get(text as string) ?? -1;
+        if (codes) values[place] = codes.get(categoryOf(features[place], text ?? '')) ?? -1;
         if (features[place]?.ngrams)
           texts = [...(texts ?? []), [place, text?.slice(0, MAX_TEXT_LENGTH) ?? '']];
         if (codes && !isFreeText && values[place] < 0 && text !== undefined)

@@ -10,6 +10,7 @@ import { VERSION } from '../core/version';
 import type { Label } from '../data/labels';
 import type { Predictor } from './predictor';
 import type { Feature } from './problem/features';
+import { patternOf } from './problem/shared-parts';
 
 export type ExportOptions = Pick<RunOptions, 'signal'>;
 
@@ -18,7 +19,7 @@ const OUTPUTS = ['prediction', 'probabilities'];
 const exportOnnx = nativeJob<
   {
     model: EngineModel;
-    features: Feature[];
+    features: (Feature & { patterns?: string[] })[];
     labels: Label[];
     labelType: string;
     positive: number;
@@ -30,6 +31,11 @@ const exportOnnx = nativeJob<
   },
   Uint8Array
 >('exportOnnx');
+
+function withPatterns(feature: Feature): Feature & { patterns?: string[] } {
+  const { levels, parts } = feature;
+  return { ...feature, patterns: parts && levels?.map((level) => patternOf(level, parts)) };
+}
 
 function checkExportable({ schema: { features }, by }: Predictor): void {
   if (by)
@@ -73,7 +79,7 @@ export async function exportPredictor(
   const bytes = await exportOnnx(
     {
       model: engine,
-      features,
+      features: features.map(withPatterns),
       labels: classes,
       labelType: classes.every(Number.isSafeInteger) ? 'integer' : typeof classes[0],
       positive,

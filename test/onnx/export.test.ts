@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { pythonWith } from '../../scripts/python.mjs';
 import { fit, loadModel, readTable, train } from '../../src';
+import { CODES, codedRows, DATE_WRITERS, weekendRows } from '../support/columns';
 import { expectClose, failure, warningCodes } from '../support/expect';
 import { DATA, dataFile, runCommand, scratchFolder } from '../support/files';
 import { LEARNER_TASKS } from '../support/learners';
@@ -201,4 +202,23 @@ test.runIf(DATA)('the default model for housing.csv is explained and exported', 
   );
   expectClose(sums, await model.predict(rows), 1e-4);
   await expectSame(model, rows, exported);
+});
+
+test.each(Object.entries(CODES))('codes that share %s', async (_, write) => {
+  const model = await fit(codedRows(write, 200, 1), { target: 'y', model: 'linear' });
+  const odd = [null, 'epk', write('new', 1), write('epkk', 1), '@', 'a\nb'].map((code) => ({
+    code,
+  }));
+  await expectSame(model, [...codedRows(write, 50, 2), ...odd]);
+});
+
+test.each([
+  ...Object.entries(DATE_WRITERS),
+  ['a date', undefined],
+  ['a counter', (date) => date / 864e5],
+])('a time that orders the rows: %s', async (_, write) => {
+  const rows = weekendRows(write).map((row, at) => ({ ...row, y: row.y + at / 10 }));
+  const options = { target: 'y', holdout: { time: 'day' }, models: ['linear'] } as const;
+  const { model } = await train(rows.slice(0, 440), options);
+  await expectSame(model, [...rows.slice(400), { x: 1 }]);
 });

@@ -59,7 +59,7 @@ export function richRows(task, count = 600, seed = 1) {
     ];
     const signal = parts.reduce((a, b) => a + b) / 2;
     return {
-      id: `r${seed}-${i}`,
+      id: `r${seed * 1_000_000 + i}`,
       x,
       when: new Date(Date.UTC(2020, 0) + hours * 3.6e6),
       store: `s${store}`,

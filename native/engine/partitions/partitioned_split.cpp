@@ -4,6 +4,7 @@
 
 #include "data/take_rows.h"
 #include "engine/partitions/row_keys.h"
+#include "transforms/derived/date_units.h"
 
 namespace foldrace::partitions {
 namespace {
@@ -28,7 +29,11 @@ PartitionedSplit::PartitionedSplit(Context& context, Peers& peers, const SplitRe
   if (sample_.link != RowLink::kNone && request.sampleShare < 1) {
     // A row outside the sample would be told of its own group, or of later times.
     for (Feature& feature : sample_.features) {
-      if (feature.derive != Derive::kCalendar) feature.derive = Derive::kNothing;
+      if (feature.derive == Derive::kIfCodes && dateUnitOf(feature, Rows(0, sample_.rows)))
+        feature.derive = kCounter;
+      if (feature.derive != Derive::kCalendar && feature.derive != kTime &&
+          feature.derive != kCounter)
+        feature.derive = Derive::kNothing;
       feature.texts = nullptr;
     }
   }

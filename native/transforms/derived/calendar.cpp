@@ -21,6 +21,7 @@ constexpr std::array kParts = {
     CalendarPart{"day of month", 60, 31, 1},  CalendarPart{"month", 300, 12, 0},
     CalendarPart{"day of year", 300, 366, 2},
 };
+constexpr uint32_t kPartSets = 1U << kParts.size();
 constexpr size_t kFewestRows = 30;
 // The range of JavaScript's dates.
 constexpr double kLatest = 8.64e15;
@@ -59,14 +60,15 @@ double sineOfTurns(double turns) {
 
 }  // namespace
 
-Calendar::Calendar(const Table& table, Rows rows, uint32_t feature) : ColumnMaker(feature) {
+Calendar::Calendar(const Table& table, Rows rows, uint32_t feature, DateUnit unit)
+    : ColumnMaker(feature), unit_(unit) {
   double earliest = HUGE_VAL;
   double latest = -HUGE_VAL;
   PartValues first = {};
   size_t present = 0;
   uint32_t varying = 0;
   for (size_t i = 0; i < rows.size(); ++i) {
-    const double value = table.features[feature].values[rows[i]];
+    const double value = toMilliseconds(table.features[feature].values[rows[i]], unit);
     const PartValues parts = partsOf(value);
     if (std::isnan(parts[0])) continue;
     if (present++ == 0) first = parts;
@@ -75,6 +77,8 @@ Calendar::Calendar(const Table& table, Rows rows, uint32_t feature) : ColumnMake
     for (size_t part = 0; part < parts.size(); ++part)
       varying |= (parts[part] != first[part] ? 1U : 0U) << part;
   }
+  // Months have no weekday, although their first days do.
+  if (unit == DateUnit::kMonthDigits) varying &= ~2U;
   for (size_t part = 0; part < kParts.size() && present >= kFewestRows; ++part) {
     if (latest - earliest >= kParts[part].leastDays * kDayMilliseconds)
       parts_ |= varying & 1U << part;
@@ -83,16 +87,43 @@ Calendar::Calendar(const Table& table, Rows rows, uint32_t feature) : ColumnMake
 }
 
 Calendar::Calendar(Reader& reader, uint32_t feature, const TableShape& shape)
-    : ColumnMaker(feature), parts_(reader.index(size_t{1} << kParts.size())) {
+    : ColumnMaker(feature) {
+  const uint32_t packed = reader.index(kDateUnits * kPartSets * kPartSets);
+  parts_ = packed % kPartSets;
+  treesOnly_ = packed / kPartSets % kPartSets;
+  unit_ = static_cast<DateUnit>(packed / kPartSets / kPartSets);
   expectSaved(!shape.categorical(feature), "a date is no number");
   listOutputs();
 }
 
+void Calendar::save(Writer& writer) const {
+  writer.integer((static_cast<size_t>(unit_) * kPartSets + treesOnly_) * kPartSets + parts_);
+}
+
+void Calendar::screen(const Table& table, Rows rows, Residuals residuals) {
+  std::vector<double> times = rows.gather(table.features[feature_].values);
+  std::array<std::vector<double>, kParts.size()> parts;
+  for (double& time : times) {
+    time = toMilliseconds(time, unit_);
+    const PartValues own = partsOf(time);
+    for (size_t part = 0; part < own.size(); ++part) parts[part].push_back(own[part]);
+  }
+  // A trend would pass for a season.
+  residuals.removeLine(times);
+  for (size_t part = 0; part < parts.size(); ++part) {
+    const size_t bins = 1 + 4 * size_t{kParts[part].harmonics};
+    if (!residuals.varyWith(parts[part], bins)) treesOnly_ |= 1U << part;
+  }
+  listOutputs();
+}
+
 void Calendar::listOutputs() {
+  outputs_.clear();
   for (size_t index = 0; index < kParts.size(); ++index) {
     if ((parts_ >> index & 1) == 0) continue;
     const auto part = static_cast<uint8_t>(index);
     outputs_.push_back({part, 0, false});
+    if ((treesOnly_ >> index & 1) != 0) continue;
     for (uint8_t harmonic = 1; harmonic <= kParts[part].harmonics; ++harmonic)
       outputs_.insert(outputs_.end(), {{part, harmonic, false}, {part, harmonic, true}});
   }
@@ -110,7 +141,7 @@ DerivedColumn Calendar::describe(size_t output) const {
 // As partsOf, in doubles, which hold these whole numbers exactly.
 onnx::Value Calendar::toOnnx(std::span<onnx::Column> sources) const {
   using onnx::Value;
-  const Value& given = sources[feature_].value;
+  const Value given = toMilliseconds(sources[feature_].value, unit_);
   const Value milliseconds = onnx::where(given.op("Abs") > kLatest, given.scalar(NAN), given);
   const Value days = milliseconds.floorOver(kDayMilliseconds);
   const Value ofEra = (days + 719468.0).modulo(146097);
@@ -138,7 +169,8 @@ Columns Calendar::apply(Context& context, const Table& table, Rows rows) const {
   Columns columns = newColumns(size(), rows.size());
   context.parallelRanges(rows.size(), 4096, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const PartValues parts = partsOf(table.features[feature_].values[rows[i]]);
+      const PartValues parts =
+          partsOf(toMilliseconds(table.features[feature_].values[rows[i]], unit_));
       for (size_t j = 0; j < size(); ++j) {
         const auto [part, harmonic, cosine] = outputs_[j];
         const double turns = parts[part] * harmonic / kParts[part].period + (cosine ? 0.25 : 0);

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "base/random.h"
-#include "transforms/derived/calendar.h"
+#include "transforms/derived/date_units.h"
 
 namespace foldrace {
 namespace {

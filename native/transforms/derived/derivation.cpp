@@ -13,6 +13,29 @@ namespace {
 
 using Kind = ColumnMaker::Kind;
 
+// In a saved model, this follows the kinds of makers.
+constexpr uint32_t kTimeRangeKind = 3;
+
+bool ordersRows(const Feature& feature) {
+  return feature.derive == kTime || feature.derive == kCounter;
+}
+
+// Nothing where the feature holds no dates.
+std::optional<DateUnit> calendarUnit(const Feature& feature, Rows rows) {
+  if (feature.derive == Derive::kCalendar || feature.derive == kTime) return DateUnit::kDate;
+  const bool isNumber = feature.derive == Derive::kIfCodes || feature.derive == kCounter;
+  return isNumber ? dateUnitOf(feature, rows) : std::nullopt;
+}
+
+// Where the target's level does not move with the time, the range is a single moment, and
+// learners read a constant.
+TimeRange timeRangeOf(const Table& table, const CrossFit& training, uint32_t feature) {
+  const Residuals residuals(table, training, feature);
+  const std::vector<double> times = training.rows.gather(table.features[feature].values);
+  const bool moves = residuals.varyWith(times, 3) || residuals.varyWith(times, 24);
+  return {table, moves ? training.rows : training.rows.slice(0, 1), feature};
+}
+
 // A fitted maker, with its columns for the training rows.
 struct Made {
   std::unique_ptr<const ColumnMaker> maker;
@@ -33,16 +56,19 @@ class MakerFitter {
   std::vector<Made> ofFeature(uint32_t index, const Corpus* corpus) const {
     const Feature& feature = table_.features[index];
     std::vector<Made> all;
-    if (feature.derive == Derive::kCalendar) {
-      auto calendar = std::make_unique<Calendar>(table_, training_.rows, index);
-      if (calendar->hasHourAndWeekday())
+    if (feature.derive == Derive::kTargetMeans ||
+        (feature.derive == Derive::kIfCodes && mayBeCodes(feature, training_.rows) &&
+         areCodes(table_, training_, index))) {
+      all.push_back(means({index}));
+    }
+    if (const std::optional<DateUnit> unit = calendarUnit(feature, training_.rows)) {
+      auto calendar = std::make_unique<Calendar>(table_, training_.rows, index, *unit);
+      if (feature.derive != Derive::kCalendar)
+        calendar->screen(table_, training_.rows, Residuals(table_, training_, index));
+      if (unit == DateUnit::kDate && calendar->hasHourAndWeekday())
         all.push_back(means({index, CategoryKey::Of::kHourOfWeek}));
       Columns columns = calendar->apply(context_, table_, training_.rows);
       all.push_back({std::move(calendar), std::move(columns)});
-    } else if (feature.derive == Derive::kTargetMeans ||
-               (feature.derive == Derive::kIfCodes && mayBeCodes(feature, training_.rows) &&
-                areCodes(table_, training_, index))) {
-      all.push_back(means({index}));
     }
     if (corpus != nullptr) {
       Made& made = all.emplace_back();
@@ -62,7 +88,8 @@ class MakerFitter {
 
 bool Derivation::mayApply(const Table& table, Rows rows) {
   return std::ranges::any_of(table.features, [&](const Feature& feature) {
-    if (feature.derive == Derive::kIfCodes) return mayBeCodes(feature, rows);
+    if (feature.derive == Derive::kIfCodes)
+      return mayBeCodes(feature, rows) || dateUnitOf(feature, rows).has_value();
     return feature.derive != Derive::kNothing || feature.texts != nullptr;
   });
 }
@@ -79,7 +106,8 @@ Derivation::Derivation(Context& context, const Table& table, const Corpora& corp
   std::vector<uint32_t> small;
   for (uint32_t index = 0; index < byFeature.size(); ++index) {
     const Feature& feature = table.features[index];
-    if (feature.derive == Derive::kCalendar) continue;
+    if (ordersRows(feature)) timeRanges_.push_back(timeRangeOf(table, training, index));
+    if (feature.derive == Derive::kCalendar || ordersRows(feature)) continue;
     if (!byFeature[index].empty() && byFeature[index][0].maker->kind() == Kind::kTargetMeans) {
       large.push_back(index);
     } else if (feature.derive == Derive::kIfPaired) {
@@ -101,8 +129,10 @@ Derivation::Derivation(Context& context, const Table& table, const Corpora& corp
 
 Derivation::Derivation(Reader& reader, const TableShape& shape) {
   for (size_t left = reader.count(1); left > 0; --left) {
-    const auto kind = static_cast<Kind>(reader.index(3));
+    const uint32_t number = reader.index(kTimeRangeKind + 1);
+    const auto kind = static_cast<Kind>(number);
     const uint32_t feature = reader.index(shape.levels.size());
+    if (number == kTimeRangeKind) timeRanges_.emplace_back(reader, feature, shape);
     if (kind == Kind::kCalendar) add(std::make_unique<Calendar>(reader, feature, shape));
     if (kind == Kind::kTargetMeans) add(std::make_unique<TargetMeans>(reader, feature, shape));
     if (kind == Kind::kText) add(std::make_unique<TextScores>(reader, feature));
@@ -117,7 +147,12 @@ void Derivation::add(std::unique_ptr<const ColumnMaker> maker) {
 }
 
 void Derivation::save(Writer& writer) const {
-  writer.integer(makers_.size());
+  writer.integer(timeRanges_.size() + makers_.size());
+  for (const TimeRange& range : timeRanges_) {
+    writer.integer(kTimeRangeKind);
+    writer.integer(range.feature());
+    range.save(writer);
+  }
   for (const auto& maker : makers_) {
     writer.integer(static_cast<uint8_t>(maker->kind()));
     writer.integer(maker->source(0));
@@ -126,7 +161,7 @@ void Derivation::save(Writer& writer) const {
 }
 
 size_t Derivation::memory() const {
-  size_t bytes = memoryOf(makers_, outputs_);
+  size_t bytes = memoryOf(makers_, outputs_, timeRanges_);
   for (const auto& maker : makers_) bytes += maker->memory();
   return bytes;
 }
@@ -152,6 +187,8 @@ void Derivation::extend(std::vector<onnx::Column>& columns, Audience audience) c
   std::vector<onnx::Value> made;
   made.reserve(makers_.size());
   for (const auto& maker : makers_) made.push_back(maker->toOnnx(columns));
+  for (const TimeRange& range : timeRanges_) range.clamp(columns);
+  if (made.empty()) return;
   const onnx::Value all = onnx::concat(made);
   for (const size_t place : outputsFor(audience))
     columns.push_back({all.slice(1, place, place + 1)});
@@ -159,6 +196,7 @@ void Derivation::extend(std::vector<onnx::Column>& columns, Audience audience) c
 
 void Derivation::extend(Table& table, std::span<const SharedSpan<double>> columns,
                         Audience audience) const {
+  for (const TimeRange& range : timeRanges_) range.clamp(table);
   for (const size_t place : outputsFor(audience)) {
     Feature& feature = table.features.emplace_back();
     feature.values = columns[place];

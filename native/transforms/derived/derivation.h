@@ -6,6 +6,7 @@
 #include "transforms/derived/column_maker.h"
 #include "transforms/derived/cross_fit.h"
 #include "transforms/derived/terms.h"
+#include "transforms/derived/time_range.h"
 
 namespace foldrace {
 
@@ -22,6 +23,8 @@ class Derivation final : public Transform<Columns> {
 
   Columns apply(Context& context, const Table& table, Rows rows) const override;
   size_t size() const override { return outputs_.size(); }
+  // Whether it leaves a table as it is.
+  bool empty() const { return outputs_.empty() && timeRanges_.empty(); }
   uint32_t source(size_t output) const override { return outputs_[output].source; }
   void save(Writer& writer) const override;
   size_t memory() const override;
@@ -34,7 +37,8 @@ class Derivation final : public Transform<Columns> {
 
   // The places of the columns that trees are given, or that the other learners are, or of all.
   std::vector<size_t> outputsFor(Audience audience) const;
-  // Appends those of `columns`, which has one for each output, to a table's features.
+  // Appends those of `columns`, which has one for each output, to a table's features, and
+  // clamps the times that order its rows.
   void extend(Table& table, std::span<const SharedSpan<double>> columns, Audience audience) const;
 
   // The same in a graph.
@@ -45,6 +49,7 @@ class Derivation final : public Transform<Columns> {
 
   std::vector<std::unique_ptr<const ColumnMaker>> makers_;
   std::vector<Output> outputs_;
+  std::vector<TimeRange> timeRanges_;
 };
 
 }  // namespace foldrace

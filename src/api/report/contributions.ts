@@ -7,7 +7,7 @@ import type { Label } from '../../data/labels';
 import { conform } from '../../model/conform';
 import { type Explanation, explainFrame } from '../../model/explain';
 import type { Predictor } from '../../model/predictor';
-import type { Feature } from '../../model/problem/features';
+import { categoryOf, codesOf, type Feature } from '../../model/problem/features';
 import { noSurprises } from '../../model/surprises';
 import type { Cells, Contributions, Effect } from '../../report/html/content';
 import { evenlySpaced, rounded, shortened } from './thinning';
@@ -55,7 +55,15 @@ function categoryCells(column: Column, keys: (number | null)[]): Cells {
   };
 }
 
-function cellsOf({ ngrams, levels }: Feature, column: Column): Cells {
+function cellsOf(feature: Feature, column: Column): Cells {
+  const { ngrams, levels, parts } = feature;
+  if (parts && column.type === 'text') {
+    const keys = Array.from(
+      column.codes,
+      (code) => codesOf(feature).get(categoryOf(feature, column.levels[code] ?? '')) ?? null,
+    );
+    return categoryCells({ ...column, levels: levels ?? [] }, keys);
+  }
   if (ngrams && levels?.length === 0) return { kind: 'free text' };
   if (column.type === 'text') {
     const keys = Array.from(column.codes, (code) => (column.levels[code] ? code : null));

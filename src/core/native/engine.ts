@@ -56,7 +56,7 @@ export interface LearnerDeclaration {
  */
 export type EngineFeature = ({ values: Float64Array } | { codes: Int32Array; levels: number }) & {
   /** What to derive from the values, as `Derive` in native/data/table.h. Only fitting reads it. */
-  derive?: 'calendar' | 'target-means' | 'if-codes' | 'if-paired';
+  derive?: 'calendar' | 'target-means' | 'if-codes' | 'if-paired' | 'time' | 'counter';
   /** Where n-grams are derived: each row's index into some texts, which lie end to end in UTF-16. */
   texts?: { codes: Int32Array; units: Uint16Array; offsets: Uint32Array };
 };

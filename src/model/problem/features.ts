@@ -6,6 +6,7 @@ import type { Column, Frame, Reading, TextColumn } from '../../data/frame';
 import { sortLabels } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
 import { type Pacer, ROWS_PER_TURN } from '../../data/pace';
+import { type SharedParts, sharedPart } from './shared-parts';
 
 /** A column that a model reads. */
 export interface Feature {
@@ -17,6 +18,8 @@ export interface Feature {
   reading?: Reading;
   /** Whether the engine is given the cells themselves, for their n-grams. Free text has no levels. */
   ngrams?: true;
+  /** Of a code or an address, whose levels are these parts of its cells. */
+  parts?: SharedParts;
   /** What is derived from the values. It matters only in fitting, and is not saved. */
   derive?: EngineFeature['derive'];
 }
@@ -25,26 +28,31 @@ const MIN_SHARED_ROWS = 1024;
 /** In UTF-16 units. The rest of a longer cell is not read. */
 export const MAX_TEXT_LENGTH = 20_000;
 
-/** The categories that occur in the column, and how many rows hold any. */
-export function usedLevels({ codes, levels }: TextColumn): { used: string[]; present: number } {
+/** The categories that occur in the column, those in two rows or more, and how many rows hold any. */
+export function usedLevels({ codes, levels }: TextColumn): {
+  used: string[];
+  repeated: string[];
+  present: number;
+} {
   const counts = new Uint32Array(levels.length + 1);
   for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
   return {
     used: levels.filter((_, code) => counts[code + 1] > 0),
+    repeated: levels.filter((_, code) => counts[code + 1] > 1),
     present: codes.length - counts[0],
   };
 }
 
+/** A text column's `levels` are all that occur in it, unless they are given. */
 export function describeFeature(
   column: Column,
-  { isFreeText, ...derived }: Pick<Feature, 'ngrams' | 'derive'> & { isFreeText?: boolean } = {},
+  { levels, ...derived }: Pick<Feature, 'levels' | 'ngrams' | 'parts' | 'derive'> = {},
 ): Feature {
   const { name, type, reading = {} } = column;
   if (column.type !== 'text') return { name, type, reading, ...derived };
-  if (isFreeText) return { name, type, levels: [], reading, ...derived };
   // A file cannot tell empty text from a missing value, so neither does a model.
-  const levels = sortLabels(usedLevels(column).used.filter((level) => level !== ''));
-  return { name, type, levels, reading, ...derived };
+  const kept = (levels ?? usedLevels(column).used).filter((level) => level !== '');
+  return { name, type, levels: sortLabels(kept), reading, ...derived };
 }
 
 const codeMaps = new WeakMap<Feature, Map<string, number>>();
@@ -57,6 +65,11 @@ export function codesOf(feature: Feature): Map<string, number> {
     codeMaps.set(feature, codes);
   }
   return codes;
+}
+
+/** The category that a cell of a text feature stands for. */
+export function categoryOf({ parts }: Feature, cell: string): string {
+  return parts ? sharedPart(cell, parts) : cell;
 }
 
 /** One copy that lets the event loop turn, in place of one for each job that would not. */
@@ -103,9 +116,8 @@ async function encodeCategories(
   pacer: Pacer,
 ): Promise<EngineFeature> {
   const known = codesOf(feature);
-  const recoded = Int32Array.from(
-    [undefined, ...column.levels],
-    (level) => known.get(level as string) ?? -1,
+  const recoded = Int32Array.from([undefined, ...column.levels], (level) =>
+    level === undefined ? -1 : (known.get(categoryOf(feature, level)) ?? -1),
   );
   const source = column.codes;
   const codes = allocateInt32(source.length);

@@ -19,7 +19,13 @@ import { identifierWarning } from './identifiers';
 import type { ProblemOptions } from './options';
 import { checkedWeights, emptyColumnWarning, isEmpty, labelledRows } from './rows';
 import { encodeTarget, type Target } from './target';
-import { treatedFeature, uselessSign, withoutNgrams } from './treatments';
+import {
+  partsFeature,
+  timeFeature,
+  treatedFeature,
+  uselessSign,
+  withoutNgrams,
+} from './treatments';
 
 /** What a model needs to know of the table that it was fitted on. */
 export interface Schema {
@@ -168,8 +174,13 @@ function chooseFeatures(
       unused.push(name);
       continue;
     }
-    if (times.has(column) && !asked.has(column)) {
-      if (column.type !== 'text') features.push(treatedFeature(column, true));
+    if (times.has(column) && column.type !== 'text' && !asked.has(column)) {
+      features.push(timeFeature(column));
+      continue;
+    }
+    const byParts = derive && !asked.has(column) && partsFeature(column);
+    if (byParts) {
+      features.push(byParts);
       continue;
     }
     const sign = named || asked.has(column) ? undefined : uselessSign(column, derive);

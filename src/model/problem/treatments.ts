@@ -7,6 +7,7 @@ import { show } from '../../core/text/show';
 import type { Column, TextColumn } from '../../data/frame';
 import { describeFeature, type Feature, usedLevels } from './features';
 import { identifierSign, manyValuesSign } from './identifiers';
+import { findSharedParts } from './shared-parts';
 
 export const TREATMENTS = ['plain', 'calendar', 'target-means', 'text'] as const;
 
@@ -14,8 +15,8 @@ export type Treatment = (typeof TREATMENTS)[number];
 
 export interface ColumnTreatment {
   column: string;
-  /** How its own values are used. Those of free text are not. */
-  as: 'number' | 'category' | 'free text' | 'left out';
+  /** How its own values are used. Of a code or an address only the shared parts are, and of free text none. */
+  as: 'number' | 'category' | 'shared parts' | 'free text' | 'left out';
   derived: Exclude<Treatment, 'plain'>[];
   /** The columns with which it shares target means. */
   pairedWith: string[];
@@ -25,6 +26,8 @@ export interface ColumnTreatment {
 const FEW_CATEGORIES = 32;
 /** With target means, a column is of use while a tenth of its rows repeat a value. */
 const IDENTIFIER_SHARE = 0.9;
+/** So many values that are in one row each may be names, which a saved model must not hold. */
+const MANY_SINGLES = 5;
 const SAMPLED_TEXTS = 500;
 
 const UNSPACED = /[\u0e00-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]{3}/;
@@ -38,14 +41,31 @@ function shareOf(texts: string[], holds: (text: string) => boolean): number {
   return sample.filter((text) => holds(text.slice(0, 200))).length / sample.length;
 }
 
-function textFeature(column: TextColumn, asked?: Treatment): Feature {
+/** Distinct in nearly every row, and not made of words. */
+function isCode(used: string[], present: number): boolean {
+  return !!manyValuesSign(used.length, present, IDENTIFIER_SHARE) && shareOf(used, isPhrase) < 0.3;
+}
+
+/** The shared parts of a column of codes or addresses as a category, if it has any. */
+export function partsFeature(column: Column): Feature | undefined {
+  if (column.type !== 'text') return undefined;
   const { used, present } = usedLevels(column);
+  const found = isCode(used, present) && findSharedParts(used);
+  if (!found) return undefined;
+  const { parts, levels } = found;
+  const derive = levels.length > FEW_CATEGORIES ? 'target-means' : 'if-paired';
+  return describeFeature(column, { parts, levels, derive });
+}
+
+function textFeature(column: TextColumn, asked?: Treatment): Feature {
+  const { used, repeated, present } = usedLevels(column);
   const isLarge = used.length > FEW_CATEGORIES;
   const isMostlyDistinct = !!manyValuesSign(used.length, present);
   if (isMostlyDistinct && (asked === 'text' || shareOf(used, isPhrase) >= 0.3))
-    return describeFeature(column, { ngrams: true, isFreeText: true });
+    return describeFeature(column, { ngrams: true, levels: [] });
   const hasWords = isLarge && shareOf(used, (text) => isPhrase(text) || isWord(text)) >= 0.5;
   return describeFeature(column, {
+    levels: used.length - repeated.length >= MANY_SINGLES ? repeated : used,
     derive: isLarge ? 'target-means' : 'if-paired',
     ...((hasWords || asked === 'text') && { ngrams: true }),
   });
@@ -65,6 +85,11 @@ export function treatedFeature(column: Column, derive: boolean, asked?: Treatmen
   if (column.type === 'text') return textFeature(column, asked);
   const derived = { date: 'calendar', number: 'if-codes', boolean: 'if-paired' } as const;
   return describeFeature(column, { derive: derived[column.type] });
+}
+
+/** The column that orders the splits. The engine holds it within its training range. */
+export function timeFeature(column: Column): Feature {
+  return describeFeature(column, { derive: column.type === 'date' ? 'time' : 'counter' });
 }
 
 /** For a model that is to be exported. Nothing is left of free text. */
@@ -88,7 +113,14 @@ export function withoutNgrams(
 export function uselessSign(column: Column, derive: boolean): string | undefined {
   const sign = identifierSign(column, derive ? IDENTIFIER_SHARE : undefined);
   if (!sign || !derive || column.type !== 'text') return sign;
-  return shareOf(usedLevels(column).used, isPhrase) >= 0.3 ? undefined : sign;
+  const { used, present } = usedLevels(column);
+  return isCode(used, present) ? sign : undefined;
+}
+
+function useOf({ levels, ngrams, parts }: Feature): ColumnTreatment['as'] {
+  if (!levels) return 'number';
+  if (parts) return 'shared parts';
+  return ngrams && levels.length === 0 ? 'free text' : 'category';
 }
 
 /** What became of each feature, and then of the columns that were left out. */
@@ -98,10 +130,10 @@ export function columnTreatments(
   leftOut: string[] = [],
 ): ColumnTreatment[] {
   const all = features.map(
-    ({ name, levels, ngrams }): ColumnTreatment => ({
-      column: name,
-      as: !levels ? 'number' : ngrams && levels.length === 0 ? 'free text' : 'category',
-      derived: ngrams ? ['text'] : [],
+    (feature): ColumnTreatment => ({
+      column: feature.name,
+      as: useOf(feature),
+      derived: feature.ngrams ? ['text'] : [],
       pairedWith: [],
     }),
   );

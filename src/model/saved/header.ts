@@ -9,6 +9,7 @@ import { METRICS, type MetricName } from '../../metrics/catalog';
 import type { GroupModel, ModelScores, Predictor } from '../predictor';
 import type { Feature } from '../problem/features';
 import type { Schema } from '../problem/problem';
+import { MOST_FIELDS, SEPARATORS, type SharedParts } from '../problem/shared-parts';
 import type { Candidate } from '../specs/candidates';
 import { damaged } from './container';
 
@@ -34,12 +35,13 @@ export function writeHeader({ schema, by, parts, warnings, format1 }: Predictor)
     target: { name: schema.target, type: schema.targetType, reading: schema.targetReading },
     classes: schema.classes.map(spell),
     positive: schema.positive,
-    features: schema.features.map(({ name, type, levels, reading, ngrams }) => ({
+    features: schema.features.map(({ name, type, levels, reading, ngrams, parts }) => ({
       name,
       type,
       levels,
       reading,
       ngrams,
+      parts,
     })),
     by: by && { name: by.name, type: by.type, reading: by.reading },
     format1,
@@ -115,13 +117,28 @@ function column(
   return reading === undefined ? { name, type } : { name, type, reading: readingOf(reading) };
 }
 
+function sharedParts(value: unknown, field: string): SharedParts {
+  const { separator, fields } = record(value, field);
+  expect(typeof separator === 'string' && SEPARATORS.includes(separator), field);
+  expect(Array.isArray(fields) && fields.length > 0, field);
+  const ascends = (place: number, at: number): boolean =>
+    Number.isInteger(place) && place > (fields[at - 1] ?? -1) && place < MOST_FIELDS;
+  expect(fields.every(ascends), field);
+  return { separator, fields };
+}
+
 function feature(value: unknown, field: string): Feature {
   const described = column(value, field);
   if (described.type !== 'text') return described;
-  const { levels, ngrams } = record(value, field);
+  const { levels, ngrams, parts } = record(value, field);
   expect(ngrams === undefined || ngrams === true, field);
   expect(isTextList(levels) && distinct(levels as string[]), field);
-  return { ...described, levels: levels as string[], ...(ngrams && { ngrams }) };
+  return {
+    ...described,
+    levels: levels as string[],
+    ...(ngrams && { ngrams }),
+    ...(parts !== undefined && { parts: sharedParts(parts, field) }),
+  };
 }
 
 function schemaOf(header: Record<string, unknown>): Schema {

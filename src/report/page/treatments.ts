@@ -3,10 +3,11 @@ import type { Section } from '../html/content';
 import { derivedText } from '../treatments';
 import { type Child, count, element, part, records, row, words } from './dom';
 
-const MEANINGS: Record<ColumnTreatment['derived'][number] | 'left out', string> = {
+const MEANINGS: Record<ColumnTreatment['derived'][number] | 'shared parts' | 'left out', string> = {
   calendar: 'Calendar parts are a date’s hour, weekday, month and the like.',
   'target-means': 'Target means are the mean target of each category, learnt from other rows.',
   text: 'N-grams are the words and parts of words in a text.',
+  'shared parts': 'Shared parts are what many codes or addresses have in common, such as a domain.',
   'left out': 'A column is left out where nothing can be learnt from it; a warning says why.',
 };
 

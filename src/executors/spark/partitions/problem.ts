@@ -242,7 +242,10 @@ export async function posePartitioned(
     groups,
     learning: { ...labelling, schema, weight, link },
     derived: derived.filter(
-      ({ source }) => !isSampled || schema.features[source].derive === 'calendar',
+      ({ source, kind }) =>
+        !isSampled ||
+        kind === 'calendar' ||
+        ['calendar', 'time'].includes(schema.features[source].derive ?? ''),
     ),
   };
 }

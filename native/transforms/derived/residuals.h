@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "transforms/derived/cross_fit.h"
+
+namespace foldrace {
+
+// What a rough additive model of the other features leaves of the target. A small effect of one
+// feature shows here, where in the target itself the larger effects would hide it.
+class Residuals {
+ public:
+  // With more rows, a column of no use does little harm, and nothing is examined.
+  static constexpr size_t kMostRows = 20000;
+
+  Residuals(const Table& table, const CrossFit& training, uint32_t leftOut);
+
+  // These take a value for each training row.
+  // Whether the residuals differ between up to `bins` ranges of the values, by more than chance.
+  bool varyWith(std::span<const double> values, size_t bins) const;
+  void removeLine(std::span<const double> values);
+
+ private:
+  std::vector<std::vector<double>> byOutput_;
+};
+
+}  // namespace foldrace
