@@ -19,6 +19,8 @@ const SELECTED: Record<NonNullable<ComparisonData['selectedBy']>, (place: string
   'one-se': (place) => `The simplest within one standard error of the leader is ${place}.`,
   'later-splits': (place) =>
     `${place} is selected: it does best on the later splits, which train on more rows.`,
+  simpler: (place) =>
+    `${place} is selected: it is simpler, and no other model beats it steadily over time.`,
   'finished-splits': (place) =>
     `${place} is selected: it did clearly best on the splits that it had time for.`,
   time: (place) => `${place} is selected: it is the best that could be fitted in the time left.`,

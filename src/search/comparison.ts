@@ -72,8 +72,8 @@ export interface ComparisonData {
   leftOut: LeftOut[];
   /** The place in `results` of the one that `select` takes. */
   selected: number;
-  /** Why, where it is not the first: as a close `ensemble`, by `one-se`, for its `later-splits`, for the `finished-splits` of a search that was stopped, or as the best with `time` left for its final fit. */
-  selectedBy?: 'ensemble' | 'one-se' | 'later-splits' | 'finished-splits' | 'time';
+  /** Why, where it is not the first: as a close `ensemble`, by `one-se`, for its `later-splits`, as a `simpler` model that no other beats steadily over time, for the `finished-splits` of a search that was stopped, or as the best with `time` left for its final fit. */
+  selectedBy?: 'ensemble' | 'one-se' | 'later-splits' | 'simpler' | 'finished-splits' | 'time';
   /** Best first. */
   results: Result[];
 }

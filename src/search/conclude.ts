@@ -18,6 +18,7 @@ interface SearchFacts
   > {
   /** The rows on each side of each split. */
   sizes: { train: number; test: number }[];
+  isSimple?: (candidate: Candidate) => boolean;
   footprintOf?: (candidate: Candidate) => Footprint;
   predictionsOf?: (candidate: number) => OutOfFold;
 }
@@ -90,7 +91,11 @@ export function toFinalComparison(
     seconds,
     warnings: [...warnings, ...resultWarnings(board, results)],
     leftOut,
-    ...select(results, { metric, trust, lateness: lateness(board) }, options),
+    ...select(
+      results,
+      { metric, trust, lateness: lateness(board), isSimple: facts.isSimple },
+      options,
+    ),
     results,
   };
 }

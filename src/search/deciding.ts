@@ -8,13 +8,15 @@ import { isSoleMember } from './ensemble';
 import type { CompareOptions } from './options';
 import { errorOf } from './score-error';
 import { merit } from './scoreboard';
-import { correctedP, mean, pairedDifferences, sampleVariance } from './statistics';
+import { correctedP, mean, pairedDifferences, sampleVariance, weightedMean } from './statistics';
 
 const SIGNIFICANCE = 0.05;
 /** With this many times the leader's error a result is no tie, however much the folds vary. */
 const FAR_BEHIND = 1.25;
 /** Up to this many times another's error, a result is about as good. */
 const CLOSE = 1.03;
+/** In standard errors. */
+const STEADY_LEAD = 2;
 /** Between scores that end at 1, a gap this small never matters. */
 const NEGLIGIBLE = 0.002;
 
@@ -79,22 +81,62 @@ export interface Judging {
   trust?: number[];
   /** By how many seconds a result is too slow for the time that is left; 0 where it is not. */
   lateness(result: Result): number;
+  isSimple?: (candidate: Candidate) => boolean;
+}
+
+/** Each split that both results have a score for, with their two scores. */
+function sharedScores(result: Result, other: Result, metric: MetricName) {
+  const others = other.metrics[metric].folds;
+  return result.metrics[metric].folds
+    .map((own, split) => ({ split, own, other: others[split] }))
+    .filter(({ own, other }) => !Number.isNaN(own + other));
+}
+
+/** The log of the ratio of two results' errors over time. Periods differ in how hard they are, so each gives its own. */
+function logRatioOverTime(
+  result: Result,
+  other: Result,
+  metric: MetricName,
+  trust: number[],
+): { mean: number; standardError: number } {
+  const floor = METRICS[metric].higherIsBetter ? NEGLIGIBLE : Number.MIN_VALUE;
+  const logError = (score: number): number => Math.log(errorOf(metric, score) + floor);
+  const shared = sharedScores(result, other, metric);
+  return weightedMean(
+    shared.map(({ own, other }) => logError(own) - logError(other)),
+    shared.map(({ split }) => trust[split]),
+  );
 }
 
 /** A result's error as a multiple of another's, on the splits that both have. NaN where there are none. */
 function errorRatio(result: Result, other: Result, { metric, trust }: Judging): number {
-  const [own, others] = [result, other].map(({ metrics }) => metrics[metric].folds);
-  const splits = [...own.keys()].filter((split) => !Number.isNaN(own[split] + others[split]));
-  const errorOn = (scores: number[]): number => errorOf(metric, mean(scores));
-  if (!trust)
-    return (
-      errorOn(splits.map((split) => own[split])) / errorOn(splits.map((split) => others[split]))
-    );
-  // Periods differ in how hard they are, so each gives a ratio of its own.
-  const floor = METRICS[metric].higherIsBetter ? NEGLIGIBLE : Number.MIN_VALUE;
-  const logError = (score: number): number => Math.log(errorOf(metric, score) + floor);
-  const logRatios = splits.map((at) => trust[at] * (logError(own[at]) - logError(others[at])));
-  return Math.exp(mean(logRatios) / mean(splits.map((split) => trust[split])));
+  if (trust) return Math.exp(logRatioOverTime(result, other, metric, trust).mean);
+  const shared = sharedScores(result, other, metric);
+  return (
+    errorOf(metric, mean(shared.map(({ own }) => own))) /
+    errorOf(metric, mean(shared.map((each) => each.other)))
+  );
+}
+
+/** The best of some finished results, or their ensemble where it is about as good. */
+function bestOf(ranked: Result[], judging: Judging, ensemble?: boolean): Result {
+  const best = judging.trust
+    ? ranked.reduce((best, each) => (errorRatio(each, best, judging) < 1 ? each : best))
+    : ranked[0];
+  if (!ensemble || best.model === 'ensemble') return best;
+  return (
+    ranked.find((each) => each.model === 'ensemble' && isGoodEnough(each, best, judging)) ?? best
+  );
+}
+
+/**
+ * A lead that comes and goes from period to period says little about the next one, and a flexible
+ * model has more ways to fail there than a simple one. So it must lead steadily.
+ */
+function leadsSteadily(result: Result, simple: Result, { metric, trust }: Judging): boolean {
+  if (!trust) return true;
+  const { mean, standardError } = logRatioOverTime(result, simple, metric, trust);
+  return !(mean + STEADY_LEAD * standardError >= 0) || mean < -Math.log(FAR_BEHIND);
 }
 
 /** The best of many single scores is partly luck, and the ensemble's is not. So it may be a little behind. */
@@ -133,11 +175,12 @@ export function select(ranked: Result[], judging: Judging, options: CompareOptio
   };
   const finished = pool.filter(({ status }) => status === 'ok');
   if (options.select === 'one-se') prefer(simplestWithinOneError(pool, judging.metric), 'one-se');
-  if (options.select === undefined) {
-    for (const result of judging.trust ? finished : [])
-      if (errorRatio(result, chosen, judging) < 1) prefer(result, 'later-splits');
-    const ensemble = options.ensemble && finished.find(({ model }) => model === 'ensemble');
-    if (ensemble && isGoodEnough(ensemble, chosen, judging)) prefer(ensemble, 'ensemble');
+  if (options.select === undefined && finished.length > 0) {
+    const best = bestOf(finished, judging, options.ensemble);
+    prefer(best, best.model === 'ensemble' ? 'ensemble' : 'later-splits');
+    const simple = finished.filter((each) => judging.isSimple?.(each));
+    const fallback = simple.length > 0 ? bestOf(simple, judging, options.ensemble) : best;
+    if (!leadsSteadily(best, fallback, judging)) prefer(fallback, 'simpler');
   }
   for (const result of pool.filter(({ status }) => status !== 'ok')) {
     const margin = chosen.model === 'baseline' ? 1 : 1 / CLOSE ** 2;

@@ -17,9 +17,10 @@ import { metricsOf, rankingMetric } from '../metrics/ranking';
 import { LABEL_METRICS, scoreAtThreshold, type ThresholdSpec } from '../metrics/threshold';
 import type { Problem } from '../model/problem/problem';
 import { columnTreatments } from '../model/problem/treatments';
-import type { Candidate } from '../model/specs/candidates';
+import { type Candidate, membersOf } from '../model/specs/candidates';
 import type { LeftOut } from '../model/specs/default-set';
 import { candidateSet } from '../model/specs/effort';
+import { familyKey } from '../model/specs/families';
 import { Estimator } from '../model/specs/footprint';
 import { toEngineCandidate } from '../model/specs/for-engine';
 import { foldBytes, requireMemory } from '../model/specs/memory';
@@ -82,6 +83,7 @@ export class Search implements Searching {
   private readonly estimator: Estimator;
   private readonly engineCandidates: EngineCandidate[];
   private readonly leftOut: LeftOut[];
+  private readonly simple: Set<string>;
   private readonly keepPredictions: boolean;
   /** Set where the ranking depends on it. */
   private readonly threshold?: ThresholdSpec | number;
@@ -134,6 +136,7 @@ export class Search implements Searching {
     const candidates = [...set.candidates];
     this.waves = (options.timeLimit !== undefined && set.waves) || [candidates.length];
     this.leftOut = set.leftOut;
+    this.simple = new Set(candidates.slice(0, set.waves?.[0] ?? 0).map(familyKey));
     warnings.push(...set.warnings);
     this.board = new Scoreboard(
       candidates,
@@ -219,9 +222,18 @@ export class Search implements Searching {
     const request = { ...this.request(units), candidates: [] };
     const trust = trustIn(this.plan.spec, this.plan.splits.map(trainSize));
     const within = { estimator: this.estimator, allowance, trust };
-    const place = await enterEnsemble(board, finished, request, within, options);
-    if (place !== undefined) await this.scoreAtThreshold([place], board.splitCount);
+    const simple = finished.filter(({ place }) => this.isSimple(board.candidates[place]));
+    // In time order the simple models are the fallback, so they get an ensemble of their own.
+    const hasFallback = trust && simple.length > 1 && simple.length < finished.length;
+    for (const entrants of hasFallback ? [finished, simple] : [finished]) {
+      const place = await enterEnsemble(board, entrants, request, within, options);
+      if (place !== undefined) await this.scoreAtThreshold([place], board.splitCount);
+    }
     this.seconds += (performance.now() - started) / 1000;
+  }
+
+  private isSimple(candidate: Candidate): boolean {
+    return membersOf(candidate).every((member) => this.simple.has(familyKey(member)));
   }
 
   /** Scores the label metrics of the first `seen` splits anew, at the model's threshold. */
@@ -328,6 +340,7 @@ export class Search implements Searching {
       warnings,
       leftOut,
       treatments: columnTreatments(problem.schema.features, this.derived, problem.unused),
+      isSimple: (candidate) => this.isSimple(candidate),
       footprintOf: (candidate) => this.estimator.footprint(candidate),
       predictionsOf: options.predictions
         ? (index) => outOfFold(board.outcomes[index], plan.splits, problem)

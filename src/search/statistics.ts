@@ -8,6 +8,19 @@ export function sampleVariance(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / (values.length - 1);
 }
 
+export function weightedMean(
+  values: readonly number[],
+  weights: readonly number[],
+): { mean: number; standardError: number } {
+  const total = weights.length * mean(weights);
+  const shares = weights.map((weight) => weight / total);
+  const sumOf = (terms: number[]): number => terms.length * mean(terms);
+  return {
+    mean: sumOf(values.map((value, at) => shares[at] * value)),
+    standardError: Math.sqrt(sampleVariance(values) * sumOf(shares.map((share) => share ** 2))),
+  };
+}
+
 /** a - b on each split where both are defined. */
 export function pairedDifferences(a: readonly number[], b: readonly number[]): number[] {
   return a.map((value, split) => value - b[split]).filter(Number.isFinite);

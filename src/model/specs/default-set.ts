@@ -16,7 +16,7 @@ export interface CandidateSet {
   candidates: Candidate[];
   leftOut: LeftOut[];
   warnings: Warning[];
-  /** Where each wave of candidates ends. Under a time limit, one wave is finished before the next. */
+  /** Where each wave of candidates ends; the first has the simple models. Under a time limit, one wave is finished before the next. */
   waves?: number[];
 }
 

@@ -31,6 +31,7 @@ const SIMPLE_FAMILIES: FamilySpec[] = [
   { model: 'logistic', C: [0.01, 0.1, 1] },
   { model: 'lda' },
   { model: 'gradient-boosting', trees: 100, learningRate: 0.1 },
+  { model: 'gradient-boosting', trees: 200, learningRate: 0.1, leaves: 6 },
 ];
 
 interface Family {
@@ -107,7 +108,7 @@ class Lineup {
   }
 }
 
-/** Each wave takes about half as long as all before it, so that little is lost when time runs out. */
+/** The first wave has the simple families. Each later one takes about half as long as all before it, so that little is lost when time runs out. */
 function wavesOf(families: Family[], inFirst: number, longest: number): number[] {
   const ends: number[] = [];
   let [end, spent, due] = [0, 0, 0];
@@ -145,12 +146,8 @@ function portfolioSet(
       lineup.offer(grown(spec), budget * 0.75, 0.05);
   }
   const candidates = lineup.families.flatMap((family) => family.candidates);
-  return {
-    candidates,
-    leftOut: [],
-    warnings: [],
-    waves: wavesOf(lineup.families, simple.families, budget),
-  };
+  const waves = wavesOf(lineup.families, simple.families, budget);
+  return { candidates, leftOut: [], warnings: [], waves };
 }
 
 function withinCap(set: CandidateSet, estimator: Estimator, cap: number): CandidateSet {
