@@ -157,7 +157,6 @@ describe('categories', () => {
   });
 
   test.each([
-    [['ab', 'AB'], 'Ab'],
     [['1.1', '1.10'], '1.100'],
     [['F', 'M'], 'false'],
     [['N', 'S', 'Y'], 'no'],

@@ -18,13 +18,13 @@ describe('the sheet', () => {
   });
 
   test.each([
-    ['notes', /"Stock", since "First"/],
-    ['labelled', /"Stock", since "First"/],
-    ['two-tables', /"Stock", and not "Rates"/],
-  ])('of %s is named in a warning', async (name, pattern) => {
+    ['notes', undefined],
+    ['labelled', undefined],
+    ['two-tables', [warning('SHEET_CHOSEN', /"Stock", and not "Rates"/)]],
+  ])('of %s is named in a warning only if another holds a table', async (name, warnings) => {
     const frame = await book(name);
     expect(cells(frame)).toEqual(TABLE);
-    expect(frame.warnings).toEqual([warning('SHEET_CHOSEN', pattern)]);
+    expect(frame.warnings).toEqual(warnings);
   });
 
   test.each([
@@ -140,8 +140,9 @@ describe('the table', () => {
 
   test.each([
     ['summed', [10, 20]],
+    ['sections', [10, 20, 30, 40]],
     ['total', [3, 10, 17, 24, 31, 38]],
-  ])('ends above the total of %s', async (name, sold) => {
+  ])('leaves out the totals of %s', async (name, sold) => {
     const frame = await sheet(name);
     expect(cells(frame).sold).toEqual(sold);
     expect(frame.warnings).toEqual([warning('TOTAL_ROW', /total/i)]);

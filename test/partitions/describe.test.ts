@@ -49,7 +49,7 @@ test.each(['csv', 'parquet'])('a %s folder is described as it is locally', async
 test('parts that disagree on a type, and a lone file, are refused', async () => {
   const folder = mkdtempSync(join(root, 'mixed'));
   writeFileSync(join(folder, 'a.csv'), 'x,y\n1,2\n3,4\n');
-  writeFileSync(join(folder, 'b.csv'), 'x,y\none,2\ntwo,4\n');
+  writeFileSync(join(folder, 'b.csv'), 'x,y\n2024-01-31,2\n2024-02-01,4\n');
   await expect(describe(folder, { executor: onPeers(2) })).rejects.toThrow(/b\.csv/);
   await expect(describe(join(folder, 'a.csv'), { executor: { type: 'spark' } })).rejects.toThrow(
     /folder of parts/,

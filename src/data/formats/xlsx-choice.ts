@@ -52,18 +52,12 @@ export async function chooseSheet(
   if (!first) throw new Error('it has no sheet');
   const sheet = await first.read();
   const others = await withTables(later);
-  const warn = (fact: string): Warning[] => [
-    { code: 'SHEET_CHOSEN', message: `${name}: ${fact}. The \`sheet\` option chooses another.` },
-  ];
   if (holdsTable(first, sheet)) {
-    const fact = `read the sheet ${show(first.name)}, and not ${listed(others)}`;
-    return { tab: first, sheet, warnings: others.length > 0 ? warn(fact) : [] };
+    const message = `${name}: read the sheet ${show(first.name)}, and not ${listed(others)}. The \`sheet\` option chooses another.`;
+    const warnings = others.length > 0 ? [{ code: 'SHEET_CHOSEN', message }] : [];
+    return { tab: first, sheet, warnings };
   }
-  if (others.length === 1) {
-    const [tab] = others;
-    const fact = `read the sheet ${show(tab.name)}, since ${show(first.name)} holds no table`;
-    return { tab, sheet: await tab.read(), warnings: warn(fact) };
-  }
+  if (others.length === 1) return { tab: others[0], sheet: await others[0].read(), warnings: [] };
   const hidden = tabs.filter((tab) => tab.isHidden && tab !== first);
   const candidates = others.length > 0 ? others : await withTables(hidden);
   if (candidates.length === 0) return { tab: first, sheet, warnings: [] };

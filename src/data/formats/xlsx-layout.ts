@@ -14,8 +14,8 @@ export interface Layout {
   width: number;
   /** Whether the names were joined from several rows. */
   isJoined: boolean;
-  /** The first of the rows of totals that were cut off. */
-  totalRow?: number;
+  /** The rows of totals, which were emptied. */
+  totalRows: number[];
 }
 
 const isFilled = (cell: Cell): boolean => cell !== undefined;
@@ -121,15 +121,20 @@ function joinNames(header: Cell[][], columns: number[], hasMerges: boolean): Cel
   return names;
 }
 
-/** Where the last rows begin whose formulas sum the table from its first rows on. */
-function totalRowOf({ rows, sums }: Sheet, body: number): number | undefined {
-  let total: number | undefined;
+/** The last rows whose formulas sum the table from its first rows on, and the subtotals above them. */
+function totalRowsOf({ rows, sums }: Sheet, body: number): number[] {
+  const totals: number[] = [];
   for (let row = rows.length - 1; row > body + 1; row--) {
-    if ((sums.get(row) ?? Infinity) <= body + 1) total = row;
+    if ((sums.get(row) ?? Infinity) <= body + 1) totals.unshift(row);
     else if (rows[row].length > 0) break;
   }
-  // More than a few are a column that builds on itself.
-  return total !== undefined && sums.size <= 3 ? total : undefined;
+  // More than a few are a column that builds on itself, and so are sums whose ranges overlap.
+  if (totals.length > 3) return [];
+  const others = [...sums].filter(([row]) => row > body && !totals.includes(row));
+  const areSections =
+    others.length > 1 && others.every(([, first], at) => at === 0 || first > others[at - 1][0]);
+  if (areSections) return [...others.map(([row]) => row), ...totals];
+  return sums.size <= 3 ? totals : [];
 }
 
 export function layoutOf(
@@ -168,6 +173,7 @@ export function layoutOf(
     rows[top] = sheet.rows[top];
   }
   // Rows to predict are all answered.
-  const totalRow = keepEmptyRows ? undefined : totalRowOf(sheet, last + 1);
-  return { rows: rows.slice(0, totalRow), left, width, isJoined, totalRow };
+  const totalRows = keepEmptyRows ? [] : totalRowsOf(sheet, last + 1);
+  for (const row of totalRows) rows[row] = [];
+  return { rows, left, width, isJoined, totalRows };
 }

@@ -104,9 +104,11 @@ function layoutWarnings(
   read: Selection[],
 ): Warning[] {
   const warnings: Warning[] = [];
-  const { rows, left, totalRow } = layout;
-  if (totalRow !== undefined) {
-    const message = `${name}: left out the total in row ${totalRow + 1}, whose formulas sum up the rows above.`;
+  const { rows, left, totalRows } = layout;
+  if (totalRows.length > 0) {
+    const [first, ...later] = totalRows;
+    const more = later.length > 0 ? ` and ${later.length} more` : '';
+    const message = `${name}: left out the total in row ${first + 1}${more}, whose formulas sum up the rows above.`;
     warnings.push({ code: 'TOTAL_ROW', message });
   }
   const hiddenRows = sheet.hiddenRows.filter((row) => row >= body && rows[row]?.length > 0).length;
