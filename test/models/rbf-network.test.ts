@@ -64,7 +64,7 @@ test.each(['quick', 'good'])(
     expect(await rowsIn(model, rows)).toBe(0);
     const fresh = ballRows(1000, 2);
     const svm = await fit(rows, { target: 'y', model: 'svm' });
-    const aucOf = async (each) => (await each.evaluate(fresh)).metrics.auc.value;
+    const aucOf = async (each) => (await each.evaluate(fresh)).metrics.auc;
     expect(await aucOf(model)).toBeGreaterThan((await aucOf(svm)) - 0.01);
   },
 );
