@@ -13,7 +13,7 @@ const LEAST_SHARE = 0.02;
 const MOST_SPLITS = 10;
 
 function asCells(
-  { frame, schema }: Pick<Problem, 'frame' | 'schema'>,
+  { frame, schema }: Problem,
   withTarget: boolean,
 ): { rows: number; features: EngineFeature[] } {
   const byName = new Map(frame.columns.map((column) => [column.name, column]));
@@ -29,7 +29,7 @@ function asCells(
 
 /** Each row's first copy, if rows repeat far more than chance would make them. */
 async function suspicious(
-  problem: Pick<Problem, 'frame' | 'schema'>,
+  problem: Problem,
   { signal, threads }: RunOptions,
 ): Promise<Uint32Array | undefined> {
   // Many rows may share a few categories with any target. That is no fault, and they stay apart.
@@ -59,7 +59,7 @@ export async function copiesToKeepTogether(
 }
 
 /** For folds that the caller named, which are dealt exactly as scikit-learn deals them. */
-export function partedCopyWarnings(first: Uint32Array, splits: Split[]): Warning[] {
+export function copyWarnings(first: Uint32Array, splits: Split[]): Warning[] {
   let [copied, tested] = [0, 0];
   for (const { train, test } of splits.slice(0, MOST_SPLITS)) {
     const trained = new Uint8Array(first.length);
@@ -70,15 +70,4 @@ export function partedCopyWarnings(first: Uint32Array, splits: Split[]): Warning
   if (!(copied >= LEAST_SHARE * tested)) return [];
   const message = `With these \`splits\`, ${Math.round((100 * copied) / tested)}% of the test rows have a copy among the training rows, which may flatter the scores. Unless new rows will repeat old ones too, set \`keepCopiesTogether\` (--keep-copies-together).`;
   return [{ code: 'DUPLICATE_ROWS', message }];
-}
-
-export async function copyWarnings(
-  frame: Problem['frame'],
-  schema: Problem['schema'],
-  splits: Split[],
-  _side: string,
-  options: RunOptions,
-): Promise<Warning[]> {
-  const first = await suspicious({ frame, schema }, options);
-  return first ? partedCopyWarnings(first, splits) : [];
 }

@@ -11,6 +11,7 @@ import { chosenResult } from './conclude';
 import {
   type ChosenThreshold,
   carriedOver,
+  carriedToOwnRows,
   chooseThreshold,
   driftWarnings,
   positiveScores,
@@ -61,11 +62,12 @@ export class FinalModelFitter {
     const holdout = rows
       ? await this.scoreHoldout(withThreshold(fitted, tuned), parts, rows)
       : null;
+    // Later rows may truly hold another share of positives, which is no reason to move.
+    const mayMove =
+      !!tuned.folds && plan.matchingSplits?.method !== 'time-series' && options.refit !== false;
     if (tuned.folds && holdout) {
       const scores = await positiveScores(fitted, whole, parts.holdout, options);
-      // Later rows may truly hold another share of positives, which is no reason to move.
-      if (plan.refit && plan.matchingSplits?.method !== 'time-series')
-        tuned = carriedOver(tuned, scores, TOLERATED.unseenRows);
+      if (mayMove) tuned = carriedOver(tuned, scores, TOLERATED.unseenRows);
       else holdout.warnings.push(...driftWarnings(tuned, scores));
     }
 
@@ -73,10 +75,7 @@ export class FinalModelFitter {
     const fittedRows = plan.refit ? all : parts.train;
     if (plan.refit)
       fitted = await fitCandidate(await subsetProblem(whole, all, options), candidate, options);
-    if (tuned.folds && !plan.matchingSplits) {
-      const scores = await positiveScores(fitted, whole, fittedRows, options);
-      tuned = carriedOver(tuned, scores, TOLERATED.trainingRows);
-    }
+    if (mayMove) tuned = await carriedToOwnRows(tuned, chosen, fitted, whole, fittedRows, options);
     comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
     const part = { ...fitted.parts[0], threshold: tuned.threshold, group };
 

@@ -3,6 +3,7 @@
 import type { Warning } from '../core/errors';
 import type { RunOptions } from '../core/options';
 import { takeRows } from '../data/columns';
+import { rocAuc } from '../metrics/from-scores';
 import { tuneThreshold } from '../metrics/threshold';
 import { conform } from '../model/conform';
 import { type Predictor, predictFrame } from '../model/predictor';
@@ -22,8 +23,10 @@ export interface ChosenThreshold {
   warnings: Warning[];
 }
 
-/** How many times more or fewer rows than the folds a model may flag. It is surer of rows that it has seen. */
-export const TOLERATED = { unseenRows: 1.25, laterRows: 2, trainingRows: 4 };
+/** How many times more or fewer rows than the folds a model may flag. */
+export const TOLERATED = { unseenRows: 1.25, laterRows: 2, rememberedRows: 4 };
+/** A model remembers its rows where it misranks them at most this share as often as new ones. */
+const REMEMBERING = 0.8;
 
 const shareFrom = (threshold: number, scores: Float64Array): number =>
   scores.filter((score) => score >= threshold).length / scores.length;
@@ -73,7 +76,7 @@ export async function chooseThreshold(
 }
 
 /** The share of `scores` that the threshold flags, if it is over `factor` from the folds' and beyond chance. */
-export function driftedShare(
+function driftedShare(
   { threshold, folds }: ChosenThreshold,
   scores: Float64Array,
   factor: number,
@@ -106,6 +109,22 @@ export function carriedOver(
     chosen.threshold as number,
   );
   return { ...chosen, threshold };
+}
+
+/** The same, judged on the rows that a model was fitted on. Those say less the better it remembers them. */
+export async function carriedToOwnRows(
+  chosen: ChosenThreshold,
+  { metrics }: Result,
+  fitted: Predictor,
+  whole: Problem,
+  rows: Uint32Array,
+  options: RunOptions,
+): Promise<ChosenThreshold> {
+  const scores = await positiveScores(fitted, whole, rows, options);
+  const { values, positive } = whole.target;
+  const error = 1 - rocAuc(take(values, rows), scores, { positive });
+  const remembers = error < REMEMBERING * (1 - metrics.auc.mean);
+  return carriedOver(chosen, scores, remembers ? TOLERATED.rememberedRows : TOLERATED.unseenRows);
 }
 
 /** For a holdout that may not move the threshold: it is later in time, or the model is not refitted. */

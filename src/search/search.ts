@@ -29,7 +29,7 @@ import { FoldSplit, trainSize } from '../splits/rows';
 import type { MethodSpec } from '../splits/spec';
 import type { ComparisonData, OutOfFold, Result } from './comparison';
 import { requireSuccess, toFinalComparison } from './conclude';
-import { copiesToKeepTogether, partedCopyWarnings } from './copies';
+import { copiesToKeepTogether, copyWarnings } from './copies';
 import { trustIn } from './deciding';
 import { enterEnsemble, type Finished } from './ensemble';
 import type { CompareOptions } from './options';
@@ -104,7 +104,7 @@ export class Search implements Searching {
     const together = keepCopiesTogether || splits === undefined ? copies : undefined;
     const plan = await splitLabelled(problem, splits, options, together);
     const link = await rowLink(problem, [plan.spec, purpose.holdout], together, options.signal);
-    const parted = copies && !together ? partedCopyWarnings(copies, plan.splits) : [];
+    const parted = copies && !together ? copyWarnings(copies, plan.splits) : [];
     const data = { ...problem.data, link };
     const { seed = 0, signal, threads } = options;
     const derived = await planDerived({ data, seed }, { signal, threads });

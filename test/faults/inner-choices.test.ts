@@ -110,20 +110,34 @@ describe('copies of a row', () => {
   const rows = [...flips, ...flips, ...flips].map((row, id) => ({ id, ...row }));
   const options = { target: 'y', models: ['random-forest'], bootstrap: 0 };
 
-  test('are reported with their share', async () => {
-    const { holdout } = await train(rows, options);
-    expect(holdout.warnings).toEqual([failure('DUPLICATE_ROWS', /^9\d% of the holdout rows/)]);
-    expect((await compare(rows, { target: 'y', models: ['baseline'] })).warnings).toContainEqual(
-      failure('DUPLICATE_ROWS', /^9\d% of the test rows/),
-    );
-  });
-
-  test('can be kept together', async () => {
-    const { comparison, holdout } = await train(rows, { ...options, keepCopiesTogether: true });
-    expect(warningCodes(comparison)).not.toContain('DUPLICATE_ROWS');
+  test('stay on one side of the holdout and of every fold', async () => {
+    const { comparison, holdout, parts } = await train(rows, options);
+    expect([...comparison.warnings, ...holdout.warnings].map(({ code }) => code)).toEqual([
+      'IDENTIFIER_COLUMN',
+    ]);
     expect(comparison.features).toEqual(['a', 'b']);
+    expect(comparison.copiedRows).toBe((2 * parts.train.rows) / 3);
     expect(Math.abs(mean(comparison, 'random-forest', 'auc') - 0.5)).toBeLessThan(0.12);
     expect(Math.abs(holdout.metrics.auc - 0.5)).toBeLessThan(0.2);
+  });
+
+  test('are parted on request', async () => {
+    const { holdout } = await train(rows, { ...options, keepCopiesTogether: false });
+    expect(holdout.metrics.auc).toBeGreaterThan(0.9);
+  });
+
+  test('are reported where named folds part them, and can be kept together there', async () => {
+    const named = {
+      target: 'y',
+      models: ['random-forest'],
+      splits: { method: 'kfold', repeats: 2 },
+    };
+    expect((await compare(rows, named)).warnings).toContainEqual(
+      failure('DUPLICATE_ROWS', /9\d% of the test rows/),
+    );
+    const together = await compare(rows, { ...named, keepCopiesTogether: true });
+    expect(warningCodes(together)).not.toContain('DUPLICATE_ROWS');
+    expect(Math.abs(mean(together, 'random-forest', 'auc') - 0.5)).toBeLessThan(0.12);
   });
 
   test('that few categories make by chance are not reported', async () => {

@@ -2,12 +2,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { compare } from '../../src';
 import { sealLine } from '../../src/search/checkpoint';
 import { failure, warningCodes } from '../support/expect';
 import { fixture, MAIN, ROOT, scratchFolder, writeRows } from '../support/files';
-import { mixedRows, richRows } from '../support/tables';
+import { mixedRows } from '../support/tables';
 
 const scratch = scratchFolder();
 const rows = mixedRows('binary', 2000);
@@ -116,7 +116,7 @@ test.each([
 
 test.each([
   ['a,b\n1,2\n', /not a foldrace checkpoint/],
-  [`foldrace-checkpoint ${sealLine({ version: 3, fingerprint: {} })}`, /format 3/],
+  [`foldrace-checkpoint ${sealLine({ version: 4, fingerprint: {} })}`, /format 4/],
 ])('another kind of file is refused (%#)', async (content, pattern) => {
   writeFileSync(scratch('foreign'), content);
   await expect(compare(rows, { ...quick, checkpoint: scratch('foreign') })).rejects.toMatchObject(
@@ -125,7 +125,7 @@ test.each([
   expect(readFileSync(scratch('foreign'), 'utf8')).toBe(content);
 });
 
-test.each(['format-1', 'format-2'])('%s opens whole', async (name) => {
+test.each(['format-1', 'format-2', 'format-3'])('%s opens whole', async (name) => {
   const folder = join(ROOT, 'test', 'fixtures', 'checkpoint');
   const { options, results } = fixture(`checkpoint/${name}.json`);
   copyFileSync(join(folder, `${name}.log`), scratch(name));
@@ -143,23 +143,43 @@ test.each(['format-1', 'format-2'])('%s opens whole', async (name) => {
   ).toEqual(results);
 });
 
-test('format 1 resumes without derived features, as it began', async () => {
-  const rich = richRows('binary', 300);
-  const options = { target: 'y', models: ['logistic'], checkpoint: scratch('began') };
-  // Format 1 differs only in its version, and in that nothing was derived.
-  const began = await compare(rich, { ...options, derive: false });
-  const [first, ...rest] = readFileSync(options.checkpoint, 'utf8').split('\n');
-  const header = JSON.parse(first.slice(first.indexOf('{')));
-  expect(header.version).toBe(2);
-  await expect(compare(rich, options)).rejects.toMatchObject(
-    failure('INVALID_CHECKPOINT', /other data and options/),
-  );
-  writeFileSync(
-    options.checkpoint,
-    `foldrace-checkpoint ${sealLine({ ...header, version: 1 })}${rest[0]}\n`,
-  );
-  const { comparison, restored } = await resume(rich, options);
-  expect(restored).toBe(1);
-  expect(scores(comparison)).toEqual(scores(began));
-  expect(comparison.treatments).toEqual(began.treatments);
+describe('a checkpoint of format 2', () => {
+  const folder = join(ROOT, 'test', 'fixtures', 'checkpoint');
+  const table = join(folder, 'rows.csv');
+  const { options, results } = fixture('checkpoint/format-2.json');
+  const copyOf = (name) => {
+    copyFileSync(join(folder, 'format-2.log'), scratch(name));
+    return scratch(name);
+  };
+
+  test('gives its fits to a search with other candidates that has them too', async () => {
+    const models = ['lda', { model: 'random-forest', trees: [2, 4] }];
+    const checkpoint = copyOf('others');
+    const resumed = await compare(table, { ...options, models, checkpoint });
+    expect(scores(resumed)).toEqual(scores(await compare(table, { ...options, models })));
+    // All three ran on the first split, and only the new one on the second.
+    const added = readFileSync(checkpoint, 'utf8').split('foldrace-checkpoint').at(-1);
+    expect([0, 1].map((split) => added.split(`"split":${split}`).length - 1)).toEqual([3, 1]);
+    expect(scores(await compare(table, { ...options, models, checkpoint }))).toEqual(
+      scores(resumed),
+    );
+  });
+
+  test('opens, and stays whole, where the table is now read otherwise', async () => {
+    const checkpoint = copyOf('outdated');
+    const comparison = await compare(table, { ...options, features: ['x'], checkpoint });
+    expect(warningCodes(comparison)).toContain('CHECKPOINT_OUTDATED');
+    expect(comparison.results.map(({ metrics }) => metrics)).not.toEqual(
+      results.map(({ metrics }) => metrics),
+    );
+    expect(readFileSync(checkpoint, 'utf8')).toContain(
+      readFileSync(join(folder, 'format-2.log'), 'utf8'),
+    );
+  });
+});
+
+test('the default set takes the fits that it shares with an earlier one', async () => {
+  const options = { target: 'y', checkpoint: scratch('shared') };
+  await compare(rows, { ...options, models: ['lda', { model: 'logistic', C: 7 }] });
+  expect((await resume(rows, options)).restored).toBe(5);
 });

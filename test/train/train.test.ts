@@ -70,6 +70,7 @@ describe.each([false, true])('with validation %s', (validation) => {
       const { model, comparison, threshold, holdout } = await train(data, {
         ...options,
         validation,
+        refit: false,
         holdout: { time: 'time' },
       });
       await model.save(scratch(name));
@@ -105,7 +106,7 @@ describe.each([false, true])('with validation %s', (validation) => {
 
     // With a checkpoint the winner is fitted again for its predictions.
     for (const checkpoint of [undefined, scratch(`log-${validation}`)]) {
-      const found = await train(rows, { ...options, validation, checkpoint });
+      const found = await train(rows, { ...options, validation, checkpoint, refit: false });
       expect([found.threshold, found.model.threshold]).toEqual([threshold, threshold]);
       expect(await found.model.predict(held)).toEqual(decided);
       expect(found.holdout.metrics.auc).toBeCloseTo(rocAuc(labels(held), scores), 12);
@@ -188,14 +189,14 @@ test.skipIf(!DATA)(
       runCommand(['train', file, '--target', 'column7', ...spec, '--out', scratch('m'), '--json'])
         .stdout,
     );
-    const { model, threshold } = await train(file, {
+    const { model, threshold, holdout } = await train(file, {
       target: 'column7',
       models: [{ model: 'random-forest', trees: [10, 20], maxDepth: [5, 10] }],
       threshold: 'f1',
     });
     expect(printed).toMatchObject({
       threshold,
-      holdout: { rows: 2237 },
+      holdout: { rows: holdout.rows },
       comparison: { positive: "'1'" },
     });
     expect(printed).not.toHaveProperty('model');

@@ -16,7 +16,7 @@ import { groupColumns, type Problem, poseProblem } from '../../../model/problem/
 import { missingTargetWarning, noTargetError } from '../../../model/problem/rows';
 import { encodeTarget, type Target } from '../../../model/problem/target';
 import { advance, type Grouped, MAX_GROUPS, valuesOf } from '../../../search/by-group';
-import { copyWarnings } from '../../../search/copies';
+import { copiesToKeepTogether, copyWarnings } from '../../../search/copies';
 import { type CompareOptions, candidatesOf } from '../../../search/options';
 import type { PartPlan } from '../../../search/parts';
 import { leakWarnings } from '../../../search/search';
@@ -224,9 +224,10 @@ export async function posePartitioned(
       train: rowsOf(train),
       test: rowsOf(test),
     }));
+    const copies = await copiesToKeepTogether(sample, { ...options, splits: spec });
     sample.warnings.push(
       ...(await leakWarnings(sample, options)),
-      ...(await copyWarnings(frame, schema, splits, 'test', options)),
+      ...(copies ? copyWarnings(copies, splits) : []),
     );
   }
   const link =
