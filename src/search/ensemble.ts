@@ -78,7 +78,6 @@ export async function enterEnsemble(
       split,
       scores: scores[split],
       predictions: predictions[split],
-      ...(isSoleMember(ensemble) && members[0].outcomes[split]),
       candidate,
       seconds: members.reduce((sum, { place }) => sum + seconds[place], 0),
     });
