@@ -116,9 +116,10 @@ const Export toOnnx("exportOnnx", [](const Napi::CallbackInfo& info) {
   const auto request = info[0].As<Napi::Object>();
   return startJob(
       info[1],
-      [model = toModel(request.Get("model")), schema = toSchema(request)](Context&,
+      [model = toModel(request.Get("model")), schema = toSchema(request)](Context& context,
                                                                           const Emit&) -> Message {
-        return [bytes = std::make_shared<std::string>(exportOnnx(*model, schema))](Napi::Env env) {
+        return [bytes = std::make_shared<std::string>(exportOnnx(context, *model, schema))](
+                   Napi::Env env) {
           return Napi::Uint8Array::New(env, bytes->size(),
                                        adoptMemory(env, bytes->data(), bytes->size(), bytes), 0);
         };

@@ -50,8 +50,8 @@ Value decide(const Value& probabilities, const ExportSchema& schema) {
 
 }  // namespace
 
-std::string exportOnnx(const Fitted& model, const ExportSchema& schema) {
-  onnx::Graph graph(schema.prefix);
+std::string exportOnnx(Context& context, const Fitted& model, const ExportSchema& schema) {
+  onnx::Graph graph(context, schema.prefix);
   for (const auto& [key, value] : schema.metadata) graph.addMetadata(key, value);
   std::vector<onnx::Column> columns;
   columns.reserve(schema.inputs.size());
@@ -69,7 +69,7 @@ std::string exportOnnx(const Fitted& model, const ExportSchema& schema) {
         graph.output("probabilities", values, Type::kDouble, labels.size());
       },
       schema.labels);
-  std::string bytes = graph.save(schema.version);
+  std::string bytes = std::move(graph).save(schema.version);
   if (bytes.size() > INT32_MAX)
     throw Error(
         "LIMIT_EXCEEDED",

@@ -32,6 +32,6 @@ struct ExportSchema {
 };
 
 // The bytes of an ONNX file, from raw columns to `prediction` and `probabilities`.
-std::string exportOnnx(const Fitted& model, const ExportSchema& schema);
+std::string exportOnnx(Context& context, const Fitted& model, const ExportSchema& schema);
 
 }  // namespace foldrace

@@ -54,8 +54,11 @@ Attribute::Attribute(std::string_view name, int64_t value) {
 }
 
 Attribute::Attribute(std::string_view name, const std::vector<int64_t>& values) {
-  message.text(1, name).integer(20, 7);
-  for (const int64_t value : values) message.integer(8, value);
+  message.text(1, name).integer(20, 7).packed(8, values);
+}
+
+Attribute::Attribute(std::string_view name, const std::string& value) {
+  message.text(1, name).text(4, value).integer(20, 3);
 }
 
 Attribute::Attribute(std::string_view name, const Message& tensor) {
@@ -138,6 +141,7 @@ void Graph::addMetadata(std::string_view key, std::string_view value) {
 
 std::vector<Value> Graph::node(std::string_view type, const std::vector<Value>& inputs,
                                const std::vector<Attribute>& attributes, size_t outputs) {
+  context_.poll();
   Message node;
   for (const Value& input : inputs) node.text(1, input.name);
   std::vector<Value> made;
@@ -159,13 +163,14 @@ Value Graph::add(Message tensor) {
   return value;
 }
 
-std::string Graph::save(std::string_view version) const {
+std::string Graph::save(std::string_view version) && {
   Message model = metadata_;
   model.integer(1, kIrVersion).text(2, "foldrace").text(3, version);
   model.message(8, Message().text(1, "").integer(2, kOpset))
       .message(8, Message().text(1, kMlDomain).integer(2, kMlOpset));
-  model.message(7, Message(graph_).text(2, "foldrace"));
-  return std::move(model.bytes);
+  graph_.text(2, "foldrace");
+  graph_.bytes.insert(0, model.open(7, graph_.bytes.size()).bytes);
+  return std::move(graph_.bytes);
 }
 
 }  // namespace foldrace::onnx

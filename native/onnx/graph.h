@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "base/context.h"
 #include "onnx/proto.h"
 
 namespace foldrace::onnx {
@@ -31,6 +32,7 @@ Message tensor(std::span<const T> values, const Shape& shape);
 struct Attribute {
   Attribute(std::string_view name, int64_t value);
   Attribute(std::string_view name, const std::vector<int64_t>& values);
+  Attribute(std::string_view name, const std::string& value);
   Attribute(std::string_view name, const Message& tensor);
 
   Message message;
@@ -107,8 +109,8 @@ struct Column {
 
 class Graph {
  public:
-  // The names of its own values begin with `prefix`.
-  explicit Graph(std::string prefix) : prefix_(std::move(prefix)) {}
+  // The names of its own values begin with `prefix`. Adding a node polls `context`.
+  Graph(Context& context, std::string prefix) : context_(context), prefix_(std::move(prefix)) {}
 
   // Of the shape [rows, 1].
   Value input(const std::string& name, Type type);
@@ -127,13 +129,14 @@ class Graph {
     return constant<int64_t>(values, {values.size()});
   }
 
-  // The ModelProto.
-  std::string save(std::string_view version) const;
+  // The ModelProto, which takes over the graph's memory.
+  std::string save(std::string_view version) &&;
 
  private:
   Value newValue() { return {this, prefix_ + std::to_string(values_++)}; }
   Value add(Message tensor);
 
+  Context& context_;
   std::string prefix_;
   size_t values_ = 0;
   std::map<std::string, Value> smallConstants_;

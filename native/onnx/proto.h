@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -15,11 +16,22 @@ class Message {
     return *this;
   }
 
-  // A string, bytes or packed numbers.
-  Message& text(uint32_t field, std::string_view value) {
+  Message& packed(uint32_t field, std::span<const int64_t> values) {
+    Message list;
+    for (const int64_t value : values) list.varint(static_cast<uint64_t>(value));
+    return message(field, list);
+  }
+
+  // Begins a field whose `size` bytes are to follow.
+  Message& open(uint32_t field, size_t size) {
     varint(field << 3 | 2);
-    varint(value.size());
-    bytes += value;
+    varint(size);
+    return *this;
+  }
+
+  // A string or bytes.
+  Message& text(uint32_t field, std::string_view value) {
+    open(field, value.size()).bytes += value;
     return *this;
   }
 

@@ -69,6 +69,7 @@ test.each([
   ['regression', { model: 'knn', weights: 'distance' }],
   ['multiclass', { model: 'knn', weights: 'distance', classWeight: 'balanced' }],
   ['multiclass', { model: 'svm', kernel: 'linear' }],
+  ['multiclass', { model: 'extra-trees', trees: 200, minLeaf: 2 }],
   ['binary', { model: 'logistic', scale: 'none', intercept: false }],
 ])('%s by %j', async (task, model) => {
   const rows = mixedRows(task, 600);

@@ -135,13 +135,6 @@ Tree Tree::withValues(const std::function<double(uint32_t)>& leafValue) const {
   return copy;
 }
 
-double Tree::valueFor(uint32_t leaf, uint32_t label) const {
-  if (shares_.empty()) return label == 0 ? values_[leaf] : 0;
-  double sum = 0;
-  for (const ClassShare& each : sharesOf(leaf)) sum += each.label == label ? each.share : 0;
-  return sum;
-}
-
 void Tree::countCovers(BinBlock block, std::vector<double>& covers) const {
   std::vector<uint32_t> leaves(block.rows);
   predictKernels().walk(nodes_.data(), sets_, block, leaves.data());

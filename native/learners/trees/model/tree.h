@@ -67,8 +67,7 @@ class Tree {
     return binsOfRule(nodes_[node].rule, sets_.data());
   }
   bool hasShares() const { return !shares_.empty(); }
-  // A leaf's value, or in a tree with shares that of one class.
-  double valueFor(uint32_t leaf, uint32_t label) const;
+  std::span<const ClassShare> sharesOf(uint32_t node) const;
   void reserve(size_t nodes) {
     nodes_.reserve(nodes);
     values_.reserve(nodes);
@@ -106,7 +105,6 @@ class Tree {
   };
 
   void addLeaf();
-  std::span<const ClassShare> sharesOf(uint32_t node) const;
   std::vector<bool> nodesToStep() const;
   void compile(uint32_t node, const std::vector<bool>& stepped);
 

@@ -37,25 +37,30 @@ class TreeModel::SumsExplainer final : public Explainer {
     const BinMatrix bins = binner.apply(context, inputs, Rows(0, inputs.rows));
     const size_t outputs = sums_.outputs;
     Contributions found(inputs.rows, outputs, players.sources());
-    context.parallelFor((inputs.rows + kRows - 1) / kRows * outputs, [&](size_t task) {
-      const size_t first = task / outputs * kRows;
-      const size_t output = task % outputs;
+    // A task takes a block of rows, and as many outputs as one tree adds to.
+    const size_t width = std::ranges::any_of(model_.trees_, &Tree::hasShares) ? outputs : 1;
+    const size_t tasksOfBlock = outputs / width;
+    context.parallelFor((inputs.rows + kRows - 1) / kRows * tasksOfBlock, [&](size_t task) {
+      const size_t first = task / tasksOfBlock * kRows;
+      const size_t firstOutput = task % tasksOfBlock;
       const BinBlock block{bins.column(0) + first, bins.stride(),
                            std::min(kRows, inputs.rows - first)};
       TreeShap shap(playerOf, players.size());
-      std::vector<double> values(players.size() * kRows);
-      double mean = 0;
-      for (size_t index = 0; index < shares_.size(); ++index) {
-        const Tree& tree = model_.trees_[index];
-        if (!tree.hasShares() && index % outputs != output) continue;
+      std::vector<double> values(width * players.size() * kRows);
+      std::vector<double> means(width);
+      for (size_t index = firstOutput; index < shares_.size(); index += tasksOfBlock) {
         context.poll();
-        mean += shap.add(tree, shares_[index], tree.hasShares() ? static_cast<uint32_t>(output) : 0,
-                         block, values.data());
+        shap.add(model_.trees_[index], shares_[index], static_cast<uint32_t>(index % width), block,
+                 values.data(), means.data());
       }
-      if (first == 0) found.base[output] = mean;
-      for (size_t row = 0; row < block.rows; ++row) {
-        for (uint32_t player = 0; player < players.size(); ++player)
-          players.credit(player, values[player * kRows + row], found.of(first + row, output));
+      for (size_t output = 0; output < width; ++output) {
+        if (first == 0) found.base[firstOutput + output] = means[output];
+        const double* own = values.data() + output * players.size() * kRows;
+        for (size_t row = 0; row < block.rows; ++row) {
+          for (uint32_t player = 0; player < players.size(); ++player)
+            players.credit(player, own[player * kRows + row],
+                           found.of(first + row, firstOutput + output));
+        }
       }
     });
     return sums_.finish(std::move(found));

@@ -1,7 +1,12 @@
 // Trees as ONNX's TreeEnsemble. A split on a number compares the double with its bin's edge. A
 // split on categories reads a column of 0 and 1 that is looked up beforehand, since ONNX Runtime
 // unfolds the operator's own test of membership into a copy of the subtree for each category.
+//
+// The operator's leaves add to one output each, but each names its own. So a tree of class shares
+// is written in layers: the first has every leaf's first share, the next every second share, and
+// so on. A forest whose leaves are pure takes one layer, however many classes it has.
 #include <map>
+#include <optional>
 
 #include "learners/trees/model/tree_model.h"
 
@@ -10,8 +15,45 @@ namespace {
 
 // Bounds the looked-up columns that one operator holds for each row.
 constexpr size_t kMostSets = 256;
+// Bounds the memory and the time that one operator takes to write.
+constexpr size_t kMostSplits = 1 << 15;
 
 enum Mode : uint8_t { kAtMost, kBelow };
+
+struct Leaf {
+  bool operator==(const Leaf&) const = default;
+
+  size_t output = 0;
+  double value = 0;
+};
+
+// For each node, the leaf that can stand for it. A subtree of different leaves has none.
+using Layer = std::vector<std::optional<Leaf>>;
+
+size_t layersOf(const Tree& tree) {
+  size_t most = 1;
+  for (uint32_t node = 0; tree.hasShares() && node < tree.size(); ++node) {
+    if (tree.isLeaf(node)) most = std::max(most, tree.sharesOf(node).size());
+  }
+  return most;
+}
+
+// A tree without shares adds to `output`.
+Layer layerOf(const Tree& tree, size_t place, size_t output) {
+  Layer layer(tree.size());
+  for (auto node = static_cast<uint32_t>(tree.size()); node-- > 0;) {
+    const uint32_t left = tree[node].left;
+    if (!tree.isLeaf(node)) {
+      if (layer[left] == layer[left + 1]) layer[node] = layer[left];
+    } else if (tree.hasShares()) {
+      const std::span<const ClassShare> shares = tree.sharesOf(node);
+      layer[node] = place < shares.size() ? Leaf{shares[place].label, shares[place].share} : Leaf{};
+    } else {
+      layer[node] = Leaf{output, tree.value(node)};
+    }
+  }
+  return layer;
+}
 
 // Some trees that become one operator.
 class TreeBatch {
@@ -19,19 +61,10 @@ class TreeBatch {
   explicit TreeBatch(const Binner& binner) : binner_(binner) {}
 
   bool empty() const { return roots_.empty(); }
-  bool isFull() const { return sets_.size() >= kMostSets; }
+  bool isFull() const { return sets_.size() >= kMostSets || features_.size() >= kMostSplits; }
 
-  // Adds the leaves' valueFor(label) to an output. A subtree of one value becomes a leaf, and where
-  // that is the whole tree, it returns the value.
-  double add(const Tree& tree, uint32_t label, size_t output) {
-    std::vector<double> values(tree.size());
-    for (auto node = static_cast<uint32_t>(tree.size()); node-- > 0;) {
-      const uint32_t left = tree[node].left;
-      values[node] = tree.isLeaf(node)                  ? tree.valueFor(node, label)
-                     : values[left] == values[left + 1] ? values[left]
-                                                        : NAN;
-    }
-    if (!std::isnan(values[0])) return values[0];
+  // The layer's root is no leaf.
+  void add(const Tree& tree, const Layer& layer) {
     const auto root = static_cast<int64_t>(features_.size());
     roots_.push_back(root);
     std::vector<uint32_t> queue = {0};
@@ -39,19 +72,18 @@ class TreeBatch {
       addTest(tree, queue[at]);
       for (const uint32_t side : {0, 1}) {
         const uint32_t child = tree[queue[at]].left + side;
-        const bool isLeaf = !std::isnan(values[child]);
-        areLeaves_.at(side).push_back(isLeaf ? 1 : 0);
-        children_.at(side).push_back(isLeaf ? static_cast<int64_t>(leafValues_.size())
-                                            : root + static_cast<int64_t>(queue.size()));
-        if (isLeaf) {
-          leafValues_.push_back(values[child]);
-          leafOutputs_.push_back(static_cast<int64_t>(output));
+        const std::optional<Leaf>& leaf = layer[child];
+        areLeaves_.at(side).push_back(leaf ? 1 : 0);
+        children_.at(side).push_back(leaf ? static_cast<int64_t>(leafValues_.size())
+                                          : root + static_cast<int64_t>(queue.size()));
+        if (leaf) {
+          leafValues_.push_back(leaf->value);
+          leafOutputs_.push_back(static_cast<int64_t>(leaf->output));
         } else {
           queue.push_back(child);
         }
       }
     }
-    return 0;
   }
 
   onnx::Value toOnnx(std::span<const onnx::Column> inputs, size_t outputs) const {
@@ -145,9 +177,13 @@ onnx::Value TreeModel::sumsToOnnx(std::span<const onnx::Column> inputs, size_t o
     TreeBatch batch(*binner_);
     for (; index < trees_.size() && !batch.isFull(); ++index) {
       const Tree& tree = trees_[index];
-      for (uint32_t label = 0; label < (tree.hasShares() ? outputs : 1); ++label) {
-        const size_t output = tree.hasShares() ? label : index % outputs;
-        constants[output] += batch.add(tree, label, output);
+      for (size_t place = 0, count = layersOf(tree); place < count; ++place) {
+        const Layer layer = layerOf(tree, place, index % outputs);
+        if (const std::optional<Leaf>& root = layer[0]) {
+          constants[root->output] += root->value;
+        } else {
+          batch.add(tree, layer);
+        }
       }
     }
     if (!batch.empty()) sums = sums + batch.toOnnx(inputs, outputs);

@@ -3,7 +3,8 @@
 // where oⱼ is 1 if the row follows j's splits and zⱼ is the share of training rows that do. The
 // integrand is a polynomial, so a few Gauss-Legendre points give it exactly. Products at those
 // points go down the tree and sums come up, which takes time linear in the nodes (after Yu et al.,
-// 2022).
+// 2022). All classes share the products, and a node has sums only for the classes of the leaves
+// below it, so most nodes cost the same however many classes there are.
 #include "learners/trees/model/tree_shap.h"
 
 #include <algorithm>
@@ -88,6 +89,7 @@ void TreeShap::descend(const Tree& tree, uint32_t child, double share, BinBlock 
   const Edge& parent = path_[depth - 1];
   Edge& edge = path_[depth];
   edge.node = child;
+  edge.firstSum = sumCount_;
   edge.player = playerOf_[tree[parent.node].feature];
   edge.earlier = std::exchange(latest_[edge.player], depth);
   const Edge& earlier = path_[edge.earlier == kNone ? 0 : edge.earlier];
@@ -99,7 +101,7 @@ void TreeShap::descend(const Tree& tree, uint32_t child, double share, BinBlock 
   for (size_t row = 0; row < kRows; ++row)
     edge.follows[row] = earlier.follows[row] * static_cast<int>(leftBins.has(bins[row]) == isLeft);
 
-  work_.resize(std::max(work_.size(), 2 * (depth + 1) * points_.size()));
+  products_.resize(std::max(products_.size(), (depth + 1) * points_.size()));
   for (size_t q = 0; q < points_.size(); ++q) {
     // The player's factor takes the place of its earlier one. Rows that left the path earlier keep
     // `share`.
@@ -113,7 +115,33 @@ void TreeShap::descend(const Tree& tree, uint32_t child, double share, BinBlock 
       products[row] =
           above[row] * (share + earlier.follows[row] * (left - share) + edge.follows[row] * stayed);
     productsAt(depth)[q] = products;
-    sumsAt(depth)[q].fill(0);
+  }
+}
+
+void TreeShap::addLeafValue(uint32_t output, double value, double* means) {
+  means[output] += value * path_.back().reach;
+  if (sumCount_ == sums_.size()) sums_.emplace_back();
+  Sum& sum = sums_[sumCount_++];
+  sum.output = output;
+  sum.atPoints.resize(points_.size());
+  for (size_t q = 0; q < points_.size(); ++q) {
+    std::ranges::transform(productsAt(path_.size() - 1)[q], sum.atPoints[q].begin(),
+                           [value](double product) { return product * value; });
+  }
+}
+
+// A child's sum for an output that its parent has none of yet stays on the stack, as the parent's.
+void TreeShap::mergeSums(size_t firstOfParent, size_t firstOfChild) {
+  const std::span<Sum> parents(sums_.data() + firstOfParent, firstOfChild - firstOfParent);
+  for (size_t at = sumCount_; at-- > firstOfChild;) {
+    const auto parent = std::ranges::find(parents, sums_[at].output, &Sum::output);
+    if (parent == parents.end()) continue;
+    for (size_t q = 0; q < points_.size(); ++q) {
+      Lanes& above = parent->atPoints[q];
+      const Lanes below = sums_[at].atPoints[q];
+      for (size_t row = 0; row < kRows; ++row) above[row] += below[row];
+    }
+    std::swap(sums_[at], sums_[--sumCount_]);
   }
 }
 
@@ -123,51 +151,52 @@ void TreeShap::ascend(double* values) {
   const size_t depth = path_.size() - 1;
   const Edge& edge = path_[depth];
   const Edge& earlier = path_[edge.earlier == kNone ? 0 : edge.earlier];
-  Lanes gains = {};
+  std::array<Lanes, kMostPoints> slopes;
   for (size_t q = 0; q < points_.size(); ++q) {
     const double t = points_[q];
     const auto slopeIfFollowed = [t](double share) { return (1 - share) / (share * (1 - t) + t); };
     const double left = weights_[q] * (-1 / (1 - t) - slopeIfFollowed(earlier.share));
     const double stayed = weights_[q] * (slopeIfFollowed(edge.share) + 1 / (1 - t));
-    const Lanes sums = sumsAt(depth)[q];
-    Lanes& above = sumsAt(depth - 1)[q];
-    for (size_t row = 0; row < kRows; ++row) {
-      gains[row] += sums[row] * (earlier.follows[row] * left + edge.follows[row] * stayed);
-      above[row] += sums[row];
-    }
+    for (size_t row = 0; row < kRows; ++row)
+      slopes[q][row] = earlier.follows[row] * left + edge.follows[row] * stayed;
   }
-  for (size_t row = 0; row < kRows; ++row) values[edge.player * kRows + row] += gains[row];
+  for (size_t at = edge.firstSum; at < sumCount_; ++at) {
+    const Sum& sum = sums_[at];
+    Lanes gains = {};
+    for (size_t q = 0; q < points_.size(); ++q) {
+      for (size_t row = 0; row < kRows; ++row) gains[row] += sum.atPoints[q][row] * slopes[q][row];
+    }
+    double* own = values + (sum.output * latest_.size() + edge.player) * kRows;
+    for (size_t row = 0; row < kRows; ++row) own[row] += gains[row];
+  }
+  mergeSums(path_[depth - 1].firstSum, edge.firstSum);
   latest_[edge.player] = edge.earlier;
   path_.pop_back();
 }
 
-double TreeShap::add(const Tree& tree, std::span<const double> shares, uint32_t label,
-                     BinBlock block, double* values) {
-  if (tree.isLeaf(0)) return tree.valueFor(0, label);
+void TreeShap::add(const Tree& tree, std::span<const double> shares, uint32_t output,
+                   BinBlock block, double* values, double* means) {
   const Quadrature& rule = quadratureOf(std::min(kMostPoints, (mostPlayersOnAPath(tree) + 1) / 2));
   points_ = rule.points;
   weights_ = rule.weights;
   path_.assign(1, {});
   path_[0].follows.fill(1);
-  work_.assign(2 * points_.size(), path_[0].follows);
-  double mean = 0;
-  while (path_.size() > 1 || path_[0].childrenSeen < 2) {
+  products_.assign(points_.size() + 1, path_[0].follows);
+  sumCount_ = 0;
+  while (true) {
     Edge& edge = path_.back();
-    if (tree.isLeaf(edge.node)) {
-      const double value = tree.valueFor(edge.node, label);
-      mean += value * edge.reach;
-      for (size_t q = 0; q < points_.size(); ++q) {
-        std::ranges::transform(productsAt(path_.size() - 1)[q], sumsAt(path_.size() - 1)[q].begin(),
-                               [value](double product) { return product * value; });
-      }
+    if (tree.isLeaf(edge.node) && tree.hasShares()) {
+      for (const auto& [label, share] : tree.sharesOf(edge.node)) addLeafValue(label, share, means);
+    } else if (tree.isLeaf(edge.node)) {
+      addLeafValue(output, tree.value(edge.node), means);
     } else if (edge.childrenSeen < 2) {
       const uint32_t child = tree[edge.node].left + edge.childrenSeen++;
       descend(tree, child, shares[child], block);
       continue;
     }
+    if (path_.size() == 1) return;
     ascend(values);
   }
-  return mean;
 }
 
 }  // namespace foldrace::trees
