@@ -4,8 +4,10 @@ The Node program that started it sends jobs over a socket, and gets each task's 
 the task ends. When that socket closes, for whatever reason, the application stops.
 """
 
+import glob
 import json
 import os
+import re
 import shutil
 import socket
 import sys
@@ -14,6 +16,8 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import foldrace_outputs
+import foldrace_slots
 import foldrace_tables
 import foldrace_task
 from foldrace_task import Record, Relay, read_exactly
@@ -59,13 +63,28 @@ def pack(files: dict[str, str], folder: str) -> str:
     return path
 
 
+def configuration() -> SparkConf:
+    """What Spark was given, with the settings that depend on it."""
+    # Until then, a SparkConf does not see what spark-submit was given.
+    SparkContext._ensure_initialized()
+    conf = SparkConf()
+    # Else work is divided among the first executors to register.
+    conf.setIfMissing("spark.scheduler.minRegisteredResourcesRatio", "1")
+    if re.fullmatch(r"local(\[.*\])?", conf.get("spark.master")):
+        conf.set("spark.driver.host", "127.0.0.1").set("spark.driver.bindAddress", "127.0.0.1")
+        conf.setIfMissing("spark.ui.enabled", "false").setIfMissing("spark.authenticate", "true")
+    return conf
+
+
 class Application:
     def __init__(self, channel: Channel, setup: Message, folder: str) -> None:
         self.channel = channel
         self.node = setup["node"]
-        self.spark = SparkContext(conf=SparkConf())
-        self.spark.addPyFile(foldrace_task.__file__)
-        self.spark.addPyFile(foldrace_tables.__file__)
+        self.spark = SparkContext(conf=configuration())
+        for module in glob.glob(
+            os.path.join(glob.escape(os.path.dirname(__file__)), "foldrace_*.py")
+        ):
+            self.spark.addPyFile(module)
         self.spark.addArchive(f"{pack(setup['files'], folder)}#{foldrace_task.PACKAGE}")
         self.relay = self.spark.accumulator([], Relay())
         self.shares: dict[int, list[Any]] = {}
@@ -86,26 +105,15 @@ class Application:
     def session(self) -> SparkSession:
         return SparkSession.builder.getOrCreate()
 
-    def is_elastic(self) -> bool:
-        return self.spark.getConf().get("spark.dynamicAllocation.enabled", "").lower() == "true"
-
-    def slots(self) -> int:
-        cpus = float(self.spark.getConf().get("spark.task.cpus", "1"))
-        return int(self.spark.defaultParallelism / cpus)
-
-    def layout(self, stopped: threading.Event) -> Message:
-        """A barrier stage needs a slot for each task, so this counts those there are now."""
-        context = self.spark._jsc.sc()
-        profile = context.resourceProfileManager().defaultResourceProfile()
-        peers = context.maxNumConcurrentTasks(profile)
-        # Executors register one by one. Under dynamic allocation, they wait for work.
-        while not context.isLocal() and not stopped.wait(0.5):
-            before, peers = peers, context.maxNumConcurrentTasks(profile)
-            if peers == before and (peers > 0 or self.is_elastic()):
-                break
-        host = context.getConf().get("spark.driver.host")
-        bind = context.getConf().get("spark.driver.bindAddress", host)
-        return {"peers": max(peers, 1), "host": host, "bind": bind}
+    def layout(self, inputs: int | Message, stopped: threading.Event) -> Message:
+        """`inputs` is the number of a folder's parts, or a table that Spark divides."""
+        parts = inputs if isinstance(inputs, int) else 1
+        if isinstance(inputs, dict) and foldrace_slots.is_elastic(self.spark):
+            parts = foldrace_tables.read(self.session(), inputs).rdd.getNumPartitions()
+        peers = foldrace_slots.sure_slots(self.spark, parts, stopped)
+        host = self.spark.getConf().get("spark.driver.host")
+        bind = self.spark.getConf().get("spark.driver.bindAddress", host)
+        return {"peers": peers, "host": host, "bind": bind}
 
     def run(self, job: Message, inputs: list[bytes], pieces: list[Any]) -> None:
         number, node, relay = job["job"], self.node, self.relay
@@ -118,7 +126,7 @@ class Application:
             return []
 
         if "destination" in job:
-            return foldrace_tables.write(self.session(), job, stage(job["map"]), report)
+            return foldrace_outputs.write(self.session(), job, stage(job["map"]), report)
         if "inputs" in job:
             rdd = foldrace_tables.map_table(self.session(), job["inputs"], stage(job["map"]))
         else:
@@ -127,7 +135,7 @@ class Application:
             reduce = stage(job["reduce"])
             rdd = rdd.partitionBy(job["partitions"], lambda key: key)
             # Spark has no barrier mode under dynamic allocation. It then retries each task alone.
-            together = rdd if self.is_elastic() else rdd.barrier()
+            together = rdd if foldrace_slots.is_elastic(self.spark) else rdd.barrier()
             rdd = together.mapPartitions(lambda pairs: reduce(value for _, value in pairs))
             # Spark retries a barrier stage only where a shuffle follows it.
             rdd = rdd.partitionBy(job["partitions"], lambda key: key)
@@ -159,8 +167,11 @@ class Application:
         stopping = self.stopping[number] = threading.Event()
         pieces = self.shares.get(message.get("share", -1), [])
         work = {
-            "slots": self.slots,
-            "layout": lambda: self.layout(stopping),
+            "slots": lambda: foldrace_slots.planned_slots(self.spark),
+            "layout": lambda: self.layout(message["inputs"], stopping),
+            "survey": lambda: foldrace_tables.survey(
+                self.session(), message["url"], message.get("format")
+            ),
             "open": lambda: foldrace_tables.open_table(self.session(), message["table"]),
             "run": lambda: self.run(message, blobs, pieces),
         }[message["kind"]]
@@ -196,7 +207,3 @@ def main() -> None:
         if application:
             application.spark.stop()
         shutil.rmtree(folder, ignore_errors=True)
-
-
-if __name__ == "__main__":
-    main()

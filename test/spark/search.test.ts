@@ -1,12 +1,12 @@
 import { afterAll, expect, inject, test, vi } from 'vitest';
 import { compare, train } from '../../src';
-import { stopIdleApplications } from '../../src/executors/spark/lease';
+import { lease, stopIdleApplications } from '../../src/executors/spark/lease';
 import { writeParts } from '../partitions/support';
 import { warningCodes } from '../support/expect';
 import { scratchFolder } from '../support/files';
 import { ENDLESS } from '../support/learners';
 import { mixedRows, richRows } from '../support/tables';
-import { onCluster, processes, timeless } from './support';
+import { CONF, onCluster, processes, timeless } from './support';
 
 const scratch = scratchFolder();
 const executor = onCluster();
@@ -114,4 +114,22 @@ test('an abort leaves no process behind', async () => {
   const executors = () =>
     processes(/CoarseGrainedExecutorBackend.*--worker-url spark:\/\/Worker@127\.0\.0\.1/);
   await vi.waitFor(() => expect([...workers(), ...executors()]).toEqual([]), { timeout: 30_000 });
+});
+
+test('a cluster that starts with no executor grows to fit the parts, up to its bound', async () => {
+  const conf = {
+    ...CONF,
+    'spark.dynamicAllocation.enabled': true,
+    'spark.dynamicAllocation.shuffleTracking.enabled': true,
+  };
+  const elastic = onCluster({ conf });
+  const cluster = await lease(elastic);
+  expect((await cluster.layout(['a', 'b', 'c'])).peers).toBe(2);
+  await cluster.end();
+  const folder = await writeParts(scratch('elastic'), rows, 3);
+  const splits = { method: 'group-kfold', column: 'count', count: 2 };
+  const options = { target: 'y', models: ['lda'], splits };
+  const aucOf = async (more) =>
+    (await compare(folder, { ...options, ...more })).results[0].metrics.auc.mean;
+  expect(await aucOf({ executor: elastic })).toBeCloseTo(await aucOf({}), 9);
 });

@@ -59,7 +59,8 @@ export class Application {
     try {
       this.submission = new Submission(
         executor,
-        [String((this.server.address() as AddressInfo).port), folder],
+        (this.server.address() as AddressInfo).port,
+        folder,
         token,
       );
     } catch (error) {

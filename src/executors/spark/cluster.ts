@@ -27,19 +27,46 @@ export type ReduceTask<Shared, Value> = (
   context: TaskContext,
 ) => Promise<void>;
 
+/** Files that Spark reads with the same options and schema. */
+export interface SparkPart {
+  files: string[];
+  options: Record<string, string>;
+  /** A StructType, as Spark writes it in JSON. */
+  schema: object;
+}
+
 /** A table that Spark's own readers open. */
 export interface SparkTable {
   url: string;
   format?: string;
-  options: Record<string, string>;
+  /** Of plain files. Their columns are matched by name. */
+  parts?: SparkPart[];
+}
+
+/** CSV files that have the same first line, and are encoded alike. */
+export interface CsvGroup {
+  files: string[];
+  /** The first bytes of the first file, in base64. Only the first hundred groups have them. */
+  head?: string;
+  isUtf8: boolean;
+  /** Whether some lines are UTF-8 beyond ASCII, and others no UTF-8. */
+  isMixed: boolean;
+  /** Whether a quoted cell may run over a line's end. */
+  spansLines: boolean;
+}
+
+export interface Survey {
+  /** With its format settled, and but for CSV its parts. */
+  table: SparkTable;
+  csv?: CsvGroup[];
+  /** Where the format's name implies one. */
+  separator?: string | null;
 }
 
 export interface OpenedTable {
-  /** With its format settled. */
-  table: SparkTable;
   names: string[];
   /** Of a format without types: its first rows as CSV, from which to tell them. */
-  head?: Uint8Array;
+  head?: string;
 }
 
 /** Some columns of a table. Each partition goes to one map task, whose input is `ArrowBatches`. */
@@ -91,8 +118,9 @@ export interface Layout {
 export interface Cluster {
   /** How many tasks can run at once, as far as is known. */
   slots(): Promise<number>;
-  /** Waits for executors, if there are none yet. */
-  layout(signal?: AbortSignal): Promise<Layout>;
+  /** Waits for executors, if there are none yet. A cluster that can grow does so to fit the inputs. */
+  layout(inputs: Job['inputs'], signal?: AbortSignal): Promise<Layout>;
+  survey(table: SparkTable, signal?: AbortSignal): Promise<Survey>;
   open(table: SparkTable, signal?: AbortSignal): Promise<OpenedTable>;
   /** What the last stage emitted, in the order of its tasks. Jobs given the same `shared` object send it once. */
   run<Result>(job: Job | WriteJob, options?: RunJobOptions<Result>): Promise<Result[]>;

@@ -11,6 +11,7 @@ import type {
   OpenedTable,
   RunJobOptions,
   SparkTable,
+  Survey,
   WriteJob,
 } from './cluster';
 
@@ -69,16 +70,19 @@ class Lease implements Cluster {
     }
   }
 
-  layout(signal?: AbortSignal): Promise<Layout> {
-    return this.ask({ kind: 'layout' }, signal);
-  }
-
-  async open(table: SparkTable, signal?: AbortSignal): Promise<OpenedTable> {
-    const { head, ...opened } = await this.ask<Omit<OpenedTable, 'head'> & { head?: string }>(
-      { kind: 'open', table },
+  layout(inputs: Job['inputs'], signal?: AbortSignal): Promise<Layout> {
+    return this.ask(
+      { kind: 'layout', inputs: Array.isArray(inputs) ? inputs.length : inputs.table },
       signal,
     );
-    return { ...opened, head: head ? Buffer.from(head) : undefined };
+  }
+
+  survey(table: SparkTable, signal?: AbortSignal): Promise<Survey> {
+    return this.ask({ kind: 'survey', ...table }, signal);
+  }
+
+  open(table: SparkTable, signal?: AbortSignal): Promise<OpenedTable> {
+    return this.ask({ kind: 'open', table }, signal);
   }
 
   private share(value: object): number {

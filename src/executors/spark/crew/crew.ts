@@ -47,7 +47,7 @@ export class Crew {
     signal: AbortSignal | undefined,
     work: (crew: Crew) => Promise<Result>,
   ): Promise<Result> {
-    const { peers: size, host, bind } = await cluster.layout(signal);
+    const { peers: size, host, bind } = await cluster.layout(job.inputs, signal);
     const crew = new Crew(size, signal);
     const secret = randomBytes(32);
     const listener = await Wire.listen<ToDriver, ToMember>(bind, secret, (wire) =>

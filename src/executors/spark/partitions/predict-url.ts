@@ -87,7 +87,6 @@ export async function predictUrl(
       destination: {
         url: asUrl(out),
         format,
-        options: {},
         overwrite,
         kept: kept.map((name, at) => [name, written[outputs.length + at]]),
         outputs: outputs.map(({ name, type }) => [name, SQL_TYPES[type]]),

@@ -1,8 +1,6 @@
 // Where a table's rows come from: the parts of a mounted folder, each read by one task with our own
 // readers; or a URL, which Spark reads.
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { asGlob } from '../../../core/files/glob';
 import { isDirectory } from '../../../core/files/stat';
 import { isSparkUrl } from '../../../core/files/url';
@@ -15,8 +13,8 @@ import type { Batch } from '../../../data/frame';
 import { readFrame } from '../../../data/load';
 import { type BatchOptions, checkReadOptions } from '../../../data/options';
 import type { FormatOptions } from '../../../model/problem/options';
-import { isEmpty } from '../../../model/problem/rows';
 import type { ArrowBatches, Cluster, Job, SparkTable } from '../cluster';
+import { csvParts, typesOf } from './url-text';
 
 /** What a task needs to read its input. */
 export interface Reader {
@@ -64,45 +62,6 @@ export async function openFolder(
   return { parts, declared: read.types, reader: { names: layout.names, read, layout } };
 }
 
-function csvOptions(read: FormatOptions): Record<string, string> {
-  const given = Object.entries({
-    sep: read.separator,
-    header: read.header,
-    escape: read.escape,
-    encoding: read.encoding,
-  });
-  return Object.fromEntries(
-    given.flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]])),
-  );
-}
-
-/** Spark gives the cells of CSV as text. Our reader tells their types and spellings from the first rows. */
-async function typesOf(
-  head: Uint8Array,
-  read: FormatOptions,
-): Promise<Pick<BatchOptions, 'types' | 'readings'>> {
-  const folder = await mkdtemp(join(tmpdir(), 'foldrace-'));
-  try {
-    const path = join(folder, 'head.csv');
-    await writeFile(path, head);
-    const dialect = {
-      separator: ',',
-      escape: '"',
-      header: true,
-      encoding: 'utf-8',
-      skipLines: 0,
-    } as const;
-    const { columns } = await readFrame(path, { ...read, ...dialect });
-    const known = columns.filter((column) => !isEmpty(column));
-    return {
-      types: { ...Object.fromEntries(known.map(({ name, type }) => [name, type])), ...read.types },
-      readings: Object.fromEntries(known.map(({ name, reading = {} }) => [name, reading])),
-    };
-  } finally {
-    await rm(folder, { recursive: true });
-  }
-}
-
 export async function openSource(
   cluster: Cluster,
   data: string,
@@ -114,14 +73,21 @@ export async function openSource(
   checkReadOptions(read);
   if (read.skipLines || read.sheet !== undefined)
     throw invalidOption('Spark reads a URL, and takes no `skipLines` or `sheet`.');
-  const { table, names, head } = await cluster.open(
-    { url: data, format, options: csvOptions(read) },
-    signal,
-  );
+  const survey = await cluster.survey({ url: data, format }, signal);
+  const table = survey.csv
+    ? {
+        ...survey.table,
+        parts: await csvParts(survey.csv, {
+          ...read,
+          separator: read.separator ?? survey.separator ?? undefined,
+        }),
+      }
+    : survey.table;
+  const { names, head } = await cluster.open(table, signal);
   return {
     parts: table,
     declared: read.types,
-    reader: { names, read: { ...read, ...(head && (await typesOf(head, read))) } },
+    reader: { names, read: { ...read, ...(head && (await typesOf(data, head, read))) } },
   };
 }
 
