@@ -49,6 +49,16 @@ describe('the column that orders the splits', () => {
     expect(await rmse(model, rows.slice(440))).toBeLessThan(1.3);
   });
 
+  test('does not upset a linear model that has the time in another column too', async () => {
+    const rows = weekendRows().map((row, at) => ({
+      ...row,
+      years: Number((2023 + at / 365).toFixed(3)),
+      y: row.y + at / 10 + (at % 100 < 50 ? 2 : 0),
+    }));
+    const { model } = await train(rows.slice(0, 440), options);
+    expect(await rmse(model, rows.slice(440))).toBeLessThan(3);
+  });
+
   test('stays out where it is ignored', async () => {
     const { model } = await train(weekendRows(), { ...options, ignore: ['day'] });
     expect(model.features).toEqual(['x']);

@@ -183,6 +183,7 @@ describe('features', () => {
       target: 'y',
       model: 'logistic',
       features: ['note', 'customerId'],
+      treat: { note: 'target-means' },
     });
     expect(Object.keys(named.coefficients).length).toBe(131);
   });

@@ -28,12 +28,14 @@ std::optional<DateUnit> calendarUnit(const Feature& feature, Rows rows) {
 }
 
 // Where the target's level does not move with the time, the range is a single moment, and
-// learners read a constant.
+// learners read a constant. So it is where other features tell the time: a linear model would set
+// large weights against each other, which stop cancelling once only this feature is clamped.
 TimeRange timeRangeOf(const Table& table, const CrossFit& training, uint32_t feature) {
   const Residuals residuals(table, training, feature);
   const std::vector<double> times = training.rows.gather(table.features[feature].values);
   const bool moves = residuals.varyWith(times, 3) || residuals.varyWith(times, 24);
-  return {table, moves ? training.rows : training.rows.slice(0, 1), feature};
+  const bool isUsed = moves && !isRedundant(table, training.rows, feature);
+  return {table, isUsed ? training.rows : training.rows.slice(0, 1), feature};
 }
 
 // A fitted maker, with its columns for the training rows.

@@ -50,6 +50,31 @@ double sumOfSquares(std::span<const double> values) {
   return sum;
 }
 
+// Less their mean, and 0 where they are not finite.
+std::vector<double> centred(std::span<const double> values) {
+  std::vector<double> result;
+  std::ranges::copy_if(values, std::back_inserter(result),
+                       [](double value) { return std::isfinite(value); });
+  const double mean = weightedMean(result, {});
+  result.clear();
+  for (const double value : values) result.push_back(std::isfinite(value) ? value - mean : 0);
+  return result;
+}
+
+void subtractLine(std::span<const double> centredValues, std::vector<double>& residuals) {
+  const double squares = sumOfSquares(centredValues);
+  if (!std::isnormal(squares)) return;
+  double slope = 0;
+  for (size_t i = 0; i < residuals.size(); ++i) slope += centredValues[i] * residuals[i] / squares;
+  for (size_t i = 0; i < residuals.size(); ++i) residuals[i] -= slope * centredValues[i];
+}
+
+std::vector<double> cellsOf(const Feature& feature, Rows rows) {
+  if (!feature.categorical) return rows.gather(feature.values);
+  const std::vector<int32_t> codes = rows.gather(feature.codes);
+  return {codes.begin(), codes.end()};
+}
+
 // A few wild targets would hide every effect.
 void clipExtremes(std::vector<double>& values) {
   std::vector<double> sorted = values;
@@ -78,9 +103,7 @@ Residuals::Residuals(const Table& table, const CrossFit& training, uint32_t left
   for (size_t index = 0; index < features; ++index) {
     const Feature& feature = table.features[index];
     if (index == leftOut || feature.levels > kMostCategories) continue;
-    std::vector<double> values(rows.size());
-    for (size_t i = 0; i < rows.size(); ++i)
-      values[i] = feature.categorical ? feature.codes[rows[i]] : feature.values[rows[i]];
+    std::vector<double> values = cellsOf(feature, rows);
     if (feature.categorical) {
       const Bins bins(values, kMostCategories + 1);
       for (std::vector<double>& residuals : byOutput_) bins.removeMeans(residuals);
@@ -98,20 +121,7 @@ Residuals::Residuals(const Table& table, const CrossFit& training, uint32_t left
 }
 
 void Residuals::removeLine(std::span<const double> values) {
-  if (byOutput_.empty()) return;
-  std::vector<double> centred;
-  std::ranges::copy_if(values, std::back_inserter(centred),
-                       [](double value) { return std::isfinite(value); });
-  const double mean = weightedMean(centred, {});
-  centred.clear();
-  for (const double value : values) centred.push_back(std::isfinite(value) ? value - mean : 0);
-  const double squares = sumOfSquares(centred);
-  if (!std::isnormal(squares)) return;
-  for (std::vector<double>& residuals : byOutput_) {
-    double slope = 0;
-    for (size_t i = 0; i < centred.size(); ++i) slope += centred[i] * residuals[i] / squares;
-    for (size_t i = 0; i < centred.size(); ++i) residuals[i] -= slope * centred[i];
-  }
+  for (std::vector<double>& residuals : byOutput_) subtractLine(centred(values), residuals);
 }
 
 // One-way analysis of variance.
@@ -127,6 +137,30 @@ bool Residuals::varyWith(std::span<const double> values, size_t bins) const {
            return (total - within) * (static_cast<double>(values.size()) - used) >
                   within * (used - 1 + kTelling * std::sqrt(2 * (used - 1)));
          });
+}
+
+bool isRedundant(const Table& table, Rows rows, uint32_t feature) {
+  constexpr size_t kSampledRows = 2048;
+  constexpr double kLeftShare = 0.02;
+  std::vector<uint32_t> list;
+  for (size_t i = 0; i < rows.size(); i += 1 + rows.size() / kSampledRows)
+    list.push_back(static_cast<uint32_t>(rows[i]));
+  const Rows sample(list);
+  std::vector<double> left = centred(cellsOf(table.features[feature], sample));
+  const double total = sumOfSquares(left);
+  for (int sweep = 0; sweep < 8; ++sweep) {
+    for (size_t index = 0; index < table.features.size(); ++index) {
+      const Feature& other = table.features[index];
+      if (index == feature || other.levels > kMostCategories) continue;
+      const std::vector<double> values = cellsOf(other, sample);
+      if (other.categorical) {
+        Bins(values, kMostCategories + 1).removeMeans(left);
+      } else {
+        subtractLine(centred(values), left);
+      }
+    }
+  }
+  return sumOfSquares(left) < kLeftShare * total;
 }
 
 }  // namespace foldrace

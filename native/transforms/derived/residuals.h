@@ -25,4 +25,7 @@ class Residuals {
   std::vector<std::vector<double>> byOutput_;
 };
 
+// Whether a number is nearly a linear function of the other features.
+bool isRedundant(const Table& table, Rows rows, uint32_t feature);
+
 }  // namespace foldrace
