@@ -15,11 +15,7 @@ using onnx::Value;
 Value matchOf(const Value& texts, std::span<const std::string> patterns) {
   Value place = texts.scalar(-1);
   for (size_t at = 0; at < patterns.size(); ++at) {
-    constexpr int64_t kStringAttribute = 3;
-    onnx::Attribute pattern("pattern", int64_t{0});
-    pattern.message =
-        onnx::Message().text(1, "pattern").text(4, patterns[at]).integer(20, kStringAttribute);
-    place = onnx::where(texts.op("RegexFullMatch", {}, {pattern}),
+    place = onnx::where(texts.op("RegexFullMatch", {}, {{"pattern", patterns[at]}}),
                         texts.scalar(static_cast<double>(at)), place);
   }
   return place.cast(Type::kInt64);

@@ -138,7 +138,7 @@ export interface Model<Prediction extends Label = Label> {
    * The same model, predicting the positive class from another probability up. By group, in every group.
    * @example
    * console.log(await model.withThreshold(0.1).predict('new-customers.csv'));
-   * // → [ 'yes', 'yes', 'no' ]
+   * // → [ 'yes', 'no', 'no' ]
    */
   withThreshold(threshold: number): Model<Prediction>;
   /**

@@ -49,8 +49,6 @@ export function verdict(section: Section): HTMLElement {
     training && element('p', holdout ? `${holdoutText(holdout, metric)} ` : '', training.fit),
     training?.latest && element('p.warning', training.latest),
     element('p.note', run),
-    ...[...warnings, ...(holdout?.warnings ?? [])].map(({ message }) =>
-      element('p.warning', `Warning: ${message}`),
-    ),
+    ...warnings.map(({ message }) => element('p.warning', `Warning: ${message}`)),
   );
 }
