@@ -79,7 +79,7 @@ def twins(table: Table) -> list[Twin]:
         Twin("decision-tree", (getattr(tree, f"DecisionTree{kind}")(),)),
         Twin("random-forest", (getattr(ensemble, f"RandomForest{kind}")(),)),
         Twin("extra-trees", (getattr(ensemble, f"ExtraTrees{kind}")(),)),
-        Twin("gradient-boosting", (boosting,)),
+        Twin("gradient-boosting:l2=0:nonNegative=false", (boosting,)),
         scaled("knn", getattr(neighbors, f"KNeighbors{kind}")()),
     ]
     if kind == "Regressor":

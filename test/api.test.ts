@@ -23,21 +23,23 @@ test.each(
     compare: `
     target model split metric task positive features ignore weight seed by select trials
     effort no-ensemble max-row-microseconds
-    no-derive exportable treat keep-copies-together race report time-limit checkpoint threads spark spark-conf spark-node spark-load json
+    no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
+    race report time-limit checkpoint threads spark spark-conf spark-node spark-load json
     output predictions format encoding sheet separator header no-header skip-lines
     escape decimal date-order types missing`,
     train: `
     target model split metric task positive features ignore weight seed by select trials
     effort no-ensemble max-row-microseconds
-    no-derive exportable treat keep-copies-together race report time-limit checkpoint threads spark spark-conf spark-node spark-load out
-    threshold holdout holdout-group holdout-time validation bootstrap json format
+    no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
+    race report time-limit checkpoint threads spark spark-conf spark-node spark-load out
+    threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
     encoding sheet separator header no-header skip-lines escape decimal date-order types missing`,
     predict: `
-    out out-format partition-by overwrite keep explain background threads format encoding sheet separator
+    out out-format partition-by overwrite keep threshold explain background threads format encoding sheet separator
     header no-header skip-lines escape decimal date-order types missing spark spark-conf
     spark-node`,
     evaluate: `
-    weight bootstrap importance metric repeats max-rows seed threads json format encoding
+    weight group time threshold bootstrap importance metric repeats max-rows seed threads json format encoding
     sheet separator header no-header skip-lines escape decimal date-order types missing spark
     spark-conf spark-node`,
     export: `

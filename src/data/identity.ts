@@ -236,11 +236,14 @@ async function settleText(
   return { ...frame, columns, ...(warnings.length > 0 && { warnings }) };
 }
 
+const storesTypes = (format?: string): boolean => format === 'parquet' || format === 'arrow';
+
 /** A table for any use. Text stays as it is wherever another type would lose something. */
 export function loadTable(path: string, options: ReadOptions): Promise<Frame> {
   checkReadOptions(options);
   return withTable(path, options, async ({ read }: Pick<Source, 'read'>) => {
     const frame = await read({ ...options, keepText: true });
+    if (storesTypes(options.format ?? formatByExtension(path))) return withDateDoubts(frame);
     return withDateDoubts(await settleText(frame, read, options, () => 'table'));
   });
 }
@@ -272,7 +275,7 @@ export function loadWithIdentities(
     const isFolder = (await stat(data).catch(() => undefined))?.isDirectory();
     return load({
       read: table.read,
-      isTyped: !isFolder && (format === 'parquet' || format === 'arrow'),
+      isTyped: !isFolder && storesTypes(format),
       batches: !isFolder && format === 'csv' ? table.batches : undefined,
     });
   });

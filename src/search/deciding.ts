@@ -15,8 +15,6 @@ const SIGNIFICANCE = 0.05;
 const FAR_BEHIND = 1.25;
 /** Up to this many times another's error, a result is about as good. */
 const CLOSE = 1.03;
-/** In standard errors. */
-const STEADY_LEAD = 2;
 /** Between scores that end at 1, a gap this small never matters. */
 const NEGLIGIBLE = 0.002;
 
@@ -98,7 +96,7 @@ function logRatioOverTime(
   other: Result,
   metric: MetricName,
   trust: number[],
-): { mean: number; standardError: number } {
+): { mean: number; pValue: number } {
   const floor = METRICS[metric].higherIsBetter ? NEGLIGIBLE : Number.MIN_VALUE;
   const logError = (score: number): number => Math.log(errorOf(metric, score) + floor);
   const shared = sharedScores(result, other, metric);
@@ -135,8 +133,9 @@ function bestOf(ranked: Result[], judging: Judging, ensemble?: boolean): Result 
  */
 function leadsSteadily(result: Result, simple: Result, { metric, trust }: Judging): boolean {
   if (!trust) return true;
-  const { mean, standardError } = logRatioOverTime(result, simple, metric, trust);
-  return !(mean + STEADY_LEAD * standardError >= 0) || mean < -Math.log(FAR_BEHIND);
+  const { mean, pValue } = logRatioOverTime(result, simple, metric, trust);
+  // Only a lead counts, so the test is one-sided. A single split cannot be tested.
+  return (mean < 0 && !(pValue / 2 >= SIGNIFICANCE)) || mean < -Math.log(FAR_BEHIND);
 }
 
 /** The best of many single scores is partly luck, and the ensemble's is not. So it may be a little behind. */

@@ -8,17 +8,17 @@ export function sampleVariance(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / (values.length - 1);
 }
 
+/** With the two-sided p-value of a t-test against 0. Unequal weights leave fewer degrees of freedom (Kish, 1965). */
 export function weightedMean(
   values: readonly number[],
   weights: readonly number[],
-): { mean: number; standardError: number } {
-  const total = weights.length * mean(weights);
-  const shares = weights.map((weight) => weight / total);
-  const sumOf = (terms: number[]): number => terms.length * mean(terms);
-  return {
-    mean: sumOf(values.map((value, at) => shares[at] * value)),
-    standardError: Math.sqrt(sampleVariance(values) * sumOf(shares.map((share) => share ** 2))),
-  };
+): { mean: number; pValue: number } {
+  const sumOf = (terms: readonly number[]): number => terms.length * mean(terms);
+  const shares = weights.map((weight) => weight / sumOf(weights));
+  const centre = sumOf(values.map((value, at) => shares[at] * value));
+  const effective = 1 / sumOf(shares.map((share) => share ** 2));
+  const t = centre / Math.sqrt(sampleVariance(values) / effective);
+  return { mean: centre, pValue: twoSidedP(t, Math.max(1, Math.round(effective - 1))) };
 }
 
 /** a - b on each split where both are defined. */

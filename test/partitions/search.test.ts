@@ -257,7 +257,7 @@ test('a race drops the baseline, and an effort keeps to what can run', async () 
     executor: onPeers(1),
   });
   expect(new Set(results.map(({ model }) => model))).toEqual(
-    new Set(['baseline', 'gradient-boosting', 'logistic', 'extra-trees', 'random-forest']),
+    new Set(['baseline', 'gradient-boosting', 'logistic', 'lda', 'extra-trees', 'random-forest']),
   );
 });
 

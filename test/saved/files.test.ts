@@ -28,8 +28,8 @@ describe.each(Object.keys(files))('%s', (name) => {
       expect([...(await model.predictProba(rows)).values]).toEqual(files[name].probabilities);
   });
 
-  // Format 1 goes through the same checks, and has fewer fields.
-  test.skipIf(name.startsWith('v1-'))(
+  // Earlier formats go through the same checks, and have fewer fields.
+  test.skipIf(!name.startsWith('v3-'))(
     'altered or cut under a correct checksum, is refused or predicts soundly',
     async () => {
       const whole = bytesOf(name);
