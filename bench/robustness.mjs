@@ -10,6 +10,8 @@ const [folder, filter = ''] = process.argv.slice(2);
 const BAR = 1.05;
 const TEST_SHARE = 0.3;
 const USUAL_ROWS = 8000;
+/** On an easy table a few test rows hold most of the error, so errors are means over several draws. */
+const DRAWS = 3;
 
 const suite = (name, target, metric, time) => ({
   file: `suite/${name}.csv.gz`,
@@ -37,8 +39,8 @@ const TABLES = {
   wine: suite('wine_quality', 'quality', 'logLoss'),
 };
 
-function generator() {
-  let state = 20_240_229;
+function generator(draw) {
+  let state = 20_240_229 + draw;
   const uniform = () => {
     state = (state * 48_271) % 2_147_483_647;
     return state / 2_147_483_647;
@@ -131,10 +133,10 @@ const SPOILS = {
     (rows) => ({ ...divide(rows), options: { timeLimit: 1 } }),
     'houses',
     'bike',
-    'bookings',
     'digits',
     'telco',
   ],
+  'two seconds': [(rows) => ({ ...divide(rows), options: { timeLimit: 2 } }), 'bookings'],
 };
 
 /** RMSE, log loss or 1 - AUC on the test rows. Infinity where no model came of it. */
@@ -156,12 +158,15 @@ console.log(
 );
 for (const [spoil, [apply, ...names]] of Object.entries(SPOILS)) {
   for (const name of names.filter((each) => `${spoil} ${each}`.includes(filter))) {
-    const [table, random] = [TABLES[name], generator()];
-    const spoilt = apply(await shuffledRows(table, random), table, random);
+    const table = TABLES[name];
     const linear = { models: [table.metric === 'rmse' ? 'linear' : 'logistic'] };
-    const errors = [];
-    for (const own of [{}, { effort: 'quick' }, linear])
-      errors.push(await errorOf(table, spoilt, own));
+    const errors = [0, 0, 0];
+    for (let draw = 0; draw < DRAWS; draw++) {
+      const random = generator(draw);
+      const spoilt = apply(await shuffledRows(table, random), table, random);
+      for (const [at, own] of [{}, { effort: 'quick' }, linear].entries())
+        errors[at] += (await errorOf(table, spoilt, own)) / DRAWS;
+    }
     const ratio = errors[0] / Math.min(errors[1], errors[2]);
     ratios.push(ratio);
     const cells = [

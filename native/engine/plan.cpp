@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "transforms/encoder.h"
+
 namespace foldrace {
 namespace {
 
@@ -14,6 +16,14 @@ struct Costed {
   Group members;
   double cost = 0;
 };
+
+// How many times wider one-hot coding makes a table.
+double encodedGrowth(const Table& table) {
+  size_t columns = 0;
+  for (const Feature& feature : table.features)
+    columns += std::clamp<size_t>(feature.levels, 1, Encoder::kMostCategories);
+  return static_cast<double>(columns) / static_cast<double>(table.features.size());
+}
 
 // Cheapest first.
 std::vector<Costed> groupCandidates(Context& context, const Search& search) {
@@ -41,6 +51,9 @@ std::vector<Costed> groupCandidates(Context& context, const Search& search) {
   for (Costed& group : groups) {
     for (const size_t index : group.members)
       group.cost = std::max(group.cost, costOf(search.candidates[index], typical));
+    const Learner* learner = search.candidates[group.members[0]].learner;
+    if (search.cheapestFirst && learner != nullptr && learner->declaration.input == Input::kEncoded)
+      group.cost *= encodedGrowth(search.data);
   }
   std::ranges::stable_sort(groups, {}, &Costed::cost);
   return groups;

@@ -195,8 +195,10 @@ export class Search implements Searching {
       );
       return this.execute(units, this.keepPredictions, { signal, onOutcomes: record }, wave === 0);
     };
+    // Under a short limit, one split of every simple model is worth more than all splits of one.
+    const isHurried = wave === 0 && this.waves.length > 1;
     try {
-      if (afterFirstSplit) await run(entrants, 0, 1).then(afterFirstSplit);
+      if (afterFirstSplit || isHurried) await run(entrants, 0, 1).then(afterFirstSplit);
       await runInRounds(board, entrants, this.options.race, {
         run,
         settle: (seen) => this.scoreAtThreshold(entrants, seen),

@@ -30,6 +30,7 @@ const SIMPLE_FAMILIES: FamilySpec[] = [
   { model: 'linear' },
   { model: 'logistic', C: [0.01, 0.1, 1] },
   { model: 'lda' },
+  { model: 'gradient-boosting', trees: 20, learningRate: 0.3 },
   { model: 'gradient-boosting', trees: 100, learningRate: 0.1 },
   { model: 'gradient-boosting', trees: 200, learningRate: 0.1, leaves: 6 },
 ];
