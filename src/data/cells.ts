@@ -3,7 +3,7 @@
 import { nativeFunction } from '../core/native/addon';
 import { show } from '../core/text/show';
 import { isDateInSomeOrder, parseClock, parseDate, utcOffset } from './dates';
-import type { NumericColumn, Reading } from './frame';
+import type { CellFormat, NumericColumn } from './frame';
 import { parseNumberDate } from './number-dates';
 
 /** What programs write for a missing value, and spreadsheets for a failed formula. */
@@ -53,7 +53,7 @@ export const Mark = { point: 0, likelyPoint: 1, comma: 2, likelyComma: 3 } as co
 const parseMarked = nativeFunction<[cell: string, mark: number], number | undefined>('csvNumber');
 
 /** Without a `decimal`, a cell speaks for itself: 1.5 and 1,5 are read, and 1,234 is refused. */
-function parseWritten(cell: string, decimal: Reading['decimal']): number | undefined {
+function parseWritten(cell: string, decimal: CellFormat['decimal']): number | undefined {
   if (decimal) return parseMarked(cell, decimal === ',' ? Mark.comma : Mark.point);
   const value = parseMarked(cell, Mark.likelyPoint);
   if (value !== undefined || parseMarked(cell, Mark.point) !== undefined) return value;
@@ -61,14 +61,14 @@ function parseWritten(cell: string, decimal: Reading['decimal']): number | undef
 }
 
 /** The markers of a missing value that are numbers, such as -999. */
-export function numericMarkers({ missing = [], decimal }: Reading): number[] {
+export function numericMarkers({ missing = [], decimal }: CellFormat): number[] {
   return missing.flatMap((marker) =>
     /\d|inf/i.test(marker) ? (parseWritten(marker, decimal) ?? parseNumber(marker) ?? []) : [],
   );
 }
 
 /** Whether a cell among numbers, booleans or dates is a missing value. -999 stands for -999.0 too. */
-export function isMissingCell(cell: string, reading: Reading): boolean {
+export function isMissingCell(cell: string, reading: CellFormat): boolean {
   if (cell === '' || (reading.missing ?? MISSING).includes(cell)) return true;
   if (!reading.missing) return false;
   const markers = numericMarkers(reading);
@@ -81,7 +81,7 @@ export function isMissingCell(cell: string, reading: Reading): boolean {
 export function parseCell(
   text: string,
   type: NumericColumn['type'],
-  reading: Reading = {},
+  reading: CellFormat = {},
 ): number | undefined {
   const cell = text.trim();
   if (isMissingCell(cell, reading)) return Number.NaN;
@@ -110,7 +110,7 @@ export function misfitMessage(
   name: string,
   type: NumericColumn['type'],
   cell: unknown,
-  { clock }: Reading = {},
+  { clock }: CellFormat = {},
 ): string {
   if (type === 'date' && typeof cell === 'string' && isDateInSomeOrder(cell)) {
     const fault =

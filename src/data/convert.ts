@@ -2,7 +2,7 @@
 import { FoldraceError } from '../core/errors';
 import { allocateFloat64 } from '../core/native/addon';
 import { numericMarkers } from './cells';
-import type { Column, NumericColumn, Reading, TextColumn } from './frame';
+import type { CellFormat, Column, NumericColumn, TextColumn } from './frame';
 import type { ColumnType } from './options';
 import type { Pacer } from './pace';
 import { misfitValueMessage, spellNumber, valueReader, withReading } from './values';
@@ -102,7 +102,7 @@ export function misfitError(
   type: NumericColumn['type'],
   row: number,
   cell: unknown,
-  reading?: Reading,
+  reading?: CellFormat,
 ): FoldraceError {
   return new FoldraceError(
     'INVALID_DATA',
@@ -119,7 +119,7 @@ export function formatValue(type: NumericColumn['type'], value: number): string 
 async function fromText(
   column: TextColumn,
   type: ColumnType,
-  reading: Reading,
+  reading: CellFormat,
   pacer: Pacer,
 ): Promise<Column> {
   if (type === 'text') return dropLevels(column, reading.missing ?? [], pacer);
@@ -138,7 +138,7 @@ async function fromNumbers(
   column: NumericColumn,
   type: ColumnType,
   marked: readonly number[],
-  reading: Reading,
+  reading: CellFormat,
   pacer: Pacer,
 ): Promise<Column> {
   const { name, values } = column;
@@ -172,7 +172,7 @@ function refuseInstants({ name, values }: NumericColumn): void {
 export function convertColumn(
   column: Column,
   type: ColumnType,
-  reading: Reading,
+  reading: CellFormat,
   pacer: Pacer,
 ): Column | Promise<Column> {
   const finish = (converted: Column): Column =>

@@ -2,7 +2,7 @@ import type { Warning } from '../core/errors';
 import type { DateOrder } from './dates';
 
 /** How a column's cells were spelt. A model keeps it, and reads new rows by it without guessing. */
-export interface Reading {
+export interface CellFormat {
   /** The decimal mark. The other of the two separates thousands. */
   decimal?: '.' | ',';
   dateOrder?: DateOrder;
@@ -26,7 +26,7 @@ export interface NumericColumn {
   values: Float64Array;
   /** Set by a reader that saw no missing value, to spare a search for them. */
   complete?: boolean;
-  reading?: Reading;
+  reading?: CellFormat;
 }
 
 /** Text as indices into `levels`, which are distinct, in no set order. A missing value is -1. */
@@ -37,7 +37,7 @@ export interface TextColumn {
   levels: string[];
   /** Cells copied as they were spelt, so that a word such as NA may stand for a missing value. */
   spelt?: boolean;
-  reading?: Reading;
+  reading?: CellFormat;
 }
 
 export type Column = NumericColumn | TextColumn;

@@ -7,7 +7,7 @@ import { show } from '../core/text/show';
 import { areStrays, MISSING } from './cells';
 import { distinctNames, type Selection } from './columns';
 import { formatValue, misfitError, textColumn } from './convert';
-import type { Column, NumericColumn, Reading } from './frame';
+import type { CellFormat, Column, NumericColumn } from './frame';
 import type { BatchOptions, ColumnType, ReadOptions } from './options';
 import type { Pacer } from './pace';
 import { readingFor, spellNumber, valueReader, withReading } from './values';
@@ -60,7 +60,7 @@ export function asRecord(record: unknown, row: number): Record<string, unknown> 
 async function readAs(
   name: string,
   type: NumericColumn['type'],
-  reading: Reading,
+  reading: CellFormat,
   rows: number,
   cellAt: (row: number) => unknown,
   pacer: Pacer,

@@ -11,7 +11,7 @@ import {
   wholeNumber,
 } from '../core/options';
 import type { DateOrder } from './dates';
-import type { Reading } from './frame';
+import type { CellFormat } from './frame';
 
 export type ColumnType = 'number' | 'text' | 'boolean' | 'date';
 
@@ -59,7 +59,7 @@ export interface BatchOptions extends ReadOptions {
   /** Columns to give in `verbatim` as well, whether or not they are in `columns`. */
   verbatim?: readonly string[];
   /** By column name: how to read the cells, in place of a guess from the file's other rows. */
-  readings?: Readonly<Record<string, Reading>>;
+  readings?: Readonly<Record<string, CellFormat>>;
 }
 
 const TYPES: unknown[] = ['number', 'text', 'boolean', 'date'] satisfies ColumnType[];
@@ -110,7 +110,7 @@ export function checkReadOptions(options: CheckedOptions): void {
 }
 
 /** The reading given for a column, if any, under the caller's own options, which win. */
-export function givenReading(name: string, options: BatchOptions): Reading | undefined {
+export function givenReading(name: string, options: BatchOptions): CellFormat | undefined {
   const { readings, decimal, dateOrder, missing } = options;
   if (!readings) return undefined;
   const key = Object.hasOwn(readings, name)

@@ -4,7 +4,7 @@ import type { Warning } from '../core/errors';
 import { counted, show, showList } from '../core/text/show';
 import { areStrays, MISSING } from './cells';
 import { convertColumn, mapLevels } from './convert';
-import type { Column, Reading, TextColumn } from './frame';
+import type { CellFormat, Column, TextColumn } from './frame';
 import { sortLabels } from './labels';
 import type { Pacer } from './pace';
 import { commonestSpellings } from './spellings';
@@ -20,7 +20,7 @@ export type Role = 'feature' | 'quantity' | 'target' | 'names' | 'table';
 /** Plain data, so that it can be sent to Spark's tasks. */
 export type Retyping =
   | { type: 'text'; spellings: Map<string, string> }
-  | { type: Fit['type']; reading: Reading; warning?: Warning };
+  | { type: Fit['type']; reading: CellFormat; warning?: Warning };
 
 export interface Verdict {
   retyping?: Retyping;
@@ -77,7 +77,7 @@ function typedVerdict(
   name: string,
   { fits, decimal }: TextSurvey,
   role: Role,
-  given: Reading,
+  given: CellFormat,
 ): Verdict | undefined {
   const isLikely = (fit: Fit): number => Number(!!decimal && fit.reading.decimal === decimal);
   const [fit, next] = fits
@@ -97,7 +97,7 @@ function typedVerdict(
   // Where the other mark or order fits as well, the cells settle neither.
   const isSettled = next?.rows !== fit.rows || isLikely(fit) > 0;
   if (!isSettled && fit.isTwofold && (fit.type === 'date' || fit.hasCommas)) return { recheck };
-  const reading: Reading = {
+  const reading: CellFormat = {
     decimal: given.decimal,
     dateOrder: given.dateOrder,
     ...(isSettled && fit.reading),
@@ -110,7 +110,12 @@ function typedVerdict(
 }
 
 /** `given` is what the caller said of the cells. */
-export function judgeText(name: string, survey: TextSurvey, role: Role, given: Reading): Verdict {
+export function judgeText(
+  name: string,
+  survey: TextSurvey,
+  role: Role,
+  given: CellFormat,
+): Verdict {
   const typed = role === 'names' ? undefined : typedVerdict(name, survey, role, given);
   if (typed?.retyping || role === 'table' || !survey.counts) return typed ?? {};
   const spellings = commonestSpellings(survey.counts);

@@ -2,7 +2,7 @@
 // in any order, so that a table is read alike in one process and over Spark's partitions.
 import { isMissingCell, parseCell } from './cells';
 import { parseDate, parsePeriod, utcOffset } from './dates';
-import type { NumericColumn, Reading, TextColumn } from './frame';
+import type { CellFormat, NumericColumn, TextColumn } from './frame';
 import type { Pacer } from './pace';
 import { MAX_DETECTED_CLASSES } from './task';
 import { countTexts, isCode, MAX_EXAMINED } from './text-warnings';
@@ -13,7 +13,7 @@ const MAX_REFUSED = 1000;
 /** How well one way of reading fits the cells. */
 export interface Fit {
   type: NumericColumn['type'];
-  reading: Reading;
+  reading: CellFormat;
   /** The rows that it reads, and their distinct values up to one more than a target's classes. */
   rows: number;
   values: Set<number>;
@@ -34,11 +34,11 @@ export interface TextSurvey {
   counts?: Map<string, number>;
   fits: (Fit | undefined)[];
   /** The decimal mark that the file's other columns suggest. */
-  decimal?: Reading['decimal'];
+  decimal?: CellFormat['decimal'];
 }
 
-function emptyFits({ decimal, dateOrder }: Reading): Fit[] {
-  const ways: [Fit['type'], Reading][] = [
+function emptyFits({ decimal, dateOrder }: CellFormat): Fit[] {
+  const ways: [Fit['type'], CellFormat][] = [
     ['number', { decimal: decimal ?? '.' }],
     ['number', { decimal: decimal ?? ',' }],
     ['date', { dateOrder: dateOrder ?? 'dmy' }],
@@ -90,7 +90,7 @@ function addCell(fits: (Fit | undefined)[], cell: string, rows: number): void {
 /** `given` is what the caller said of the cells. */
 export async function surveyText(
   column: TextColumn,
-  given: Reading,
+  given: CellFormat,
   pacer: Pacer,
 ): Promise<TextSurvey> {
   const counts = countTexts(column, Infinity);

@@ -2,14 +2,14 @@
 import type { Warning } from '../core/errors';
 import { show } from '../core/text/show';
 import { misfitMessage, numericMarkers, parseCell } from './cells';
-import type { Column, NumericColumn, Reading } from './frame';
+import type { CellFormat, Column, NumericColumn } from './frame';
 import { dateOfNumber } from './number-dates';
 import { type BatchOptions, givenReading } from './options';
 
 type NumericType = NumericColumn['type'];
 
 /** The column's given reading; or else the options', under which a number declared a date is one. */
-export function readingFor(name: string, options: BatchOptions): Reading {
+export function readingFor(name: string, options: BatchOptions): CellFormat {
   const { decimal, dateOrder, missing } = options;
   return givenReading(name, options) ?? { decimal, dateOrder, missing, dateUnit: 'any' };
 }
@@ -22,7 +22,7 @@ function hasOtherUnit({ values }: NumericColumn): boolean {
 /** The column with the part of `reading` that bears on it. `hadNumbers` is about its cells. */
 export function withReading<Read extends Column>(
   column: Read,
-  { decimal, dateOrder, dateUnit, missing, clock, localTime }: Reading,
+  { decimal, dateOrder, dateUnit, missing, clock, localTime }: CellFormat,
   hadNumbers = false,
 ): Read {
   const { type } = column;
@@ -30,7 +30,7 @@ export function withReading<Read extends Column>(
     const values = column.values.map((value) => dateOfNumber(value) ?? NaN);
     return withReading({ ...column, values }, { dateOrder, missing });
   }
-  const reading: Reading = {
+  const reading: CellFormat = {
     ...column.reading,
     ...(decimal && type === 'number' && { decimal }),
     ...(dateOrder && type === 'date' && { dateOrder }),
@@ -50,7 +50,7 @@ export interface ValueReader {
   any(cell: unknown): number | undefined;
 }
 
-export function valueReader(type: NumericType, reading: Reading): ValueReader {
+export function valueReader(type: NumericType, reading: CellFormat): ValueReader {
   const marked = numericMarkers(reading);
   const text = (cell: string): number | undefined => parseCell(cell, type, reading);
   const number = (cell: number): number | undefined => {
@@ -68,7 +68,7 @@ export function valueReader(type: NumericType, reading: Reading): ValueReader {
 }
 
 /** A number as text that `reading` takes for the same number. */
-export function spellNumber(value: number, { decimal }: Reading): string {
+export function spellNumber(value: number, { decimal }: CellFormat): string {
   return decimal === ',' ? String(value).replace('.', ',') : String(value);
 }
 
@@ -76,7 +76,7 @@ export function misfitValueMessage(
   name: string,
   type: NumericType,
   cell: unknown,
-  reading: Reading = {},
+  reading: CellFormat = {},
 ): string {
   if (reading.localTime && typeof cell !== 'string') {
     return (

@@ -1,5 +1,5 @@
 // How a model reads each of its columns in new rows.
-import type { Reading } from '../data/frame';
+import type { CellFormat } from '../data/frame';
 import type { ColumnType } from '../data/options';
 import { readingFor } from '../data/values';
 import { Categories } from './categories';
@@ -11,7 +11,7 @@ export interface InputColumn {
   name: string;
   type: ColumnType;
   /** Undefined where the model does not know, and so the reader guesses. */
-  reading?: Reading;
+  reading?: CellFormat;
   /** Of text. */
   categories?: Categories;
   /** Whether any text is as expected as any other. */
@@ -65,7 +65,7 @@ export function typeToRead(
 }
 
 /** The model's reading, under what the caller says of the new rows. Markers of both count. */
-export function readingToUse({ name, reading }: InputColumn, read: FormatOptions = {}): Reading {
+export function readingToUse({ name, reading }: InputColumn, read: FormatOptions = {}): CellFormat {
   if (!reading) return readingFor(name, read);
   const { decimal = reading.decimal, dateOrder = reading.dateOrder, missing } = read;
   return {

@@ -5,7 +5,7 @@ import { type EngineModel, predict } from '../core/native/engine';
 import type { RunOptions } from '../core/options';
 import { show, showList } from '../core/text/show';
 import { findColumn, takeRows } from '../data/columns';
-import type { Frame, Reading } from '../data/frame';
+import type { CellFormat, Frame } from '../data/frame';
 import { type GroupLabel, groupRows } from '../data/groups';
 import type { ColumnType } from '../data/options';
 import { Pacer } from '../data/pace';
@@ -39,7 +39,7 @@ export interface Predictor {
   /** Shared by all of the parts. */
   schema: Schema;
   /** The column that routes each row to its part. Without it there is one part. */
-  by?: { name: string; type: ColumnType; reading?: Reading };
+  by?: { name: string; type: ColumnType; reading?: CellFormat };
   parts: GroupModel[];
   warnings: Warning[];
   /** First saved in format 1: its readers guess, and a category matches only as it was spelt. */

@@ -14,7 +14,7 @@ import {
 } from '../cells';
 import { type Selection, selectColumns } from '../columns';
 import { dropLevels, expandLevels, parseLevels } from '../convert';
-import type { Column, NumericColumn, Reading, TextColumn } from '../frame';
+import type { CellFormat, Column, NumericColumn, TextColumn } from '../frame';
 import type { BatchOptions } from '../options';
 import { Pacer } from '../pace';
 import { type Dialect, parseError } from './dialect';
@@ -68,7 +68,7 @@ export class ColumnMaker {
   }
 
   /** What a column's reading or the options say about its cells. */
-  private known({ index }: Selection): Reading {
+  private known({ index }: Selection): CellFormat {
     return this.dialect.traits[index].given ?? this.options;
   }
 
@@ -164,7 +164,7 @@ export class ColumnMaker {
   }
 
   /** A point that nothing in the file speaks for is not worth remembering. */
-  private decimalOf({ index }: Selection): Reading['decimal'] {
+  private decimalOf({ index }: Selection): CellFormat['decimal'] {
     const { mark } = this.dialect.traits[index];
     return mark >= Mark.comma ? ',' : mark === Mark.point ? '.' : undefined;
   }
@@ -190,7 +190,7 @@ export class ColumnMaker {
 }
 
 /** A column's `reading`, without what is unsettled. */
-function readingOf(reading: Reading): { reading?: Reading } {
+function readingOf(reading: CellFormat): { reading?: CellFormat } {
   const settled = Object.entries(reading).filter(([, value]) => value !== undefined);
   return settled.length > 0 ? { reading: Object.fromEntries(settled) } : {};
 }

@@ -5,7 +5,7 @@ import { isMissingCell, MISSING } from '../cells';
 import { distinctNames } from '../columns';
 import { type BatchOptions, givenReading, type ReadOptions } from '../options';
 import { detectEscape, type Escaping } from './escape';
-import { type Escape, Reading, type SampleRow, sampleRows } from './native';
+import { DecimalMarks, type Escape, type SampleRow, sampleRows } from './native';
 import {
   agreement,
   areNumbered,
@@ -89,7 +89,7 @@ function splitHead(
     !lone.rows.some(({ fault }) => fault) &&
     lone.rows.every((row, at) =>
       at === 0
-        ? !/[,\t|]/.test(row.cells[0]) && row.readings === Reading.none
+        ? !/[,\t|]/.test(row.cells[0]) && row.readings === DecimalMarks.none
         : row.cells.length === 1 && (isNumberAt(row, 0) || MISSING.includes(row.cells[0])),
     );
   if (isOneColumn && best.separator === ',' && best.score > 0) return lone;
@@ -171,7 +171,7 @@ export async function detectDialect(source: ByteSource, options: BatchOptions): 
   if (top.fault) throw parseError(source, top.line, top.fault);
   const first =
     options.header !== false && lacksRowName(top, rest)
-      ? { ...top, cells: ['', ...top.cells], readings: Reading.none + top.readings }
+      ? { ...top, cells: ['', ...top.cells], readings: DecimalMarks.none + top.readings }
       : top;
   const isMissing = (cell: string): boolean => isMissingCell(cell, options);
   const filledIn = (some: SampleRow[], index: number): SampleRow[] =>

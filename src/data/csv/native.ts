@@ -5,7 +5,7 @@ import { nativeJob } from '../../core/native/job';
 export interface SampleRow {
   line: number;
   cells: string[];
-  /** A Reading for each cell. */
+  /** One of DecimalMarks for each cell. */
   readings: string;
   /** For each cell, `q` if it was quoted, else `-`. */
   quoted: string;
@@ -14,7 +14,7 @@ export interface SampleRow {
 }
 
 /** The decimal marks with which a cell is a number. */
-export const Reading = { none: 'n', point: 'p', comma: 'c', either: 'e', same: 's' } as const;
+export const DecimalMarks = { none: 'n', point: 'p', comma: 'c', either: 'e', same: 's' } as const;
 
 /** A category is text in which the `missingInText` are missing values, unless they are quoted. */
 export const Mode = { skip: 0, number: 1, text: 2, category: 3 } as const;

@@ -1,7 +1,7 @@
 // Finds the table among a file's first rows: its titles, its header and its width.
 import { parseNumber, parseTrueOrFalse } from '../cells';
 import { isDateInSomeOrder, parsePeriod } from '../dates';
-import { Reading, type SampleRow } from './native';
+import { DecimalMarks, type SampleRow } from './native';
 
 const MAX_TITLES = 50;
 
@@ -10,7 +10,7 @@ export function isMostly<Item>(items: Item[], holds: (item: Item) => boolean): b
 }
 
 export function isNumberAt({ readings }: SampleRow, index: number): boolean {
-  return index < readings.length && readings[index] !== Reading.none;
+  return index < readings.length && readings[index] !== DecimalMarks.none;
 }
 
 export function isDateOrBoolean(cell = ''): boolean {

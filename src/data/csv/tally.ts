@@ -3,7 +3,7 @@ import { show } from '../../core/text/show';
 import { areStrays, isMissingCell, misfitMessage, parseTrueOrFalse } from '../cells';
 import type { Selection } from '../columns';
 import { type DateOrder, isDateInSomeOrder, parseDate, utcOffset } from '../dates';
-import type { NumericColumn, Reading, TextColumn } from '../frame';
+import type { CellFormat, NumericColumn, TextColumn } from '../frame';
 import { parseNumberDate } from '../number-dates';
 import type { Pacer } from '../pace';
 
@@ -58,7 +58,7 @@ export class Tally {
   async add(
     { codes, levels }: TextColumn,
     lines: Float64Array,
-    reading: Reading,
+    reading: CellFormat,
     pacer: Pacer,
   ): Promise<void> {
     const counts = new Float64Array(levels.length);

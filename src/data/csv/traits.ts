@@ -1,9 +1,9 @@
 // How each column is written, as told by the first rows. They alone decide, so that every way of
 // reading a file gives the same values in one pass; a later cell that disagrees is an error.
 import { Mark, MISSING_IN_TEXT } from '../cells';
-import type { Reading as Spelling } from '../frame';
+import type { CellFormat } from '../frame';
 import type { ReadOptions } from '../options';
-import { Reading, type SampleRow } from './native';
+import { DecimalMarks, type SampleRow } from './native';
 import { isDateOrBoolean, isMostly, isNumberAt } from './rows';
 
 export interface Traits {
@@ -14,19 +14,19 @@ export interface Traits {
   /** The markers of a missing value among text, where not the usual ones. */
   missingInText?: readonly string[];
   /** The reading that the column was given, which leaves nothing to guess. */
-  given?: Spelling;
+  given?: CellFormat;
 }
 
 function provenMark(rows: SampleRow[], index: number): string | undefined {
   const count = (reading: string): number =>
     rows.filter(({ readings }) => readings[index] === reading).length;
-  const [points, commas] = [count(Reading.point), count(Reading.comma)];
+  const [points, commas] = [count(DecimalMarks.point), count(DecimalMarks.comma)];
   if (points + commas === 0) return undefined;
   return commas > points ? ',' : '.';
 }
 
 /** Where a reading has no mark, the file's is only likely, so that no cell has two values. */
-function givenMark({ decimal }: Spelling, guessed: number): number {
+function givenMark({ decimal }: CellFormat, guessed: number): number {
   if (decimal) return decimal === ',' ? Mark.comma : Mark.point;
   return guessed >= Mark.comma ? Mark.likelyComma : Mark.likelyPoint;
 }
@@ -35,7 +35,7 @@ function givenMark({ decimal }: Spelling, guessed: number): number {
 export function columnTraits(
   body: SampleRow[][],
   { decimal, missing }: ReadOptions,
-  readings: (Spelling | undefined)[],
+  readings: (CellFormat | undefined)[],
 ): Traits[] {
   const wordy = body.map((rows, index) => isMostly(rows, (row) => !isNumberAt(row, index)));
   const proven = body.map(

@@ -69,7 +69,7 @@ function readError(path: string, format: string, cause: unknown): FoldraceError 
   return new FoldraceError('PARSE_ERROR', text, { cause });
 }
 
-class Reading {
+class ColumnarScan {
   private readonly selections: Selection[];
 
   constructor(
@@ -189,7 +189,7 @@ export function columnarReader(format: string, openTable: Opener): ColumnarReade
   async function* using<Item>(
     path: string,
     options: ReadOptions,
-    use: (table: ColumnarTable, reading: () => Reading) => AsyncIterable<Item> | Item[],
+    use: (table: ColumnarTable, reading: () => ColumnarScan) => AsyncIterable<Item> | Item[],
   ): AsyncGenerator<Item> {
     let file: BinaryFile | undefined;
     try {
@@ -197,7 +197,7 @@ export function columnarReader(format: string, openTable: Opener): ColumnarReade
       file = opened;
       const pacer = new Pacer(options.signal);
       const table = await openTable(opened, pacer);
-      yield* use(table, () => new Reading(opened, table, options, pacer));
+      yield* use(table, () => new ColumnarScan(opened, table, options, pacer));
     } catch (cause) {
       throw readError(path, format, cause);
     } finally {

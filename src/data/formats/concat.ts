@@ -1,7 +1,7 @@
 import type { Warning } from '../../core/errors';
 import { allocateFloat64 } from '../../core/native/addon';
 import { Levels } from '../convert';
-import type { Column, Frame, Reading } from '../frame';
+import type { CellFormat, Column, Frame } from '../frame';
 import type { ColumnType } from '../options';
 import type { Pacer } from '../pace';
 
@@ -38,7 +38,7 @@ function joinedReading(pieces: Column[]): Pick<Column, 'reading'> {
   const known = pieces
     .flatMap(({ reading }) => Object.entries(reading ?? {}))
     .filter(([, value]) => value !== undefined);
-  return known.length > 0 ? { reading: Object.fromEntries(known.reverse()) as Reading } : {};
+  return known.length > 0 ? { reading: Object.fromEntries(known.reverse()) as CellFormat } : {};
 }
 
 /** One or more frames that agree in names and types, end to end. */

@@ -5,7 +5,7 @@ import { Mark, parseNumber } from '../cells';
 import type { Dialect } from '../csv/dialect';
 import type { Traits } from '../csv/traits';
 import { type DateOrder, parseDate } from '../dates';
-import type { Reading } from '../frame';
+import type { CellFormat } from '../frame';
 import { type BatchOptions, givenReading } from '../options';
 import { withTable } from './index';
 
@@ -126,7 +126,7 @@ async function commonReadings(
   parts: CsvPart[],
   options: BatchOptions,
   warnings: Warning[],
-): Promise<Record<string, Reading>> {
+): Promise<Record<string, CellFormat>> {
   const columns = new Map<string, Traits[]>();
   for (const { dialect } of parts) {
     for (const [at, name] of dialect.names.entries()) {
@@ -139,7 +139,7 @@ async function commonReadings(
   );
   const undecided = options.dateOrder ? [] : mayBeDates.map(([name]) => name);
   const orders = await dateOrders(parts, undecided, options);
-  const readings: [string, Reading][] = [];
+  const readings: [string, CellFormat][] = [];
   for (const [name, all] of columns) {
     if (all[0].given) continue;
     const marks = distinct(all.filter(({ wordy }) => !wordy).map(({ mark }) => mark));

@@ -14,7 +14,7 @@ import {
 import { distinctNames, type Selection, selectColumns } from '../columns';
 import { textColumn } from '../convert';
 import { utcOffset } from '../dates';
-import type { Batch, Column, Reading } from '../frame';
+import type { Batch, CellFormat, Column } from '../frame';
 import type { BatchOptions, ColumnType, ReadOptions } from '../options';
 import { Pacer } from '../pace';
 import { misfitValueMessage, readingFor, spellNumber, valueReader, withReading } from '../values';
@@ -38,7 +38,7 @@ interface Survey {
 }
 
 /** A string means what it would as a quoted cell of a CSV file. */
-function meaningOf(cell: unknown, reading: Reading, keepText = false): keyof TypeCounts {
+function meaningOf(cell: unknown, reading: CellFormat, keepText = false): keyof TypeCounts {
   const { missing = MISSING, decimal } = reading;
   if (typeof cell === 'number') return 'number';
   if (typeof cell === 'boolean') return 'boolean';

@@ -8,7 +8,7 @@ import type { ByteSource } from '../bytes/source';
 import { parseNumber } from '../cells';
 import { type Selection, selectColumns } from '../columns';
 import { openCsv } from '../csv/scan';
-import type { Column, Frame, Reading } from '../frame';
+import type { CellFormat, Column, Frame } from '../frame';
 import { type BatchOptions, type ColumnType, givenReading, type ReadOptions } from '../options';
 import { Pacer } from '../pace';
 import { csvTable } from './csv';
@@ -150,7 +150,7 @@ export async function xlsxTable(
     const kept = selectColumns(dialect.names, { columns: options.verbatim ?? [] });
     const types: [string, ColumnType][] = [];
     const spellings: Spelling[] = [];
-    const readings: [string, Reading][] = [];
+    const readings: [string, CellFormat][] = [];
     const unspelt = new Set<string>();
     const pacer = new Pacer(options.signal);
     for (const column of [...kept, ...selected]) {

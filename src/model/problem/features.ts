@@ -2,7 +2,7 @@ import { FoldraceError, transferredError } from '../../core/errors';
 import { allocateFloat64, allocateInt32, isShared } from '../../core/native/addon';
 import type { EngineFeature } from '../../core/native/engine';
 import { findColumn, withUsedLevels } from '../../data/columns';
-import type { Column, Frame, Reading, TextColumn } from '../../data/frame';
+import type { CellFormat, Column, Frame, TextColumn } from '../../data/frame';
 import { sortLabels } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
 import { type Pacer, ROWS_PER_TURN } from '../../data/pace';
@@ -15,7 +15,7 @@ export interface Feature {
   /** The sorted categories of a text column. */
   levels?: string[];
   /** How the training cells were spelt. Without it, the reader of new rows guesses. */
-  reading?: Reading;
+  reading?: CellFormat;
   /** Whether the engine is given the cells themselves, for their n-grams. Free text has no levels. */
   ngrams?: true;
   /** Of a code or an address, whose levels are these parts of its cells. */

@@ -5,7 +5,7 @@ import type { EngineData } from '../../core/native/engine';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
 import { findColumn, takeRows } from '../../data/columns';
-import type { Column, Frame, Reading } from '../../data/frame';
+import type { CellFormat, Column, Frame } from '../../data/frame';
 import { isDeclared, loadWithIdentities } from '../../data/identity';
 import type { Label } from '../../data/labels';
 import type { Data } from '../../data/load';
@@ -33,7 +33,7 @@ export interface Schema {
   target: string;
   targetType: ColumnType;
   /** How the target's cells were spelt. */
-  targetReading?: Reading;
+  targetReading?: CellFormat;
   /** Sorted; empty in regression. */
   classes: Label[];
   /** The index of the positive class, where there are two. */

@@ -2,7 +2,7 @@
 
 import type { Warning } from '../../core/errors';
 import { isRecord, isTextList } from '../../core/options';
-import type { Reading } from '../../data/frame';
+import type { CellFormat } from '../../data/frame';
 import type { Label } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
 import { METRICS, type MetricName } from '../../metrics/catalog';
@@ -87,7 +87,7 @@ function label(value: unknown, field: string): Label {
   return read;
 }
 
-function readingOf(value: unknown): Reading {
+function readingOf(value: unknown): CellFormat {
   const { decimal, dateOrder, dateUnit, missing, clock, localTime } = record(value, 'reading');
   expect(
     [clock, localTime].every((flag) => flag === undefined || flag === true),
@@ -110,7 +110,7 @@ function readingOf(value: unknown): Reading {
 function column(
   value: unknown,
   field: string,
-): { name: string; type: ColumnType; reading?: Reading } {
+): { name: string; type: ColumnType; reading?: CellFormat } {
   const { name, type, reading } = record(value, field);
   expect(typeof name === 'string', field);
   expect(type === 'number' || type === 'text' || type === 'boolean' || type === 'date', field);

@@ -5,7 +5,7 @@ import type { EngineFeature } from '../../../core/native/engine';
 import { hashRows, rankValues } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { takeRows, withUsedLevels } from '../../../data/columns';
-import type { Batch, Column, Frame, Reading } from '../../../data/frame';
+import type { Batch, CellFormat, Column, Frame } from '../../../data/frame';
 import { holdsNames } from '../../../data/identity';
 import type { ColumnType } from '../../../data/options';
 import { Pacer } from '../../../data/pace';
@@ -31,7 +31,7 @@ export interface Dealing {
 export interface ColumnOutline {
   name: string;
   type: ColumnType;
-  reading?: Reading;
+  reading?: CellFormat;
   /** Where a value was first seen. Until then the type is in doubt. */
   seenIn?: string;
   /** Whether its numbers cannot stand for the cells as they were written. */
