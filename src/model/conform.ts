@@ -7,9 +7,9 @@ import { dateUnitWarning, valueReader } from '../data/values';
 import type { Categories } from './categories';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
 import type { PredictOptions } from './inputs';
+import { addColumn, addWarnings, type InputMismatches } from './mismatches';
 import type { Predictor } from './predictor';
 import { hasMissing, isEmpty, isMissing } from './problem/rows';
-import { addColumn, addWarnings, type Surprises } from './surprises';
 
 /** Each level as the category that it means. Unknown ones stay as they are. */
 export async function respell(
@@ -90,13 +90,13 @@ async function countEmptyRows(inputs: Column[], rows: number, pacer: Pacer): Pro
 export async function conform<Rows extends Frame>(
   predictor: Predictor,
   frame: Rows,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   options: PredictOptions,
 ): Promise<Rows> {
   const pacer = new Pacer(options.signal);
   const byName = new Map(frame.columns.map((column) => [column.name, column]));
-  surprises.rows += frame.rows;
-  addWarnings(surprises, frame.warnings);
+  mismatches.rows += frame.rows;
+  addWarnings(mismatches, frame.warnings);
   for (const input of inputColumns(predictor)) {
     const { name, type } = input;
     const given = byName.get(name) ?? findColumn(frame, name, 'a feature');
@@ -104,16 +104,16 @@ export async function conform<Rows extends Frame>(
     // Under the model's name, since two that differ only in letter case may share a column.
     if (given.name === name || column !== given) byName.set(name, { ...column, name });
     const isText = type === 'text';
-    addColumn(surprises, name, {
+    addColumn(mismatches, name, {
       hasValues: unknown > 0 || !isEmpty(column),
       unknown,
       examples,
       isText,
     });
     const doubt = input.reading ? undefined : dateUnitWarning(given);
-    if (doubt) addWarnings(surprises, [doubt]);
+    if (doubt) addWarnings(mismatches, [doubt]);
   }
   const inputs = inputColumns(predictor).flatMap(({ name }) => byName.get(name) ?? []);
-  surprises.emptyRows += await countEmptyRows(inputs, frame.rows, pacer);
+  mismatches.emptyRows += await countEmptyRows(inputs, frame.rows, pacer);
   return { ...frame, columns: [...byName.values()] };
 }

@@ -7,9 +7,9 @@ import { type Data, readFrame } from '../data/load';
 import { type BatchOptions, checkReadOptions } from '../data/options';
 import { conform } from './conform';
 import { type InputColumn, inputColumns, readingToUse, typeToRead } from './input-columns';
+import { noMismatches, reportMismatches } from './mismatches';
 import type { Predictor } from './predictor';
 import { type FormatOptions, PROBLEM_RULES } from './problem/options';
-import { noSurprises, reportSurprises } from './surprises';
 
 export interface PredictOptions extends RunOptions {
   /** Where the new rows are written otherwise than the training rows were. */
@@ -78,9 +78,9 @@ export async function loadInputs(
   data: Data,
   options: PredictOptions,
 ): Promise<Frame> {
-  const surprises = noSurprises();
+  const mismatches = noMismatches();
   const source = await readInputs(predictor, data, options);
-  const frame = await conform(predictor, source, surprises, options);
-  reportSurprises(predictor, surprises, options.onWarning);
+  const frame = await conform(predictor, source, mismatches, options);
+  reportMismatches(predictor, mismatches, options.onWarning);
   return frame;
 }

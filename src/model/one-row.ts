@@ -10,9 +10,9 @@ import type { Label } from '../data/labels';
 import { asRecord, kindOf, notACell, textOf } from '../data/objects';
 import { type ValueReader, valueReader } from '../data/values';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
+import { columnWarning } from './mismatches';
 import { decide, type Predictor, partOf } from './predictor';
 import { categoryOf, codesOf, MAX_TEXT_LENGTH } from './problem/features';
-import { columnWarning } from './surprises';
 
 export interface RowPrediction<Prediction extends Label = Label> {
   prediction: Prediction;

@@ -6,10 +6,10 @@ import { takeRows } from '../data/columns';
 import { rocAuc } from '../metrics/from-scores';
 import { tuneThreshold } from '../metrics/threshold';
 import { conform } from '../model/conform';
+import { noMismatches } from '../model/mismatches';
 import { type Predictor, predictFrame } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
 import { take } from '../model/problem/subset';
-import { noSurprises } from '../model/surprises';
 import type { Result } from './comparison';
 import type { Parts } from './parts';
 import type { Search } from './search';
@@ -38,7 +38,7 @@ export async function positiveScores(
   rows: Uint32Array,
   { signal, threads }: RunOptions,
 ): Promise<Float64Array> {
-  const inputs = await conform(fitted, takeRows(frame, rows), noSurprises(), { signal, threads });
+  const inputs = await conform(fitted, takeRows(frame, rows), noMismatches(), { signal, threads });
   const { values } = await predictFrame(fitted, inputs, { signal, threads });
   return values.filter((_, at) => at % 2 === fitted.schema.positive);
 }

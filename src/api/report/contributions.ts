@@ -6,9 +6,9 @@ import { labelOf } from '../../data/groups';
 import type { Label } from '../../data/labels';
 import { conform } from '../../model/conform';
 import { type Explanation, explainFrame } from '../../model/explain';
+import { noMismatches } from '../../model/mismatches';
 import type { Predictor } from '../../model/predictor';
 import { categoryOf, codesOf, type Feature } from '../../model/problem/features';
-import { noSurprises } from '../../model/surprises';
 import type { Cells, Contributions, Effect } from '../../report/html/content';
 import { evenlySpaced, rounded, shortened } from './thinning';
 
@@ -101,7 +101,7 @@ export async function contributionsOf(
 ): Promise<Contributions> {
   const rows = evenlySpaced(tested.rows, most);
   const sample = takeRows(tested, Uint32Array.from(rows));
-  const frame = await conform(predictor, sample, noSurprises(), { signal });
+  const frame = await conform(predictor, sample, noMismatches(), { signal });
   const explanation = await explainFrame(predictor, frame, { signal, threads });
   const labels = explanation.outputs ?? [null];
   const outputs = labels.flatMap((label, output) =>

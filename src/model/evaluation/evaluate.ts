@@ -13,9 +13,9 @@ import { type ConfusionMatrix, toConfusion } from '../../metrics/from-labels';
 import { metricsOf } from '../../metrics/ranking';
 import { rankColumn } from '../../splits/ranks';
 import { requireTimes } from '../../splits/time-series';
+import { mismatchWarnings, noMismatches } from '../mismatches';
 import { type Predictor, predictFrame } from '../predictor';
 import type { Schema } from '../problem/problem';
-import { noSurprises, surpriseWarnings } from '../surprises';
 import { type Clusters, type Estimates, estimateScores } from './estimate';
 import { LABELLED_RULES, type LabelledOptions, readActual } from './truth';
 
@@ -134,11 +134,11 @@ export async function evaluateFrame(
 ): Promise<EvaluationData> {
   const { schema } = predictor;
   const { bootstrap = 1000, seed = 0, group, time } = options;
-  const surprises = noSurprises();
+  const mismatches = noMismatches();
   const { labelled, frame, actual, warnings } = await readActual(
     predictor,
     source,
-    surprises,
+    mismatches,
     options,
   );
   // Not from `frame`, where the categories that the model has not seen are all missing values.
@@ -152,6 +152,6 @@ export async function evaluateFrame(
     bootstrap,
     resampled: group !== undefined ? 'groups' : time !== undefined ? 'blocks of time' : 'rows',
   });
-  evaluation.warnings.unshift(...warnings, ...surpriseWarnings(surprises));
+  evaluation.warnings.unshift(...warnings, ...mismatchWarnings(mismatches));
   return evaluation;
 }

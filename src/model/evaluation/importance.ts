@@ -12,10 +12,10 @@ import { Pacer } from '../../data/pace';
 import { METRICS, type MetricName } from '../../metrics/catalog';
 import { rankingMetric } from '../../metrics/ranking';
 import { NumpyRandom } from '../../splits/random';
+import { noMismatches, reportMismatches } from '../mismatches';
 import { decide, type GroupModel, type Predicted, type Predictor, partOf } from '../predictor';
 import { encodeFeatures } from '../problem/features';
 import type { Schema } from '../problem/problem';
-import { noSurprises, reportSurprises } from '../surprises';
 import { estimateScores } from './estimate';
 import {
   type Actual,
@@ -154,9 +154,9 @@ export async function importanceOfFrame(
   const metric = rankingMetric(options.metric, schema.task);
   const pacer = new Pacer(options.signal);
   const random = new NumpyRandom(seed, pacer);
-  const surprises = noSurprises();
-  const labelled = await readActual(predictor, source, surprises, options);
-  reportSurprises(predictor, surprises, options.onWarning);
+  const mismatches = noMismatches();
+  const labelled = await readActual(predictor, source, mismatches, options);
+  reportMismatches(predictor, mismatches, options.onWarning);
   const { frame, actual } = await sampleRows(
     labelled.frame,
     labelled.actual,

@@ -16,12 +16,12 @@ import { Categories } from '../categories';
 import { conform, respell } from '../conform';
 import { type InputColumn, readingToUse, targetInput } from '../input-columns';
 import { inputNames, inputOptions, PREDICT_RULES, type PredictOptions } from '../inputs';
+import type { InputMismatches } from '../mismatches';
 import type { Predictor } from '../predictor';
 import { PROBLEM_RULES } from '../problem/options';
 import type { Schema } from '../problem/problem';
 import { checkedWeights, labelledRows } from '../problem/rows';
 import { distinctLabels, finiteValues } from '../problem/target';
-import type { Surprises } from '../surprises';
 
 export interface LabelledOptions extends PredictOptions {
   /** A column of row weights. */
@@ -133,7 +133,7 @@ export async function targetValues(
 export async function readActual(
   predictor: Predictor,
   source: Frame,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   options: LabelledOptions,
 ): Promise<{ labelled: Frame; frame: Frame; actual: Actual; warnings: Warning[] }> {
   const { schema } = predictor;
@@ -151,7 +151,7 @@ export async function readActual(
       : checkedWeights(findColumn(frame, weight, 'the weight'), kept);
   return {
     labelled: frame,
-    frame: await conform(predictor, frame, surprises, options),
+    frame: await conform(predictor, frame, mismatches, options),
     actual: { target, weights },
     warnings,
   };

@@ -15,9 +15,9 @@ import type { FrameWriter } from '../../data/write/writer';
 import { conform } from '../conform';
 import { EXPLAIN_RULES, type ExplainOptions, explainFrame, loadBackground } from '../explain';
 import { hasHeader, inputNames, inputOptions, type PredictOptions } from '../inputs';
+import { type InputMismatches, noMismatches, reportMismatches } from '../mismatches';
 import { type Predicted, type Predictor, predictFrame } from '../predictor';
 import type { Schema } from '../problem/problem';
-import { noSurprises, reportSurprises, type Surprises } from '../surprises';
 import { oneAhead } from './ahead';
 import { reasonColumns } from './reasons';
 
@@ -89,13 +89,13 @@ export function emptyOutputs(predictor: Predictor, { explain = 0 }: Scoring): Co
 async function* scoreBatches(
   predictor: Predictor,
   batches: AsyncIterable<Batch>,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   options: Scoring,
 ): AsyncGenerator<Frame> {
   const { explain, background } = options;
   for await (const batch of batches) {
     const { rows, verbatim } = batch;
-    const frame = await conform(predictor, batch, surprises, options);
+    const frame = await conform(predictor, batch, mismatches, options);
     const predicted = await predictFrame(predictor, frame, options);
     const outputs = outputColumns(predictor.schema, rows, predicted);
     if (explain)
@@ -134,10 +134,10 @@ export function scoringOptions(
 export function scored(
   predictor: Predictor,
   batches: AsyncGenerator<Batch>,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   options: Scoring,
 ): AsyncGenerator<Frame> {
-  return oneAhead(scoreBatches(predictor, oneAhead(batches), surprises, options));
+  return oneAhead(scoreBatches(predictor, oneAhead(batches), mismatches, options));
 }
 
 /** Writes a row for each row of the file, in order, and closes `writer`. */
@@ -148,17 +148,17 @@ export async function scoreFile(
   options: ScoreOptions = {},
 ): Promise<void> {
   checkOptions(options, SCORE_RULES);
-  const surprises = noSurprises();
+  const mismatches = noMismatches();
   const scoring = { ...options, ...(await scoringOf(predictor, options)) } as Scoring;
   await withTable(path, { ...options.read, signal: options.signal }, async (table) => {
     const read = { ...options.read, header: await hasHeader(predictor, table, options) };
     const names = await table.names({ ...read, signal: options.signal });
     const batches = table.batches(scoringOptions(predictor, names, { ...options, read }));
-    for await (const frame of scored(predictor, batches, surprises, scoring))
+    for await (const frame of scored(predictor, batches, mismatches, scoring))
       await writer.write(frame);
   });
   await writer.close();
-  reportSurprises(predictor, surprises, options.onWarning);
+  reportMismatches(predictor, mismatches, options.onWarning);
 }
 
 export interface PredictFileOptions

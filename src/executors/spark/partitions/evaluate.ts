@@ -7,16 +7,16 @@ import {
   soleThreshold,
 } from '../../../model/evaluation/evaluate';
 import { labelledColumns } from '../../../model/evaluation/truth';
+import {
+  type InputMismatches,
+  mismatchWarnings,
+  noMismatches,
+  sumMismatches,
+} from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
 import { checkedWeights, missingTargetWarning, noTargetError } from '../../../model/problem/rows';
 import { loadPredictor } from '../../../model/saved/load';
-import {
-  noSurprises,
-  type Surprises,
-  sumSurprises,
-  surpriseWarnings,
-} from '../../../model/surprises';
 import type { Cluster, MapTask } from '../cluster';
 import { Crew } from '../crew/crew';
 import type { CrewTask } from '../crew/member';
@@ -34,13 +34,13 @@ interface Shared {
 
 interface Facts {
   missingTargets: number;
-  surprises: Surprises;
+  mismatches: InputMismatches;
   hasWeight: boolean;
 }
 
 const mergeFacts = (first: Facts, second: Facts): Facts => ({
   missingTargets: first.missingTargets + second.missingTargets,
-  surprises: sumSurprises([first.surprises, second.surprises]),
+  mismatches: sumMismatches([first.mismatches, second.mismatches]),
   hasWeight: first.hasWeight || second.hasWeight,
 });
 
@@ -52,11 +52,11 @@ export const predictRows: MapTask<Shared & { crew: CrewPlan }, SourceInput> = as
   const predictor = await loadPredictor(model);
   let turn = 0;
   for await (const batch of sourceBatches(reader, input, { ...reading, threads })) {
-    const surprises = noSurprises();
-    const scored = await predictLabelled(predictor, batch, surprises, { ...options, threads });
+    const mismatches = noMismatches();
+    const scored = await predictLabelled(predictor, batch, mismatches, { ...options, threads });
     const facts = {
-      missingTargets: batch.rows - surprises.rows,
-      surprises,
+      missingTargets: batch.rows - mismatches.rows,
+      mismatches,
       hasWeight: scored?.weights?.some((weight) => weight > 0) ?? false,
     };
     const piece: Piece<Facts> = { order: [index, turn++], facts, cells: [scored] };
@@ -75,7 +75,7 @@ export const scorePredictions: CrewTask<Schema, undefined, Pooled & { facts?: Fa
     schema,
     pieces.flatMap((piece) => piece.cell<Scored | undefined>(0) ?? []),
   );
-  const none = { missingTargets: 0, surprises: noSurprises(), hasWeight: false };
+  const none = { missingTargets: 0, mismatches: noMismatches(), hasWeight: false };
   return {
     ...pooled,
     facts: await member.reduce(
@@ -112,12 +112,12 @@ export async function evaluatePartitioned(
       schema,
     ),
   );
-  const { missingTargets, surprises, hasWeight } = facts;
-  if (surprises.rows === 0) throw noTargetError(schema.target, missingTargets);
+  const { missingTargets, mismatches, hasWeight } = facts;
+  if (mismatches.rows === 0) throw noTargetError(schema.target, missingTargets);
   if (weight !== undefined && !hasWeight)
     checkedWeights({ name: weight, type: 'number', values: Float64Array.of(0) });
-  const evaluation = evaluationOf(schema, pooled, soleThreshold(predictor), surprises.rows);
+  const evaluation = evaluationOf(schema, pooled, soleThreshold(predictor), mismatches.rows);
   const skipped = missingTargets > 0 ? [missingTargetWarning(schema.target, missingTargets)] : [];
-  evaluation.warnings.unshift(...skipped, ...surpriseWarnings(surprises));
+  evaluation.warnings.unshift(...skipped, ...mismatchWarnings(mismatches));
   return evaluation;
 }

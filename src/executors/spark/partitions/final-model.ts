@@ -1,9 +1,9 @@
 // After a search over partitions: fits the chosen candidate, picks its threshold and scores the holdout.
 import type { GroupLabel } from '../../../data/groups';
+import { type InputMismatches, mismatchWarnings } from '../../../model/mismatches';
 import type { GroupModel } from '../../../model/predictor';
 import { loadEngines } from '../../../model/saved/load';
 import { toEngineSingle } from '../../../model/specs/for-engine';
-import { type Surprises, surpriseWarnings } from '../../../model/surprises';
 import { chosenResult, requireSuccess } from '../../../search/conclude';
 import type { PartPlan } from '../../../search/parts';
 import type { TrainOptions } from '../../../search/train-options';
@@ -66,13 +66,13 @@ export async function fitFinalModel(
 
   let holdout: Findings['holdout'] = null;
   if (parts.holdout.rows > 0) {
-    const pooled = await crew.ask<Pooled & { surprises: Surprises }>(
+    const pooled = await crew.ask<Pooled & { mismatches: InputMismatches }>(
       `${TASKS}#scoreTrial`,
       learning,
       trialOn(division.holdout, threshold),
     );
     holdout = evaluationOf(schema, pooled, threshold, parts.holdout.rows);
-    holdout.warnings.unshift(...surpriseWarnings(pooled.surprises));
+    holdout.warnings.unshift(...mismatchWarnings(pooled.mismatches));
   }
   const { bytes, warning } = refit ? await fitOn([...division.train, ...division.holdout]) : first;
   if (warning) comparison.warnings.push({ code: 'NOT_CONVERGED', message: `${model}: ${warning}` });

@@ -16,13 +16,13 @@ import { Pacer } from '../../../data/pace';
 import { metricsOf } from '../../../metrics/ranking';
 import type { ThresholdSpec } from '../../../metrics/threshold';
 import { targetValues } from '../../../model/evaluation/truth';
+import { type InputMismatches, noMismatches, sumMismatches } from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import { encodeFeatures } from '../../../model/problem/features';
 import type { Schema } from '../../../model/problem/problem';
 import { weightsIn } from '../../../model/problem/rows';
 import { loadEngines } from '../../../model/saved/load';
 import type { Candidate } from '../../../model/specs/candidates';
-import { noSurprises, type Surprises, sumSurprises } from '../../../model/surprises';
 import type { CrewTask, Member } from '../crew/member';
 import { withScratchFile } from '../crew/spool';
 import { type Labelling, labelledFrames, someRows } from './frames';
@@ -223,7 +223,7 @@ async function predictTrial(
   learning: Learning,
   trial: Trial,
   member: Member<never>,
-  surprises: Surprises,
+  mismatches: InputMismatches,
 ): Promise<Scored[]> {
   const { schema, weight } = learning;
   const { bytes, candidate, threshold } = trial;
@@ -237,7 +237,7 @@ async function predictTrial(
   for await (const rows of labelledFrames(learning, member)) {
     if (rows.group !== trial.group) continue;
     const { frame } = someRows(rows, chooseRows(rows.keys, 1, rows.ranks, trial.roles));
-    const scored = await predictLabelled(predictor, frame, surprises, {
+    const scored = await predictLabelled(predictor, frame, mismatches, {
       weight,
       threads: member.threads,
     });
@@ -254,20 +254,20 @@ export const tuneTrial: CrewTask<Learning, Trial & { spec: ThresholdSpec }, Tune
   pooledThreshold(
     member,
     learning.schema,
-    await predictTrial(learning, trial, member, noSurprises()),
+    await predictTrial(learning, trial, member, noMismatches()),
     trial.spec,
   );
 
-export const scoreTrial: CrewTask<Learning, Trial, Pooled & { surprises?: Surprises }> = async (
-  learning,
-  trial,
-  member,
-) => {
-  const own = noSurprises();
+export const scoreTrial: CrewTask<
+  Learning,
+  Trial,
+  Pooled & { mismatches?: InputMismatches }
+> = async (learning, trial, member) => {
+  const own = noMismatches();
   const pooled = await pooledScores(
     member,
     learning.schema,
     await predictTrial(learning, trial, member, own),
   );
-  return { ...pooled, surprises: await member.reduce(own, (...both) => sumSurprises(both)) };
+  return { ...pooled, mismatches: await member.reduce(own, (...both) => sumMismatches(both)) };
 };

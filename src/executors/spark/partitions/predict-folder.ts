@@ -19,6 +19,13 @@ import {
 } from '../../../data/write/partitioned';
 import { writeEmptyPart } from '../../../data/write/write-table';
 import { hasHeader } from '../../../model/inputs';
+import {
+  addWarnings,
+  type InputMismatches,
+  noMismatches,
+  reportMismatches,
+  sumMismatches,
+} from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import { loadPredictor } from '../../../model/saved/load';
 import {
@@ -28,13 +35,6 @@ import {
   scoringOf,
   scoringOptions,
 } from '../../../model/scoring/score-file';
-import {
-  addWarnings,
-  noSurprises,
-  reportSurprises,
-  type Surprises,
-  sumSurprises,
-} from '../../../model/surprises';
 import type { Cluster, MapTask } from '../cluster';
 import { modelBytes } from './shipped-model';
 import { openFolder, type Reader, sourceBatches } from './source';
@@ -50,7 +50,7 @@ interface Request extends Pick<PartitionOptions, 'partitionBy' | 'extension'> {
 
 interface Written {
   rows: number;
-  surprises: Surprises;
+  mismatches: InputMismatches;
   paths: string[];
   /** The output's columns, where the part has no rows. */
   empty?: Frame;
@@ -71,10 +71,10 @@ export const predictPart: MapTask<Request, Part> = async (
   requireSeen([staged], request.out, 'an executor does not see its folder');
   const partName = `part-${String(index).padStart(5, '0')}`;
   const writer = new PartitionedWriter(staged, { partitionBy, extension, partName });
-  const written: Written = { rows: 0, surprises: noSurprises(), paths: [] };
+  const written: Written = { rows: 0, mismatches: noMismatches(), paths: [] };
   try {
     const batches = sourceBatches(reader, part, { ...reading, threads });
-    for await (const frame of scored(predictor, batches, written.surprises, {
+    for await (const frame of scored(predictor, batches, written.mismatches, {
       ...request.scoring,
       read,
       threads,
@@ -155,8 +155,8 @@ export async function predictFolder(
     if (empty && written.every(({ rows }) => rows === 0))
       await writeEmptyPart(staged, extension, empty);
     if (signal?.aborted) throw abortError(signal);
-    const met = sumSurprises(written.map(({ surprises }) => surprises));
+    const met = sumMismatches(written.map(({ mismatches }) => mismatches));
     addWarnings(met, layout.warnings);
-    reportSurprises(predictor, met, options.onWarning);
+    reportMismatches(predictor, met, options.onWarning);
   });
 }

@@ -5,6 +5,12 @@ import { toArrow } from '../../../data/arrow/to-arrow';
 import { distinctNames, findName } from '../../../data/columns';
 import type { BatchOptions } from '../../../data/options';
 import { Pacer } from '../../../data/pace';
+import {
+  type InputMismatches,
+  noMismatches,
+  reportMismatches,
+  sumMismatches,
+} from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import { loadPredictor } from '../../../model/saved/load';
 import {
@@ -15,12 +21,6 @@ import {
   scoringOf,
   scoringOptions,
 } from '../../../model/scoring/score-file';
-import {
-  noSurprises,
-  reportSurprises,
-  type Surprises,
-  sumSurprises,
-} from '../../../model/surprises';
 import type { ArrowBatches, Cluster, MapTask, TableInputs } from '../cluster';
 import { modelBytes } from './shipped-model';
 import { inputsOf, openSource, type Reader, sourceBatches } from './source';
@@ -41,11 +41,11 @@ export const predictBatches: MapTask<Shared, ArrowBatches> = async (
 ) => {
   const { tableToIPC }: typeof import('apache-arrow') = require('apache-arrow');
   const predictor = await loadPredictor(model);
-  const surprises = noSurprises();
+  const mismatches = noMismatches();
   const batches = sourceBatches(reader, input, { ...reading, threads });
-  for await (const frame of scored(predictor, batches, surprises, { ...scoring, threads }))
+  for await (const frame of scored(predictor, batches, mismatches, { ...scoring, threads }))
     await emit(tableToIPC(await toArrow(frame, new Pacer()), 'stream'));
-  await emit(surprises);
+  await emit(mismatches);
 };
 
 /** A path is one on a disk that every machine shares. */
@@ -79,7 +79,7 @@ export async function predictUrl(
     scoring,
     model: await modelBytes(predictor),
   };
-  const met = await cluster.run<Surprises>(
+  const met = await cluster.run<InputMismatches>(
     {
       shared,
       inputs: inputsOf(source, reading) as TableInputs,
@@ -97,5 +97,5 @@ export async function predictUrl(
     },
     { signal },
   );
-  reportSurprises(predictor, sumSurprises(met), options.onWarning);
+  reportMismatches(predictor, sumMismatches(met), options.onWarning);
 }

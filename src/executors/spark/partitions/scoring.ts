@@ -17,10 +17,10 @@ import {
   targetColumn,
   targetValues,
 } from '../../../model/evaluation/truth';
+import type { InputMismatches } from '../../../model/mismatches';
 import { type Predicted, type Predictor, predictFrame } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
 import { isEmpty, labelledRows, weightsIn } from '../../../model/problem/rows';
-import type { Surprises } from '../../../model/surprises';
 import type { Member } from '../crew/member';
 
 /** Some rows' targets and predictions. */
@@ -106,7 +106,7 @@ export async function pooledThreshold(
 export async function predictLabelled(
   predictor: Predictor,
   all: Frame,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   options: LabelledOptions,
 ): Promise<Scored | undefined> {
   const pacer = new Pacer();
@@ -122,7 +122,7 @@ export async function predictLabelled(
       weight === undefined ? undefined : weightsIn(findColumn(frame, weight, 'the weight'), kept),
     ...(await predictFrame(
       predictor,
-      await conform(predictor, frame, surprises, options),
+      await conform(predictor, frame, mismatches, options),
       options,
     )),
   };

@@ -4,7 +4,7 @@ import { counted, show } from '../core/text/show';
 import { sortLabels } from '../data/labels';
 import type { Predictor } from './predictor';
 
-export interface ColumnSurprises {
+export interface ColumnMismatches {
   /** Whether any row had a value. */
   hasValues: boolean;
   /** The rows whose value the model does not know, and the first few such values. */
@@ -15,25 +15,25 @@ export interface ColumnSurprises {
 }
 
 /** Plain data, so that Spark's tasks can send theirs. */
-export interface Surprises {
+export interface InputMismatches {
   rows: number;
   /** Those in which every input is missing. */
   emptyRows: number;
-  columns: Map<string, ColumnSurprises>;
+  columns: Map<string, ColumnMismatches>;
   /** The reader's, by message. */
   warnings: Map<string, Warning>;
 }
 
 const EXAMPLES = 3;
 
-export const noSurprises = (): Surprises => ({
+export const noMismatches = (): InputMismatches => ({
   rows: 0,
   emptyRows: 0,
   columns: new Map(),
   warnings: new Map(),
 });
 
-export function addColumn({ columns }: Surprises, name: string, own: ColumnSurprises): void {
+export function addColumn({ columns }: InputMismatches, name: string, own: ColumnMismatches): void {
   const sum = columns.get(name);
   columns.set(name, {
     hasValues: own.hasValues || sum?.hasValues === true,
@@ -47,12 +47,12 @@ export function addColumn({ columns }: Surprises, name: string, own: ColumnSurpr
   });
 }
 
-export function addWarnings(total: Surprises, warnings: Iterable<Warning> = []): void {
+export function addWarnings(total: InputMismatches, warnings: Iterable<Warning> = []): void {
   for (const warning of warnings) total.warnings.set(warning.message, warning);
 }
 
-export function sumSurprises(parts: Surprises[]): Surprises {
-  const total = noSurprises();
+export function sumMismatches(parts: InputMismatches[]): InputMismatches {
+  const total = noMismatches();
   for (const { rows, emptyRows, columns, warnings } of parts) {
     total.emptyRows += emptyRows;
     total.rows += rows;
@@ -64,7 +64,7 @@ export function sumSurprises(parts: Surprises[]): Surprises {
 
 export function columnWarning(
   name: string,
-  { hasValues, unknown, examples, isText }: ColumnSurprises,
+  { hasValues, unknown, examples, isText }: ColumnMismatches,
   rows: number,
 ): Warning | undefined {
   if (rows > 0 && !hasValues) {
@@ -84,7 +84,12 @@ export function columnWarning(
   };
 }
 
-export function surpriseWarnings({ rows, emptyRows, columns, warnings }: Surprises): Warning[] {
+export function mismatchWarnings({
+  rows,
+  emptyRows,
+  columns,
+  warnings,
+}: InputMismatches): Warning[] {
   const message = `${emptyRows} of ${counted(rows, 'row')} had no value in any of the model's columns, and were predicted all the same.`;
   return [
     ...warnings.values(),
@@ -101,12 +106,12 @@ const REMEMBERED = 1000;
 const emitted = new WeakMap<Predictor, Set<string>>();
 
 /** Gives each warning to `onWarning`; without one, to the process, once for each model. */
-export function reportSurprises(
+export function reportMismatches(
   predictor: Predictor,
-  surprises: Surprises,
+  mismatches: InputMismatches,
   onWarning?: (warning: Warning) => void,
 ): void {
-  for (const warning of surpriseWarnings(surprises)) {
+  for (const warning of mismatchWarnings(mismatches)) {
     if (onWarning) {
       onWarning(warning);
       continue;
