@@ -1,7 +1,7 @@
 import { checkedLater, checkOptions, type Rules } from '../core/options';
 import { findColumn } from '../data/columns';
 import type { Frame } from '../data/frame';
-import { loadWithIdentities } from '../data/identity';
+import { loadWithRoles } from '../data/identity';
 import type { Data } from '../data/load';
 import { PROBLEM_RULES, type ProblemOptions } from '../model/problem/options';
 import { groupColumns, labelRows, type Ordering } from '../model/problem/problem';
@@ -34,7 +34,7 @@ function loadDivided(
   const { target, task, read, signal } = options;
   const groups = groupColumns([divider], options);
   const times = divider === undefined || groups.length > 0 ? [] : [divider];
-  return loadWithIdentities(data, { ...read, signal }, { target, task, groups, times });
+  return loadWithRoles(data, { ...read, signal }, { target, task, groups, times });
 }
 
 /**

@@ -17,8 +17,8 @@ import { judgeText, type Role, retype, retypingWarnings } from './retype';
 import { MAX_DETECTED_CLASSES, mayBeClasses, type Task } from './task';
 import { surveyText } from './text-survey';
 
-/** The columns whose values may be names. */
-export interface Identities {
+/** What the columns are for, which decides whether their values may be names. */
+export interface ColumnRoles {
   /** It holds names unless the task is regression. */
   target?: string;
   task?: Task;
@@ -29,7 +29,7 @@ export interface Identities {
   times?: readonly string[];
 }
 
-export function roleOf(name: string, { target, task, implied, groups, times }: Identities): Role {
+export function roleOf(name: string, { target, task, implied, groups, times }: ColumnRoles): Role {
   const isAmong = (names: readonly string[] = []): boolean => placeOf(names, name) >= 0;
   if (isAmong(groups)) return 'names';
   if (isAmong(times)) return 'quantity';
@@ -118,7 +118,7 @@ class IdentityReader {
   constructor(
     private readonly source: Source,
     private readonly options: BatchOptions,
-    private readonly identities: Identities,
+    private readonly roles: ColumnRoles,
   ) {
     this.pacer = new Pacer(options.signal);
   }
@@ -146,7 +146,7 @@ class IdentityReader {
   }
 
   private isTarget(name: string): boolean {
-    return name.toLowerCase() === this.identities.target?.toLowerCase();
+    return name.toLowerCase() === this.roles.target?.toLowerCase();
   }
 
   private async readAgain(
@@ -163,7 +163,7 @@ class IdentityReader {
   /** Whether only the cells as written can tell what the column holds. */
   private isInDoubt(column: NumericColumn, frame: Frame): boolean {
     const { name, type, values } = column;
-    const { task, implied } = this.identities;
+    const { task, implied } = this.roles;
     const { isTyped } = this.source;
     if (type === 'boolean') return false;
     if (type === 'date') {
@@ -193,7 +193,7 @@ class IdentityReader {
     // A day is the same group however it is spelt, but a month would come back as its first day.
     const staysText =
       read.type === 'date'
-        ? (this.isTarget(name) && this.identities.task === 'classification') ||
+        ? (this.isTarget(name) && this.roles.task === 'classification') ||
           levels.every((level) => MONTH.test(level))
         : areRewritten(levels.map((level, code) => [level, values[code]]));
     return staysText ? written : read;
@@ -249,21 +249,21 @@ export function loadTable(path: string, options: ReadOptions): Promise<Frame> {
 }
 
 /** `loadFrame`, with labels and group ids as they were written. A type that the caller gave stands. */
-export function loadWithIdentities(
+export function loadWithRoles(
   data: Data,
   options: ReadOptions,
-  identities: Identities,
+  roles: ColumnRoles,
 ): Promise<Frame> {
   checkReadOptions(options);
-  const { target, task, implied, groups = [] } = identities;
+  const { target, task, implied, groups = [] } = roles;
   const isQuantity = (task ?? implied) === 'regression';
   const names = [target, ...groups].filter(
     (name): name is string =>
       name !== undefined && !isDeclared(options.types, name) && !(isQuantity && name === target),
   );
   const load = async (source: Source): Promise<Frame> => {
-    const reader = new IdentityReader(source, { ...options, keepText: true }, identities);
-    const role = (name: string): Role => roleOf(name, identities);
+    const reader = new IdentityReader(source, { ...options, keepText: true }, roles);
+    const role = (name: string): Role => roleOf(name, roles);
     return withDateDoubts(await settleText(await reader.load(names), source.read, options, role));
   };
   if (typeof data !== 'string') return load({ read: (own) => readFrame(data, own), isTyped: true });

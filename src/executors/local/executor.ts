@@ -1,7 +1,7 @@
 // Does all of the work in this process, on the engine's threads.
 
 import { describeFrame } from '../../data/describe/describe';
-import { loadWithIdentities } from '../../data/identity';
+import { loadWithRoles } from '../../data/identity';
 import type { WriteFormat } from '../../data/write/formats';
 import { evaluateFrame } from '../../model/evaluation/evaluate';
 import { loadLabelled } from '../../model/evaluation/truth';
@@ -37,11 +37,7 @@ export const localExecutor: Executor = {
   async describe(data, options) {
     const { columns, ignore, read, signal, threads, target, task } = options;
     return describeFrame(
-      await loadWithIdentities(
-        data,
-        { ...read, columns, ignore, signal, threads },
-        { target, task },
-      ),
+      await loadWithRoles(data, { ...read, columns, ignore, signal, threads }, { target, task }),
       options,
     );
   },

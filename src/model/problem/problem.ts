@@ -6,7 +6,7 @@ import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
 import { findColumn, takeRows } from '../../data/columns';
 import type { CellFormat, Column, Frame } from '../../data/frame';
-import { isDeclared, loadWithIdentities } from '../../data/identity';
+import { isDeclared, loadWithRoles } from '../../data/identity';
 import type { Label } from '../../data/labels';
 import type { Data } from '../../data/load';
 import type { ColumnType } from '../../data/options';
@@ -94,7 +94,7 @@ export function loadColumns(
   if (ignore?.includes(target))
     throw invalidOption(`The target ${show(target)} is also in \`ignore\`.`);
   const groups = groupColumns(others, options);
-  return loadWithIdentities(
+  return loadWithRoles(
     data,
     {
       ...read,
