@@ -57,7 +57,7 @@ function grownFor(spec: FamilySpec, rows: number): FamilySpec {
 }
 
 /** The same model with less noise in it. */
-function steadier(spec: FamilySpec): FamilySpec {
+function bagged(spec: FamilySpec): FamilySpec {
   const averages = findLearner(spec.model).settings.some(({ name }) => name === 'networks');
   return averages ? { ...spec, networks: 4 } : scaled(spec, 2.5);
 }
@@ -143,7 +143,7 @@ function portfolioSet(
     lineup.offer(spec, Math.min(budget / 4, left), index === 0 ? 0 : 0.05);
   }
   if (effort === 'best') {
-    for (const spec of [...PORTFOLIO.map(steadier), ...drawFamilies(DRAWS, seed)])
+    for (const spec of [...PORTFOLIO.map(bagged), ...drawFamilies(DRAWS, seed)])
       lineup.offer(grown(spec), budget * 0.75, 0.05);
   }
   const candidates = lineup.families.flatMap((family) => family.candidates);
