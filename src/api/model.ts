@@ -191,7 +191,7 @@ export class FittedModel implements Model {
   #scoreRow?: (row: object) => RowPrediction;
 
   constructor(predictor: Predictor) {
-    const { schema, by, parts, warnings, format1 } = predictor;
+    const { schema, by, parts, warnings } = predictor;
     this.#predictor = predictor;
     this.model = by ? 'by-group' : parts[0].candidate.model;
     this.params = by ? {} : structuredClone(parts[0].candidate.params);
@@ -211,7 +211,6 @@ export class FittedModel implements Model {
           schema,
           parts: [{ ...part, group: null }],
           warnings: [],
-          format1,
         }),
       }));
     Object.assign(

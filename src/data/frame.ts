@@ -15,6 +15,8 @@ export interface CellFormat {
   clock?: true;
   /** Set where a date is the time on its own place's clock, whatever its offset from UTC. */
   localTime?: true;
+  /** Set where a category matches only as it was spelt, and each file decides whether NA is one. */
+  exact?: true;
   /** The cells that mean a missing value, besides an empty one, where not the usual ones. */
   missing?: readonly string[];
 }

@@ -18,15 +18,18 @@ export interface InputColumn {
   isFreeText?: boolean;
 }
 
-function inputColumn(
-  { name, type, levels = [], reading, ngrams, parts }: Feature,
-  format1?: true,
-): InputColumn {
+function inputColumn({ name, type, levels = [], reading, ngrams, parts }: Feature): InputColumn {
   if (type !== 'text') return { name, type, reading };
-  const categories = new Categories(parts ? [] : levels, reading?.missing, format1);
+  const categories = new Categories(parts ? [] : levels, reading?.missing, reading?.exact);
   // The reader keeps every word, and the categories say which are missing values: NA may be a region.
   const isFreeText = parts !== undefined || (ngrams && levels.length === 0);
-  return { name, type, categories, isFreeText, reading: format1 ? undefined : { missing: [] } };
+  return {
+    name,
+    type,
+    categories,
+    isFreeText,
+    reading: reading?.exact ? undefined : { missing: [] },
+  };
 }
 
 const inputs = new WeakMap<Predictor, InputColumn[]>();
@@ -35,21 +38,21 @@ const inputs = new WeakMap<Predictor, InputColumn[]>();
 export function inputColumns(predictor: Predictor): InputColumn[] {
   let columns = inputs.get(predictor);
   if (!columns) {
-    const { schema, by, parts, format1 } = predictor;
+    const { schema, by, parts } = predictor;
     const described = [...schema.features];
     if (by && !described.some(({ name }) => name === by.name)) {
       const levels = parts.flatMap(({ group }) => (typeof group === 'string' ? [group] : []));
       described.push({ ...by, levels });
     }
-    columns = described.map((column) => inputColumn(column, format1));
+    columns = described.map(inputColumn);
     inputs.set(predictor, columns);
   }
   return columns;
 }
 
-export function targetInput({ schema, format1 }: Predictor): InputColumn {
+export function targetInput({ schema }: Predictor): InputColumn {
   const { target: name, targetType: type, targetReading: reading, classes } = schema;
-  return inputColumn({ name, type, reading, levels: classes.map(String) }, format1);
+  return inputColumn({ name, type, reading, levels: classes.map(String) });
 }
 
 /** The type to read a column as: the caller's, where it can be turned into the model's. */

@@ -34,7 +34,7 @@ export function inputOptions(
   const inputs = [...others, ...inputColumns(predictor)];
   const types = Object.fromEntries(inputs.map((input) => [input.name, typeToRead(input, read)]));
   const options = { ...read, signal, threads, columns: Object.keys(types), types };
-  if (predictor.format1) return options;
+  if (!inputs.some(({ reading }) => reading)) return options;
   // The caller's markers go into each reading, since as an option they would replace the model's.
   const known = inputs.filter(({ reading }) => reading || read?.missing);
   const readings = Object.fromEntries(

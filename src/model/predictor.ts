@@ -42,8 +42,6 @@ export interface Predictor {
   by?: { name: string; type: ColumnType; reading?: CellFormat };
   parts: GroupModel[];
   warnings: Warning[];
-  /** First saved in format 1: its readers guess, and a category matches only as it was spelt. */
-  format1?: true;
 }
 
 export interface Predicted {

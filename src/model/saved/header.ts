@@ -29,7 +29,7 @@ function spell(value: Label | null): unknown {
   return value;
 }
 
-export function writeHeader({ schema, by, parts, warnings, format1 }: Predictor): string {
+export function writeHeader({ schema, by, parts, warnings }: Predictor): string {
   return JSON.stringify({
     task: schema.task,
     target: { name: schema.target, type: schema.targetType, reading: schema.targetReading },
@@ -44,7 +44,6 @@ export function writeHeader({ schema, by, parts, warnings, format1 }: Predictor)
       parts,
     })),
     by: by && { name: by.name, type: by.type, reading: by.reading },
-    format1,
     parts: parts.map(({ candidate, threshold, group, scores }) => ({
       model: candidate.model,
       params: candidate.params,
@@ -88,9 +87,12 @@ function label(value: unknown, field: string): Label {
 }
 
 function readingOf(value: unknown): CellFormat {
-  const { decimal, dateOrder, dateUnit, missing, clock, localTime } = record(value, 'reading');
+  const { decimal, dateOrder, dateUnit, missing, clock, localTime, exact } = record(
+    value,
+    'reading',
+  );
   expect(
-    [clock, localTime].every((flag) => flag === undefined || flag === true),
+    [clock, localTime, exact].every((flag) => flag === undefined || flag === true),
     'reading',
   );
   expect(decimal === undefined || decimal === '.' || decimal === ',', 'reading');
@@ -103,6 +105,7 @@ function readingOf(value: unknown): CellFormat {
     ...(dateUnit && { dateUnit }),
     ...(clock === true && { clock }),
     ...(localTime === true && { localTime }),
+    ...(exact === true && { exact }),
     ...(missing && { missing }),
   };
 }
@@ -232,12 +235,25 @@ function headerOf(header: Record<string, unknown>): Header {
   return { schema, by, parts, warnings };
 }
 
+/** Format 1 kept no readings, and its models take no other spelling of a category. */
+function fromFormat1({ schema, by, ...header }: Header): Header {
+  const readingFor = (type: ColumnType): { reading?: CellFormat } =>
+    type === 'text' ? { reading: { exact: true } } : {};
+  const features = schema.features.map((each) => ({ ...each, ...readingFor(each.type) }));
+  return {
+    ...header,
+    schema: { ...schema, features, targetReading: readingFor(schema.targetType).reading },
+    ...(by && { by: { ...by, ...readingFor(by.type) } }),
+  };
+}
+
 export function readHeader(name: string, text: string, version: number): Header {
   try {
     const fields = record(JSON.parse(text), 'header');
     expect(fields.format1 === undefined || fields.format1 === true, 'format1');
     const header = headerOf(fields);
-    return version === 1 || fields.format1 ? { ...header, format1: true } : header;
+    // Format 2 marked a model of format 1 that was saved again.
+    return version === 1 || fields.format1 ? fromFormat1(header) : header;
   } catch (error) {
     if (error instanceof BadField) throw damaged(name, `its \`${error.message}\` is invalid`);
     throw error instanceof SyntaxError ? damaged(name, 'its header is not JSON') : error;
