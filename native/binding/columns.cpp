@@ -1,0 +1,226 @@
+// The addon's side of src/core/native/columns.ts, which says what each operation does.
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "base/key_index.h"
+#include "base/sort.h"
+#include "binding/arrays.h"
+#include "binding/job.h"
+#include "binding/module.h"
+#include "binding/values.h"
+
+namespace foldrace::binding {
+namespace {
+
+using Info = const Napi::CallbackInfo&;
+
+// Integers have all bits set, which is -1 where they have a sign.
+template <class T>
+constexpr T kMissing =
+    std::is_floating_point_v<T> ? std::numeric_limits<T>::quiet_NaN() : static_cast<T>(-1);
+
+bool isPresent(double value) { return !std::isnan(value); }
+bool isPresent(uint32_t code) { return code != kMissing<uint32_t>; }
+
+// Calls `body` with a column's numbers, or else its codes.
+template <class Body>
+auto withCells(const Napi::Value& cells, const Body& body) {
+  return cells.As<Napi::TypedArray>().ElementSize() == sizeof(double) ? body(view<double>(cells))
+                                                                      : body(view<uint32_t>(cells));
+}
+
+template <class T>
+Napi::Value finish(Napi::Env env, Buffer<T> buffer) {
+  const size_t length = buffer.size();
+  return toTypedArray(env, std::move(buffer), length);
+}
+
+template <class T>
+Napi::Value gatherAs(const Napi::TypedArray& array, std::span<const uint32_t> rows) {
+  const Napi::Env env = array.Env();
+  const std::span<T> values = view<T>(array);
+  Buffer<uint8_t> bytes(rows.size() * sizeof(T));
+  T* const out = reinterpret_cast<T*>(bytes.data());
+  for (size_t at = 0; at < rows.size(); ++at)
+    out[at] = rows[at] < values.size() ? values[rows[at]] : kMissing<T>;
+  const Napi::ArrayBuffer memory =
+      finish(env, std::move(bytes)).template As<Napi::TypedArray>().ArrayBuffer();
+  napi_value result = nullptr;
+  if (napi_create_typedarray(env, array.TypedArrayType(), rows.size(), memory, 0, &result) !=
+      napi_ok)
+    throw Napi::Error::New(env);
+  return {env, result};
+}
+
+const Export gather("gather", [](Info info) {
+  const auto array = info[0].As<Napi::TypedArray>();
+  const std::span<uint32_t> rows = view<uint32_t>(info[1]);
+  if (array.TypedArrayType() == napi_float64_array) return gatherAs<double>(array, rows);
+  if (array.TypedArrayType() == napi_float32_array) return gatherAs<float>(array, rows);
+  if (array.ElementSize() == 8) return gatherAs<uint64_t>(array, rows);
+  if (array.ElementSize() == 4) return gatherAs<uint32_t>(array, rows);
+  return array.ElementSize() == 2 ? gatherAs<uint16_t>(array, rows)
+                                  : gatherAs<uint8_t>(array, rows);
+});
+
+const Export scatter("scatter", [](Info info) {
+  const std::span<uint32_t> rows = view<uint32_t>(info[1]);
+  return withCells(info[0], [&]<class T>(std::span<T> into) {
+    const std::span<T> values = view<T>(info[2]);
+    const size_t width = values.size() / std::max<size_t>(rows.size(), 1);
+    for (size_t at = 0; at < rows.size(); ++at) {
+      if ((rows[at] + size_t{1}) * width > into.size()) throw Error("INTERNAL", "No such row.");
+      std::copy_n(values.data() + at * width, width, into.data() + rows[at] * width);
+    }
+    return info.Env().Undefined();
+  });
+});
+
+const Export matrixColumn("matrixColumn", [](Info info) {
+  const std::span<double> values = view<double>(info[0]);
+  const size_t width = toSize(info[1]), column = toSize(info[2]);
+  if (column >= width) throw Error("INTERNAL", "No such column.");
+  Buffer<double> out(values.size() / width);
+  for (size_t row = 0; row < out.size(); ++row) out[row] = values[row * width + column];
+  return finish(info.Env(), std::move(out));
+});
+
+const Export countCodes("countCodes", [](Info info) {
+  const std::span<uint32_t> codes = view<uint32_t>(info[0]);
+  Buffer<double> counts(toSize(info[1]), 0);
+  const auto weights = info[2].IsUndefined() ? std::span<double>() : view<double>(info[2]);
+  for (size_t row = 0; row < codes.size(); ++row) {
+    if (codes[row] < counts.size()) counts[codes[row]] += row < weights.size() ? weights[row] : 1;
+  }
+  return finish(info.Env(), std::move(counts));
+});
+
+// A counting sort.
+const Export rowsByCode("rowsByCode", [](Info info) -> Napi::Value {
+  const std::span<uint32_t> codes = view<uint32_t>(info[0]);
+  const size_t size = toSize(info[1]);
+  std::vector<uint32_t> next(size + 1);
+  for (const uint32_t code : codes) {
+    if (code < size) ++next[code + 1];
+  }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Buffer<uint32_t> rows(codes.size());
+  for (uint32_t row = 0; row < codes.size(); ++row)
+    rows[next[std::min<size_t>(codes[row], size)]++] = row;
+  return finish(info.Env(), std::move(rows));
+});
+
+const Export presentRows("presentRows", [](Info info) -> Napi::Value {
+  Buffer<uint8_t> hasValue(toSize(info[1]), 0);
+  for (const Napi::Value& column : toVector(info[0], [](Napi::Value each) { return each; })) {
+    withCells(column, [&](auto cells) {
+      const size_t rows = std::min(cells.size(), hasValue.size());
+      for (size_t row = 0; row < rows; ++row) hasValue[row] |= isPresent(cells[row]);
+    });
+  }
+  Buffer<uint32_t> rows(hasValue.size());
+  size_t count = 0;
+  for (uint32_t row = 0; row < rows.size(); count += hasValue[row++]) rows[count] = row;
+  return toTypedArray(info.Env(), std::move(rows), count);
+});
+
+const Export summarize("summarize", [](Info info) -> Napi::Value {
+  double sum = 0, min = std::numeric_limits<double>::infinity(), max = -min;
+  size_t present = 0;
+  bool areWhole = true;
+  for (const double value : view<double>(info[0])) {
+    if (!isPresent(value)) continue;
+    ++present;
+    sum += value;
+    min = std::min(min, value);
+    max = std::max(max, value);
+    areWhole = areWhole && value - std::trunc(value) == 0;
+  }
+  Napi::Object result = Napi::Object::New(info.Env());
+  result.Set("present", present);
+  result.Set("sum", sum);
+  result.Set("min", min);
+  result.Set("max", max);
+  result.Set("areWhole", areWhole);
+  return result;
+});
+
+const Export binsOf("binsOf", [](Info info) {
+  const std::span<double> values = view<double>(info[0]), edges = view<double>(info[1]);
+  Buffer<int32_t> bins(values.size());
+  for (size_t row = 0; row < values.size(); ++row) {
+    // A binary search without branches, since none could be predicted.
+    size_t bin = 0;
+    for (size_t count = edges.size(); count > 1; count -= count / 2)
+      bin += edges[bin + count / 2] <= values[row] ? count / 2 : 0;
+    bins[row] = static_cast<int32_t>(bin);
+  }
+  return finish(info.Env(), std::move(bins));
+});
+
+struct Distinct {
+  std::vector<double> values;
+  Buffer<int32_t> codes;
+  KeyIndex index;
+
+  // Stops once it has found more than `most`.
+  template <class T>
+  Distinct(std::span<T> cells, double most) : codes(cells.size()) {
+    for (size_t row = 0; row < cells.size() && static_cast<double>(index.size()) <= most; ++row)
+      codes[row] = isPresent(cells[row]) ? static_cast<int32_t>(index.add(keyOf(cells[row]))) : -1;
+    for (const uint64_t key : index.keys()) values.push_back(std::bit_cast<double>(key));
+  }
+
+  // Adding zero makes -0 the same as 0.
+  static uint64_t keyOf(double value) { return std::bit_cast<uint64_t>(value + 0.0); }
+
+  void sort() {
+    sortNumbers(values);
+    std::vector<int32_t> ranks(values.size());
+    for (size_t rank = 0; rank < values.size(); ++rank)
+      ranks[index.find(keyOf(values[rank]))] = static_cast<int32_t>(rank);
+    for (int32_t& code : codes) code = code < 0 ? -1 : ranks[code];
+  }
+
+  Napi::Value release(Napi::Env env) {
+    Napi::Object result = Napi::Object::New(env);
+    result.Set("values", toTypedArray(env, values));
+    result.Set("codes", finish(env, std::move(codes)));
+    return result;
+  }
+};
+
+const Export distinct("distinct", [](Info info) {
+  const double most = info[1].IsNumber() ? toNumber(info[1]) : HUGE_VAL;
+  Distinct found = withCells(info[0], [&](auto cells) { return Distinct(cells, most); });
+  return static_cast<double>(found.values.size()) > most ? info.Env().Undefined()
+                                                         : found.release(info.Env());
+});
+
+const Export sortedDistinct("sortedDistinct", [](Info info) {
+  return withCells(info[0], [&]<class T>(std::span<T>) {
+    return startJob(info[1], [cells = share<T>(info[0])](Context&, const Emit&) -> Message {
+      auto found = std::make_shared<Distinct>(std::span<const T>(cells), HUGE_VAL);
+      found->sort();
+      return [found](Napi::Env env) { return found->release(env); };
+    });
+  });
+});
+
+const Export decideClasses("decideClasses", [](Info info) {
+  const std::span<double> values = view<double>(info[0]);
+  const size_t classes = toSize(info[1]), positive = toSize(info[2]) & 1;
+  const auto threshold =
+      info[3].IsNumber() && classes == 2 ? std::optional(toNumber(info[3])) : std::nullopt;
+  Buffer<int32_t> decisions(classes > 0 ? values.size() / classes : 0);
+  for (size_t row = 0; row < decisions.size(); ++row) {
+    const double* const own = &values[row * classes];
+    decisions[row] = threshold ? (own[positive] >= *threshold ? positive : 1 - positive)
+                               : std::max_element(own, own + classes) - own;
+  }
+  return finish(info.Env(), std::move(decisions));
+});
+
+}  // namespace
+}  // namespace foldrace::binding

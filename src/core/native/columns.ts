@@ -1,0 +1,77 @@
+// Operations on whole columns. Each takes a few milliseconds for a million rows, and returns an
+// array that jobs read without a copy. A missing value is NaN among numbers and -1 among codes.
+import { nativeFunction } from './addon';
+import { nativeJob } from './job';
+
+/** Row numbers, or indices into a table. */
+export type Codes = Int32Array | Uint32Array;
+export type Cells = Float64Array | Codes;
+
+/**
+ * `values[row]` for each of the `rows`, in an array of the same kind. A row that `values` lacks,
+ * such as -1, gives NaN among floats, and all bits set among integers. With a table for `values`
+ * and a column's codes for `rows`, this recodes the column.
+ */
+export const gather = nativeFunction('gather') as <Values extends NodeJS.TypedArray>(
+  values: Values,
+  rows: Codes,
+) => Values;
+
+/** Writes `values` at these rows of `into`. Both are row-major, with the same number of columns. */
+export const scatter = nativeFunction<[into: Cells, rows: Codes, values: Cells], void>('scatter');
+
+/** One column of a row-major matrix. */
+export const matrixColumn = nativeFunction<
+  [values: Float64Array, width: number, column: number],
+  Float64Array
+>('matrixColumn');
+
+/** The number of rows, or their total weight, for each code below `size`. */
+export const countCodes = nativeFunction<
+  [codes: Codes, size: number, weights?: Float64Array],
+  Float64Array
+>('countCodes');
+
+/** All rows, ordered by code and then by row. Those without a code below `size` come last. */
+export const rowsByCode = nativeFunction<[codes: Codes, size: number], Uint32Array>('rowsByCode');
+
+/** The rows in which any of the columns has a value. */
+export const presentRows = nativeFunction<[columns: Cells[], rows: number], Uint32Array>(
+  'presentRows',
+);
+
+/** Of the values that are present. Infinity is no whole number. */
+export const summarize = nativeFunction<
+  [Float64Array],
+  { present: number; sum: number; min: number; max: number; areWhole: boolean }
+>('summarize');
+
+/** For each value, the index of the last of the ascending `edges` that it reaches, or else 0. */
+export const binsOf = nativeFunction<[values: Float64Array, edges: Float64Array], Int32Array>(
+  'binsOf',
+);
+
+export interface Distinct {
+  /** Without the missing value. */
+  values: Float64Array;
+  /** Each row's index into `values`. */
+  codes: Int32Array;
+}
+
+/** In order of first appearance. Undefined where there are more than `most`. */
+export const distinct = nativeFunction('distinct') as {
+  (cells: Cells): Distinct;
+  (cells: Cells, most: number): Distinct | undefined;
+};
+
+/** In ascending order. */
+export const sortedDistinct = nativeJob<Cells, Distinct>('sortedDistinct');
+
+/**
+ * Each row's class, from row-major probabilities: the likeliest, or with a threshold the positive
+ * class from that probability up. Empty where there are no classes.
+ */
+export const decideClasses = nativeFunction<
+  [values: Float64Array, classes: number, positive: number, threshold: number | null],
+  Int32Array
+>('decideClasses');
