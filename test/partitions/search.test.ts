@@ -184,7 +184,7 @@ test('forests score as they do here', async () => {
   }
 });
 
-test('a member that is killed in mid-run changes nothing', async () => {
+test('a worker that is killed in mid-run changes nothing', async () => {
   const options = {
     target: 'y',
     models: [{ model: 'gradient-boosting', trees: [10, 20] }, 'lda'],
@@ -261,7 +261,7 @@ test('a race drops the baseline, and an effort keeps to what can run', async () 
   );
 });
 
-test('members without rows take part all the same, and a candidate fails alone', async () => {
+test('workers without rows take part all the same, and a candidate fails alone', async () => {
   const folder = await writeParts(
     scratch('tiny'),
     Array.from({ length: 60 }, (_, row) => ({ x: row % 2, y: 0.5 + (row % 2) })),

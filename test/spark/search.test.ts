@@ -97,7 +97,7 @@ test('nor does it while boosting across partitions', async () => {
   const onProgress = ({ done }) => done === 1 && killed++ === 0 && killExecutorOf(workers()[0]);
   const disturbed = await train(folder, { ...options, onProgress });
   expect(killed).toBeGreaterThan(0);
-  // An executor that comes late makes a smaller crew, whose sums of scores round differently.
+  // An executor that comes late makes a smaller worker group, whose sums of scores round differently.
   const plain = (training, reviver) => JSON.parse(JSON.stringify(timeless(training)), reviver);
   const near = (_, value) => (typeof value === 'number' ? expect.closeTo(value, 12) : value);
   expect(plain(disturbed)).toEqual(plain(calm, near));

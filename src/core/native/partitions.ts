@@ -20,7 +20,7 @@ export type PeerJob<Request, Result, Event = never> = (
   options: JobOptions<Event | Outgoing>,
 ) => Promise<Result>;
 
-export const openInbox = nativeFunction<[rank: number, size: number], Inbox>('openInbox');
+export const openInbox = nativeFunction<[index: number, size: number], Inbox>('openInbox');
 export const deliver = nativeFunction<[Inbox, from: number, packet: Uint8Array], void>('deliver');
 
 /** A number below 1 for each row, the same for equal rows. Text features must have their `texts`. */

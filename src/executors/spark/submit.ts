@@ -19,7 +19,7 @@ const DEFAULT_CONF = {
   'spark.sql.csv.parser.columnPruning.enabled': 'false',
   // Spark 4 would otherwise refuse Windows-1252.
   'spark.sql.legacy.javaCharsets': 'true',
-  // A crew's tasks wait for each other, so each needs a slot.
+  // A worker group's tasks wait for each other, so each needs a slot.
   'spark.dynamicAllocation.executorAllocationRatio': '1',
   // Arrow's own allocator reserves more address space than spark.executor.pyspark.memory may allow.
   'spark.executorEnv.ARROW_DEFAULT_MEMORY_POOL': 'system',

@@ -1,4 +1,4 @@
-// The one pass over a source: it deals the rows to a crew by a hash of their cells. So copies of a
+// The one pass over a source: it deals the rows to a worker group by a hash of their cells. So copies of a
 // row meet, and nothing that follows depends on how the source was divided.
 import { FoldraceError, type Warning } from '../../../core/errors';
 import type { EngineFeature } from '../../../core/native/engine';
@@ -16,7 +16,7 @@ import { encodeTexts } from '../../../model/problem/features';
 import { isEmpty } from '../../../model/problem/rows';
 import { countKeys, rowsByKey, startsOf } from '../../../splits/rows';
 import type { MapTask } from '../cluster';
-import type { CrewPlan, Piece } from '../crew/protocol';
+import type { Piece, WorkerPlan } from '../worker-group/protocol';
 import { type Reader, type SourceInput, sourceBatches } from './source';
 
 export interface Dealing {
@@ -146,12 +146,12 @@ async function retyped(batch: Batch, { retypings }: Dealing): Promise<Batch> {
   return { ...batch, columns };
 }
 
-export const dealRows: MapTask<Dealing & { crew: CrewPlan }, SourceInput> = async (
+export const dealRows: MapTask<Dealing & { workers: WorkerPlan }, SourceInput> = async (
   dealing,
   input,
   { threads, index, emit },
 ) => {
-  const { reader, columns, identities, crew } = dealing;
+  const { reader, columns, identities, workers } = dealing;
   const place = 'path' in input ? input.path : `partition ${index}`;
   let turn = 0;
   let outline: Outline | undefined;
@@ -168,21 +168,21 @@ export const dealRows: MapTask<Dealing & { crew: CrewPlan }, SourceInput> = asyn
       ...batch.columns,
       ...hashes.map((values): Column => ({ name: '', type: 'number', values })),
     ];
-    const members = rankValues(hashes[0], evenStarts(crew.size));
-    const counts = countKeys(members, crew.size);
-    const order = rowsByKey(members, counts);
-    for (const [member, start] of startsOf(counts).entries()) {
-      if (counts[member] === 0) continue;
+    const owners = rankValues(hashes[0], evenStarts(workers.size));
+    const counts = countKeys(owners, workers.size);
+    const order = rowsByKey(owners, counts);
+    for (const [worker, start] of startsOf(counts).entries()) {
+      if (counts[worker] === 0) continue;
       const own = takeRows(
         { rows, columns: hashed },
-        order.subarray(start, start + counts[member]),
+        order.subarray(start, start + counts[worker]),
       );
       const piece: Piece<PieceFacts> = {
         order: [index, turn++],
         facts: { rows: own.rows },
         cells: own.columns.map(withUsedLevels),
       };
-      await emit(piece, member);
+      await emit(piece, worker);
     }
   }
   if (outline) await emit({ order: [index, turn], facts: { rows: 0, outline }, cells: [] }, 0);

@@ -1,4 +1,4 @@
-// `describe` on a table that no one process loads: the engine's own profile, of all members' rows.
+// `describe` on a table that no one process loads: the engine's own profile, of all workers' rows.
 
 import type { EngineFeatures } from '../../../core/native/engine';
 import { nativeJob } from '../../../core/native/job';
@@ -21,7 +21,7 @@ import { MAX_CLASSES } from '../../../data/task';
 import { type TextCounts, textWarnings } from '../../../data/text-warnings';
 import type { DescribeOptions } from '../../describe-options';
 import type { Cluster } from '../cluster';
-import type { CrewTask, Member } from '../crew/member';
+import type { Worker, WorkerTask } from '../worker-group/worker';
 import { hashesOf } from './deal';
 import { type Dealt, framesOf } from './frames';
 import { openSource } from './source';
@@ -38,17 +38,17 @@ async function textsOf(
   hashes: number[],
   dealt: Dealt,
   name: string,
-  member: Member,
+  worker: Worker,
 ): Promise<string[] | undefined> {
   const wanted = new Set(hashes);
   const own = new Map<number, string>();
-  for await (const { frame } of framesOf(dealt, member, [name])) {
+  for await (const { frame } of framesOf(dealt, worker, [name])) {
     const { levels } = frame.columns[0] as TextColumn;
     for (const [at, hash] of (await levelHashes(levels)).entries())
       if (wanted.has(hash)) own.set(hash, levels[at]);
   }
   const join = (...both: (typeof own)[]): typeof own => new Map(both.flatMap((each) => [...each]));
-  const all = await member.reduce(own, join);
+  const all = await worker.reduce(own, join);
   return all && hashes.map((hash) => all.get(hash) as string);
 }
 
@@ -58,20 +58,20 @@ async function levelHashes(levels: string[]): Promise<Float64Array> {
 }
 
 /** Text is profiled by its hashes. The column that comes back holds only the commonest values. */
-export const profileColumn: CrewTask<
+export const profileColumn: WorkerTask<
   Dealt,
   { place: number; commonest: number },
   [Column, Profile] | undefined
-> = async (dealt, { place, commonest }, member) => {
+> = async (dealt, { place, commonest }, worker) => {
   const { name, type } = dealt.columns[place];
-  const pacer = new Pacer(member.signal);
+  const pacer = new Pacer(worker.signal);
   const frames: Frame[] = [{ rows: 0, columns: [constantColumn(name, 'number', 0)] }];
   for await (const {
     frame: {
       rows,
       columns: [own],
     },
-  } of framesOf(dealt, member, [name])) {
+  } of framesOf(dealt, worker, [name])) {
     frames.push({
       rows,
       columns: [
@@ -82,14 +82,14 @@ export const profileColumn: CrewTask<
     });
   }
   const { rows, columns } = await concatFrames(frames, pacer);
-  const profile = await member.run(profileAcross, {
+  const profile = await worker.run(profileAcross, {
     rows,
     features: [{ values: (columns[0] as NumericColumn).values }],
     commonest,
   });
   if (type !== 'text')
-    return member.rank === 0 ? [constantColumn(name, type, 0), profile] : undefined;
-  const levels = await textsOf(profile.commonestKeys, dealt, name, member);
+    return worker.index === 0 ? [constantColumn(name, type, 0), profile] : undefined;
+  const levels = await textsOf(profile.commonestKeys, dealt, name, worker);
   return (
     levels && [
       { name, type, levels, codes: new Int32Array() },
@@ -123,7 +123,7 @@ export async function describePartitioned(
       for (const [place, { name, type }] of table.dealt.columns.entries()) {
         const isTarget = name === target;
         const commonest = isTarget ? MAX_CLASSES : type === 'text' ? EXAMINED_TEXTS : COMMONEST;
-        const [column, profile] = await table.crew.ask<[Column, Profile]>(
+        const [column, profile] = await table.workers.ask<[Column, Profile]>(
           'executors/spark/partitions/describe#profileColumn',
           table.dealt,
           { place, commonest },

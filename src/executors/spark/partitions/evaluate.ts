@@ -1,5 +1,5 @@
 // `evaluate` on a table that no one process loads. Its rows are predicted where they are read, and
-// only the predictions go to a crew.
+// only the predictions go to a worker group.
 import type { BatchOptions } from '../../../data/options';
 import {
   type EvaluateOptions,
@@ -18,9 +18,9 @@ import type { Schema } from '../../../model/problem/problem';
 import { checkedWeights, missingTargetWarning, noTargetError } from '../../../model/problem/rows';
 import { loadPredictor } from '../../../model/saved/load';
 import type { Cluster, MapTask } from '../cluster';
-import { Crew } from '../crew/crew';
-import type { CrewTask } from '../crew/member';
-import type { CrewPlan, Piece } from '../crew/protocol';
+import type { Piece, WorkerPlan } from '../worker-group/protocol';
+import type { WorkerTask } from '../worker-group/worker';
+import { WorkerGroup } from '../worker-group/worker-group';
 import { evaluationOf, type Pooled, pooledScores, predictLabelled, type Scored } from './scoring';
 import { modelBytes } from './shipped-model';
 import { inputsOf, openSource, type Reader, type SourceInput, sourceBatches } from './source';
@@ -44,8 +44,8 @@ const mergeFacts = (first: Facts, second: Facts): Facts => ({
   hasWeight: first.hasWeight || second.hasWeight,
 });
 
-export const predictRows: MapTask<Shared & { crew: CrewPlan }, SourceInput> = async (
-  { reader, reading, model, options, crew },
+export const predictRows: MapTask<Shared & { workers: WorkerPlan }, SourceInput> = async (
+  { reader, reading, model, options, workers },
   input,
   { threads, index, emit },
 ) => {
@@ -60,25 +60,25 @@ export const predictRows: MapTask<Shared & { crew: CrewPlan }, SourceInput> = as
       hasWeight: scored?.weights?.some((weight) => weight > 0) ?? false,
     };
     const piece: Piece<Facts> = { order: [index, turn++], facts, cells: [scored] };
-    await emit(piece, (index + turn) % crew.size);
+    await emit(piece, (index + turn) % workers.size);
   }
 };
 
-export const scorePredictions: CrewTask<Schema, undefined, Pooled & { facts?: Facts }> = async (
+export const scorePredictions: WorkerTask<Schema, undefined, Pooled & { facts?: Facts }> = async (
   schema,
   _,
-  member,
+  worker,
 ) => {
-  const pieces = member.pieces<Facts>();
+  const pieces = worker.pieces<Facts>();
   const pooled = await pooledScores(
-    member,
+    worker,
     schema,
     pieces.flatMap((piece) => piece.cell<Scored | undefined>(0) ?? []),
   );
   const none = { missingTargets: 0, mismatches: noMismatches(), hasWeight: false };
   return {
     ...pooled,
-    facts: await member.reduce(
+    facts: await worker.reduce(
       pieces.map(({ facts }) => facts).reduce(mergeFacts, none),
       mergeFacts,
     ),
@@ -106,8 +106,8 @@ export async function evaluatePartitioned(
     inputs: inputsOf(source, reading),
     map: 'executors/spark/partitions/evaluate#predictRows',
   } as const;
-  const { facts, ...pooled } = await Crew.with(cluster, job, signal, (crew) =>
-    crew.ask<Pooled & { facts: Facts }>(
+  const { facts, ...pooled } = await WorkerGroup.with(cluster, job, signal, (workers) =>
+    workers.ask<Pooled & { facts: Facts }>(
       'executors/spark/partitions/evaluate#scorePredictions',
       schema,
     ),

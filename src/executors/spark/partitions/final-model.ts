@@ -25,7 +25,7 @@ export async function fitFinalModel(
     board,
     plan: { group, division, parts },
     problem: {
-      table: { crew },
+      table: { workers },
       learning,
     },
   } = search;
@@ -34,7 +34,7 @@ export async function fitFinalModel(
   const { model, params } = chosenResult(comparison);
   const candidate = { model, params };
   const fitOn = (ranks: number[]): Promise<Fit> =>
-    crew.ask<Fit>(`${TASKS}#fit`, learning, {
+    workers.ask<Fit>(`${TASKS}#fit`, learning, {
       ...search.rankSplit(0, ranks),
       group,
       candidate: toEngineSingle(candidate, schema),
@@ -52,11 +52,11 @@ export async function fitFinalModel(
   if (typeof spec !== 'number') {
     const place = board.candidates.findIndex((each) => each.params === params);
     const tuned = await (parts.validation.rows > 0
-      ? crew.ask<Tuned>(`${TASKS}#tuneTrial`, learning, {
+      ? workers.ask<Tuned>(`${TASKS}#tuneTrial`, learning, {
           ...trialOn(division.validation, null),
           spec,
         })
-      : crew.ask<Tuned>(`${TASKS}#tuneOutOfFold`, learning, {
+      : workers.ask<Tuned>(`${TASKS}#tuneOutOfFold`, learning, {
           ...search.request([place], 0, board.splitCount),
           threshold: spec,
         }));
@@ -66,7 +66,7 @@ export async function fitFinalModel(
 
   let holdout: Findings['holdout'] = null;
   if (parts.holdout.rows > 0) {
-    const pooled = await crew.ask<Pooled & { mismatches: InputMismatches }>(
+    const pooled = await workers.ask<Pooled & { mismatches: InputMismatches }>(
       `${TASKS}#scoreTrial`,
       learning,
       trialOn(division.holdout, threshold),

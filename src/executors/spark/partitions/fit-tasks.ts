@@ -1,4 +1,4 @@
-// What the members do for a search: cross-validate, fit, and score what was fitted.
+// What the workers do for a search: cross-validate, fit, and score what was fitted.
 import { type EngineSingle, type Outcome, saveModels } from '../../../core/native/engine';
 import {
   chooseRows,
@@ -23,8 +23,8 @@ import type { Schema } from '../../../model/problem/problem';
 import { weightsIn } from '../../../model/problem/rows';
 import { loadEngines } from '../../../model/saved/load';
 import type { Candidate } from '../../../model/specs/candidates';
-import type { CrewTask, Member } from '../crew/member';
-import { withScratchFile } from '../crew/spool';
+import { withScratchFile } from '../worker-group/spool';
+import type { Worker, WorkerTask } from '../worker-group/worker';
 import { type Labelling, labelledFrames, someRows } from './frames';
 import {
   type Pooled,
@@ -44,18 +44,18 @@ export interface Learning extends Labelling {
 
 const stores = new WeakMap<Learning, RowStore>();
 
-/** A member's rows as the engine takes them, encoded once. */
-async function storeOf(learning: Learning, member: Member<never>): Promise<RowStore> {
-  const store = stores.get(learning) ?? (await encodeRows(learning, member));
+/** A worker's rows as the engine takes them, encoded once. */
+async function storeOf(learning: Learning, worker: Worker<never>): Promise<RowStore> {
+  const store = stores.get(learning) ?? (await encodeRows(learning, worker));
   stores.set(learning, store);
   // V8 does not know that the engine is about to need the memory of the frames that were read.
   globalThis.gc?.();
   return store;
 }
 
-async function encodeRows(learning: Learning, member: Member<never>): Promise<RowStore> {
+async function encodeRows(learning: Learning, worker: Worker<never>): Promise<RowStore> {
   const { schema, weight, link } = learning;
-  const pacer = new Pacer(member.signal);
+  const pacer = new Pacer(worker.signal);
   const classes = schema.classes.length;
   const empty = {
     rows: 0,
@@ -68,7 +68,7 @@ async function encodeRows(learning: Learning, member: Member<never>): Promise<Ro
   };
   const store = withScratchFile((path) => openStore(path, layout, link));
   const names = [...schema.features.map(({ name }) => name), weight];
-  for await (const { frame, keys, group, ranks } of labelledFrames(learning, member, names)) {
+  for await (const { frame, keys, group, ranks } of labelledFrames(learning, worker, names)) {
     const data = {
       rows: frame.rows,
       classes,
@@ -101,7 +101,7 @@ async function runSplit(
   learning: Learning,
   { group, families }: CrossValidation,
   split: RankSplit,
-  member: Member<never>,
+  worker: Worker<never>,
   keepPredictions: boolean,
   use: (outcomes: Outcome[]) => void,
 ) {
@@ -111,12 +111,12 @@ async function runSplit(
     group,
     seed,
     keepPredictions,
-    store: await storeOf(learning, member),
+    store: await storeOf(learning, worker),
     metrics: metricsOf(schema.task),
     positive: schema.positive,
   };
   let next = 0;
-  return member.run(
+  return worker.run(
     crossValidateAcross,
     { ...request, families: families.map(({ candidates }) => candidates) },
     (outcomes) => {
@@ -128,16 +128,16 @@ async function runSplit(
   );
 }
 
-/** For each candidate, its outcome on each split with this member's predictions. */
+/** For each candidate, its outcome on each split with this worker's predictions. */
 async function outOfFold(
   learning: Learning,
   request: CrossValidation,
-  member: Member<never>,
+  worker: Worker<never>,
 ): Promise<[Outcome, Scored][][]> {
   const byCandidate = new Map<number, [Outcome, Scored][]>();
   for (const split of request.splits) {
     const all: Outcome[] = [];
-    const actual = await runSplit(learning, request, split, member, true, (outcomes) =>
+    const actual = await runSplit(learning, request, split, worker, true, (outcomes) =>
       all.push(...outcomes),
     );
     for (const { predictions: values = new Float64Array(), ...outcome } of all)
@@ -153,19 +153,19 @@ const succeeded = (tested: [Outcome, Scored][]): Scored[] =>
   tested.flatMap(([{ error }, scored]) => (error ? [] : [scored]));
 
 /** A split's threshold is tuned on the other splits; in time, on the earlier ones. */
-export const crossValidate: CrewTask<Learning, CrossValidation, void, Outcome[]> = async (
+export const crossValidate: WorkerTask<Learning, CrossValidation, void, Outcome[]> = async (
   learning,
   request,
-  member,
+  worker,
 ) => {
   const { threshold: spec } = request;
   if (spec === undefined) {
     for (const split of request.splits)
-      await runSplit(learning, request, split, member, false, member.emit);
+      await runSplit(learning, request, split, worker, false, worker.emit);
     return;
   }
   const { schema, link } = learning;
-  const all = await outOfFold(learning, request, member);
+  const all = await outOfFold(learning, request, worker);
   for (const tested of all) {
     for (const [at, [outcome, scored]] of tested.entries()) {
       if (outcome.error) continue;
@@ -173,21 +173,21 @@ export const crossValidate: CrewTask<Learning, CrossValidation, void, Outcome[]>
       const threshold =
         typeof spec === 'number'
           ? spec
-          : (await pooledThreshold(member, schema, succeeded(others), spec)).threshold;
-      outcome.scores = (await pooledScores(member, schema, [scored], threshold)).scores;
+          : (await pooledThreshold(worker, schema, succeeded(others), spec)).threshold;
+      outcome.scores = (await pooledScores(worker, schema, [scored], threshold)).scores;
     }
   }
-  member.emit(all.flat().map(([outcome]) => outcome));
+  worker.emit(all.flat().map(([outcome]) => outcome));
 };
 
 /** Of the request's one candidate. */
-export const tuneOutOfFold: CrewTask<
+export const tuneOutOfFold: WorkerTask<
   Learning,
   CrossValidation & { threshold: ThresholdSpec },
   Tuned
-> = async (learning, request, member) => {
-  const [tested] = await outOfFold(learning, request, member);
-  return pooledThreshold(member, learning.schema, succeeded(tested), request.threshold);
+> = async (learning, request, worker) => {
+  const [tested] = await outOfFold(learning, request, worker);
+  return pooledThreshold(worker, learning.schema, succeeded(tested), request.threshold);
 };
 
 export interface Fit {
@@ -196,18 +196,18 @@ export interface Fit {
   warning?: string;
 }
 
-export const fit: CrewTask<
+export const fit: WorkerTask<
   Learning,
   RankSplit & { group: number; candidate: EngineSingle },
   Fit | undefined
-> = async (learning, request, member) => {
-  const store = await storeOf(learning, member);
-  const { model, warning } = await member.run(fitAcross, {
+> = async (learning, request, worker) => {
+  const store = await storeOf(learning, worker);
+  const { model, warning } = await worker.run(fitAcross, {
     ...request,
     store,
     seed: learning.seed,
   });
-  return member.rank === 0 ? { bytes: await saveModels([model]), warning } : undefined;
+  return worker.index === 0 ? { bytes: await saveModels([model]), warning } : undefined;
 };
 
 /** A model, and the rows of one group to apply it to. */
@@ -222,7 +222,7 @@ export interface Trial {
 async function predictTrial(
   learning: Learning,
   trial: Trial,
-  member: Member<never>,
+  worker: Worker<never>,
   mismatches: InputMismatches,
 ): Promise<Scored[]> {
   const { schema, weight } = learning;
@@ -234,40 +234,40 @@ async function predictTrial(
     parts: [{ engine, candidate, threshold, group: null }],
   };
   const pieces: Scored[] = [];
-  for await (const rows of labelledFrames(learning, member)) {
+  for await (const rows of labelledFrames(learning, worker)) {
     if (rows.group !== trial.group) continue;
     const { frame } = someRows(rows, chooseRows(rows.keys, 1, rows.ranks, trial.roles));
     const scored = await predictLabelled(predictor, frame, mismatches, {
       weight,
-      threads: member.threads,
+      threads: worker.threads,
     });
     if (scored) pieces.push(scored);
   }
   return pieces;
 }
 
-export const tuneTrial: CrewTask<Learning, Trial & { spec: ThresholdSpec }, Tuned> = async (
+export const tuneTrial: WorkerTask<Learning, Trial & { spec: ThresholdSpec }, Tuned> = async (
   learning,
   trial,
-  member,
+  worker,
 ) =>
   pooledThreshold(
-    member,
+    worker,
     learning.schema,
-    await predictTrial(learning, trial, member, noMismatches()),
+    await predictTrial(learning, trial, worker, noMismatches()),
     trial.spec,
   );
 
-export const scoreTrial: CrewTask<
+export const scoreTrial: WorkerTask<
   Learning,
   Trial,
   Pooled & { mismatches?: InputMismatches }
-> = async (learning, trial, member) => {
+> = async (learning, trial, worker) => {
   const own = noMismatches();
   const pooled = await pooledScores(
-    member,
+    worker,
     learning.schema,
-    await predictTrial(learning, trial, member, own),
+    await predictTrial(learning, trial, worker, own),
   );
-  return { ...pooled, mismatches: await member.reduce(own, (...both) => sumMismatches(both)) };
+  return { ...pooled, mismatches: await worker.reduce(own, (...both) => sumMismatches(both)) };
 };

@@ -1,4 +1,4 @@
-// A member's dealt rows, read back as frames.
+// A worker's dealt rows, read back as frames.
 import { FoldraceError } from '../../../core/errors';
 import { allocateFloat64 } from '../../../core/native/addon';
 import { keyRows, rankValues } from '../../../core/native/partitions';
@@ -11,7 +11,7 @@ import { Pacer } from '../../../data/pace';
 import { encodeFeature, type Feature } from '../../../model/problem/features';
 import { hasMissing, isEmpty, labelledRows } from '../../../model/problem/rows';
 import { take } from '../../../model/problem/subset';
-import type { Member } from '../crew/member';
+import type { Worker } from '../worker-group/worker';
 import { type ColumnOutline, hashesOf, type PieceFacts } from './deal';
 
 const FRAME_CELLS = 1 << 19;
@@ -52,9 +52,9 @@ export interface RankedRows extends Rows {
 type Keyed = Awaited<ReturnType<typeof keyRows>>;
 const keyed = new WeakMap<object, Keyed>();
 
-/** The keys of all of a member's rows, made once. */
-export async function keysOf({ columns, seed }: Dealt, member: Member<never>): Promise<Keyed> {
-  const pieces = member.pieces<PieceFacts>();
+/** The keys of all of a worker's rows, made once. */
+export async function keysOf({ columns, seed }: Dealt, worker: Worker<never>): Promise<Keyed> {
+  const pieces = worker.pieces<PieceFacts>();
   let found = keyed.get(pieces);
   if (found) return found;
   const rows = pieces.reduce((sum, { facts }) => sum + facts.rows, 0);
@@ -67,7 +67,7 @@ export async function keysOf({ columns, seed }: Dealt, member: Member<never>): P
     }
     return { values };
   });
-  found = await keyRows({ rows, features, seed }, { threads: member.threads });
+  found = await keyRows({ rows, features, seed }, { threads: worker.threads });
   keyed.set(pieces, found);
   return found;
 }
@@ -75,17 +75,17 @@ export async function keysOf({ columns, seed }: Dealt, member: Member<never>): P
 /** Some columns, all by default, a bounded number of rows at a time. */
 export async function* framesOf(
   dealt: Dealt,
-  member: Member<never>,
+  worker: Worker<never>,
   names?: (string | undefined)[],
 ): AsyncGenerator<Rows> {
   const wanted = [...dealt.columns.entries()].filter(
     ([, { name }]) => !names || names.includes(name),
   );
-  const { keys } = await keysOf(dealt, member);
-  const pacer = new Pacer(member.signal);
+  const { keys } = await keysOf(dealt, worker);
+  const pacer = new Pacer(worker.signal);
   let held: Frame[] = [];
   let [first, end] = [0, 0];
-  for (const piece of member.pieces<PieceFacts>()) {
+  for (const piece of worker.pieces<PieceFacts>()) {
     const { rows } = piece.facts;
     if (rows === 0) continue;
     const columns = wanted.map(([at, { name, type, reading }]): Column => {
@@ -131,14 +131,14 @@ async function ranksOf({ frame, keys }: Rows, ranking: Ranking | undefined): Pro
 /** The rows that have a target, group by group. */
 export async function* labelledFrames(
   labelling: Labelling,
-  member: Member<never>,
+  worker: Worker<never>,
   names?: (string | undefined)[],
 ): AsyncGenerator<RankedRows> {
   const { target, by, ranking } = labelling;
   const places = new Map(by?.groups.map((group, place) => [group, place]));
   for await (const all of framesOf(
     labelling,
-    member,
+    worker,
     names && [target, by?.column, ranking?.column, ...names],
   )) {
     const column = findColumn(all.frame, target, 'the target');

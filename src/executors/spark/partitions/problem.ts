@@ -147,7 +147,7 @@ async function planGroups(
   spec: DividerSpec,
   plan: PartPlan,
 ): Promise<Grouped<GroupPlan>[]> {
-  const counts = await table.crew.ask<Uint32Array[]>(
+  const counts = await table.workers.ask<Uint32Array[]>(
     `${TASKS}#countRanks`,
     labelling,
     (labelling.ranking?.starts.length ?? 0) + 1,
@@ -170,7 +170,7 @@ async function planGroups(
   const classes = target.classes.length;
   const byClass =
     classes > 0
-      ? await table.crew.ask<Uint32Array[]>(`${TASKS}#countClasses`, labelling, {
+      ? await table.workers.ask<Uint32Array[]>(`${TASKS}#countClasses`, labelling, {
           schema: target,
           parts,
         })

@@ -1,4 +1,4 @@
-// Scores and thresholds of predictions that the members hold between them.
+// Scores and thresholds of predictions that the workers hold between them.
 import type { Warning } from '../../../core/errors';
 import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
@@ -21,7 +21,7 @@ import type { InputMismatches } from '../../../model/mismatches';
 import { type Predicted, type Predictor, predictFrame } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
 import { isEmpty, labelledRows, weightsIn } from '../../../model/problem/rows';
-import type { Member } from '../crew/member';
+import type { Worker } from '../worker-group/worker';
 
 /** Some rows' targets and predictions. */
 export type Scored = Actual & Pick<Predicted, 'values'> & Partial<Predicted>;
@@ -69,12 +69,12 @@ function joinScored({ classes, positive }: Schema, pieces: Scored[]): Truth & Sc
 }
 
 export function pooledScores(
-  member: Member<never>,
+  worker: Worker<never>,
   schema: Schema,
   pieces: Scored[],
   threshold?: number,
 ): Promise<Pooled> {
-  return member.run(scoreAcross, {
+  return worker.run(scoreAcross, {
     ...joinScored(schema, pieces),
     metrics: metricsOf(schema.task),
     threshold,
@@ -87,12 +87,12 @@ export interface Tuned {
 }
 
 export async function pooledThreshold(
-  member: Member<never>,
+  worker: Worker<never>,
   schema: Schema,
   pieces: Scored[],
   spec: ThresholdSpec,
 ): Promise<Tuned> {
-  const { target, scores, weights } = await member.run(condenseAcross, {
+  const { target, scores, weights } = await worker.run(condenseAcross, {
     ...joinScored(schema, pieces),
     goal: toGoal(spec),
   });

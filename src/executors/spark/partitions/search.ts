@@ -81,7 +81,7 @@ export class PartitionedSearch implements Searching {
     return mean(division.splits.map(({ train }) => rowsIn(division, train))) / parts.train.rows;
   }
 
-  /** Predictions stay with the members. */
+  /** Predictions stay with the workers. */
   predictionLength(): number {
     return 0;
   }
@@ -122,7 +122,7 @@ export class PartitionedSearch implements Searching {
     return [...byKey.values()].sort((a, b) => a.seconds - b.seconds);
   }
 
-  /** A command is what a lost member makes the crew do again, so each is kept short. */
+  /** A command is what a lost worker makes the worker group do again, so each is kept short. */
   private *commands(running: number[], first: number, end: number): Generator<CrossValidation> {
     const { board, threshold, options } = this;
     const lacking = (places: number[], from: number, to: number): number[] =>
@@ -155,7 +155,7 @@ export class PartitionedSearch implements Searching {
     };
     const run = async (running: number[], first: number, end: number): Promise<void> => {
       for (const request of this.commands(running, first, end))
-        await table.crew.run(
+        await table.workers.run(
           'executors/spark/partitions/fit-tasks#crossValidate',
           learning,
           request,

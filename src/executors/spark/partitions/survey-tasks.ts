@@ -1,4 +1,4 @@
-// What the driver asks of the dealt rows before a search. Each answer is reduced among the members,
+// What the driver asks of the dealt rows before a search. Each answer is reduced among the workers,
 // so that its size does not grow with their number.
 import { chooseRows, type Roles } from '../../../core/native/partitions';
 import { findColumn, takeRows, withUsedLevels } from '../../../data/columns';
@@ -11,23 +11,23 @@ import { targetValues } from '../../../model/evaluation/truth';
 import type { Schema } from '../../../model/problem/problem';
 import { take } from '../../../model/problem/subset';
 import { countKeys } from '../../../splits/rows';
-import type { CrewTask } from '../crew/member';
+import type { WorkerTask } from '../worker-group/worker';
 import { mergeOutlines, type Outline, type PieceFacts } from './deal';
 import { type Dealt, keysOf, type Labelling, labelledFrames } from './frames';
 
-/** The first member has every part's outline. */
-export const outline: CrewTask<object, undefined, Outline | undefined> = async (_, __, member) =>
-  member
+/** The first worker has every part's outline. */
+export const outline: WorkerTask<object, undefined, Outline | undefined> = async (_, __, worker) =>
+  worker
     .pieces<PieceFacts>()
     .map(({ facts }) => facts.outline)
     .reduce(mergeOutlines, undefined);
 
-export const identify: CrewTask<Dealt, undefined, { copies: number; checksum: number }> = async (
+export const identify: WorkerTask<Dealt, undefined, { copies: number; checksum: number }> = async (
   dealt,
   _,
-  member,
+  worker,
 ) => {
-  const { copies, checksum } = await keysOf(dealt, member);
+  const { copies, checksum } = await keysOf(dealt, worker);
   return { copies, checksum };
 };
 
@@ -50,11 +50,11 @@ async function countsIn(
 }
 
 /** Of the rows that have a target. */
-export const countValues: CrewTask<
+export const countValues: WorkerTask<
   Labelling,
   { name: string; most: number },
   ValueCounts | undefined
-> = async (labelling, { name, most }, member) => {
+> = async (labelling, { name, most }, worker) => {
   const add = (
     total: ValueCounts,
     rows: number,
@@ -68,13 +68,13 @@ export const countValues: CrewTask<
     return total;
   };
   const own: ValueCounts = { rows: 0, counts: new Map() };
-  for await (const { frame } of labelledFrames(labelling, member, [name]))
+  for await (const { frame } of labelledFrames(labelling, worker, [name]))
     add(
       own,
       frame.rows,
       own.counts.size > most ? [] : await countsIn(findColumn(frame, name, 'to count'), most + 1),
     );
-  return member.reduce(own, (lower, higher) => add(lower, higher.rows, higher.counts));
+  return worker.reduce(own, (lower, higher) => add(lower, higher.rows, higher.counts));
 };
 
 function addCounts(total: Uint32Array, own: Uint32Array): Uint32Array {
@@ -86,29 +86,29 @@ const addEach = (lower: Uint32Array[], higher: Uint32Array[]): Uint32Array[] =>
   lower.map((counts, at) => addCounts(counts, higher[at]));
 
 /** For each group, the rows of each rank. */
-export const countRanks: CrewTask<Labelling, number, Uint32Array[] | undefined> = async (
+export const countRanks: WorkerTask<Labelling, number, Uint32Array[] | undefined> = async (
   labelling,
   ranksInAll,
-  member,
+  worker,
 ) => {
   const own = Array.from(
     { length: labelling.by?.groups.length ?? 1 },
     () => new Uint32Array(ranksInAll),
   );
-  for await (const { group, ranks } of labelledFrames(labelling, member, []))
+  for await (const { group, ranks } of labelledFrames(labelling, worker, []))
     addCounts(own[group], countKeys(ranks, ranksInAll));
-  return member.reduce<Uint32Array[]>(own, addEach);
+  return worker.reduce<Uint32Array[]>(own, addEach);
 };
 
 /** `parts` has some sets of ranks for each group. Gives the rows of each class in each, end to end. */
-export const countClasses: CrewTask<
+export const countClasses: WorkerTask<
   Labelling,
   { schema: Pick<Schema, 'task' | 'classes'>; parts: Roles[][] },
   Uint32Array[] | undefined
-> = async (labelling, { schema, parts }, member) => {
+> = async (labelling, { schema, parts }, worker) => {
   const classes = schema.classes.length;
   const own = parts.map(({ length }) => new Uint32Array(length * classes));
-  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, member, [])) {
+  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, worker, [])) {
     const labels = (await targetValues(
       schema,
       findColumn(frame, labelling.target, 'the target'),
@@ -120,7 +120,7 @@ export const countClasses: CrewTask<
         countKeys(take(labels, chooseRows(keys, 1, ranks, roles)), classes),
       );
   }
-  return member.reduce<Uint32Array[]>(own, addEach);
+  return worker.reduce<Uint32Array[]>(own, addEach);
 };
 
 export interface SampleRequest {
@@ -131,13 +131,13 @@ export interface SampleRequest {
 }
 
 /** After the rows' own columns come their keys and their ranks. */
-export const sampleRows: CrewTask<Labelling, SampleRequest, Frame | undefined> = async (
+export const sampleRows: WorkerTask<Labelling, SampleRequest, Frame | undefined> = async (
   labelling,
   { share, roles, names },
-  member,
+  worker,
 ) => {
   const frames: Frame[] = [];
-  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, member, names)) {
+  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, worker, names)) {
     const rows = chooseRows(keys, share, roles && ranks, roles?.[group]);
     const extra = [keys, Float64Array.from(ranks)].map(
       (values): Column => ({ name: '', type: 'number', values }),
@@ -149,5 +149,5 @@ export const sampleRows: CrewTask<Labelling, SampleRequest, Frame | undefined> =
     const given = some.filter((frame) => frame !== undefined);
     return given.length > 0 ? concatFrames(given, new Pacer()) : undefined;
   };
-  return member.reduce(await join(frames), (lower, higher) => join([lower, higher]));
+  return worker.reduce(await join(frames), (lower, higher) => join([lower, higher]));
 };

@@ -1,4 +1,4 @@
-// A table that has been dealt to a crew, as the driver sees it.
+// A table that has been dealt to a worker group, as the driver sees it.
 import { FoldraceError } from '../../../core/errors';
 import type { RunOptions } from '../../../core/options';
 import { findColumn, findName, takeRows, textTypes, withUsedLevels } from '../../../data/columns';
@@ -11,7 +11,7 @@ import { areFew, MAX_CLASSES, type Task, taskOfNumbers, taskOrNumbers } from '..
 import { rankColumn } from '../../../splits/ranks';
 import { rowsByKey } from '../../../splits/rows';
 import type { Cluster } from '../cluster';
-import { Crew } from '../crew/crew';
+import { WorkerGroup } from '../worker-group/worker-group';
 import type { ColumnOutline, Dealing, Outline } from './deal';
 import type { Dealt, Labelling } from './frames';
 import { inputsOf, type Source } from './source';
@@ -66,7 +66,7 @@ export class PartitionedTable {
   target?: { labelling: Labelling; task: Task; values: Distinct };
 
   private constructor(
-    readonly crew: Crew,
+    readonly workers: WorkerGroup,
     readonly outline: Outline,
     seed: number,
   ) {
@@ -83,9 +83,14 @@ export class PartitionedTable {
     const { columns, target, groups = [], seed = 0, signal } = request;
     const mayBeClasses = target !== undefined && (request.task ?? request.implied) !== 'regression';
     const isOpen = (name: string): boolean => !isDeclared(source.declared, name);
-    const deal = <Outcome>(shared: Dealing, use: (crew: Crew) => Promise<Outcome>) => {
+    const deal = <Outcome>(shared: Dealing, use: (workers: WorkerGroup) => Promise<Outcome>) => {
       const map = 'executors/spark/partitions/deal#dealRows';
-      return Crew.with(cluster, { shared, inputs: inputsOf(source, shared), map }, signal, use);
+      return WorkerGroup.with(
+        cluster,
+        { shared, inputs: inputsOf(source, shared), map },
+        signal,
+        use,
+      );
     };
     const dealing: Dealing = {
       reader: { ...source.reader, read: { ...source.reader.read, keepText: true } },
@@ -101,8 +106,8 @@ export class PartitionedTable {
     };
     const rechecks: Dealing[] = [];
     /** Undefined where the rows showed that they must be read in another way. */
-    const attempt = async (crew: Crew): Promise<{ result: Result } | undefined> => {
-      const outline = await crew.ask<Outline | undefined>(`${TASKS}#outline`, {});
+    const attempt = async (workers: WorkerGroup): Promise<{ result: Result } | undefined> => {
+      const outline = await workers.ask<Outline | undefined>(`${TASKS}#outline`, {});
       if (!outline) throw new FoldraceError('INVALID_DATA', 'The data has no rows.');
       const partlyText = outline.columns.filter(({ isPartlyText }) => isPartlyText);
       if (partlyText.length > 0) return readAsText(partlyText);
@@ -120,7 +125,7 @@ export class PartitionedTable {
         if (dealing.retypings.size + rechecks.length > 0) return undefined;
       }
       outline.warnings.push(...[...dealing.retypings.values()].flatMap(retypingWarnings));
-      const table = new PartitionedTable(crew, outline, seed);
+      const table = new PartitionedTable(workers, outline, seed);
       if (target !== undefined) await table.findTask(target, request);
       const isQuantity = (name: string): boolean =>
         name === target && table.target?.task === 'regression';
@@ -134,7 +139,7 @@ export class PartitionedTable {
       const outcome = await deal(dealing, attempt);
       if (outcome) return outcome.result;
       for (const recheck of rechecks.splice(0))
-        await deal(recheck, (crew) => crew.ask(`${TASKS}#outline`, {}));
+        await deal(recheck, (workers) => workers.ask(`${TASKS}#outline`, {}));
     }
   }
 
@@ -169,10 +174,14 @@ export class PartitionedTable {
 
   /** Ascending. Where there are more than `most`, some more than that, with counts that mean nothing. */
   async distinct(labelling: Labelling, name: string, most: number): Promise<Distinct> {
-    const { rows, counts } = await this.crew.ask<ValueCounts>(`${TASKS}#countValues`, labelling, {
-      name,
-      most,
-    });
+    const { rows, counts } = await this.workers.ask<ValueCounts>(
+      `${TASKS}#countValues`,
+      labelling,
+      {
+        name,
+        most,
+      },
+    );
     const { type, reading } = this.column(name);
     const sorted = [...counts.keys()].sort((a, b) => (a < b ? -1 : 1));
     const column: Column =
@@ -194,7 +203,7 @@ export class PartitionedTable {
 
   /** In the order of their keys, which does not depend on the partitions. */
   async sample(labelling: Labelling, request: SampleRequest): Promise<Sample> {
-    const found = await this.crew.ask<Frame>(`${TASKS}#sampleRows`, labelling, request);
+    const found = await this.workers.ask<Frame>(`${TASKS}#sampleRows`, labelling, request);
     const { rankOf, counts } = await rankColumn(found.columns.at(-2) as Column, 'key', new Pacer());
     const columns = takeRows(found, rowsByKey(rankOf, counts)).columns.map(withUsedLevels);
     const [keys, ranks] = (columns.splice(-2) as NumericColumn[]).map(({ values }) => values);
@@ -203,7 +212,7 @@ export class PartitionedTable {
 
   /** How many rows equal an earlier one, and a sum that any change of a cell changes. */
   async identify(): Promise<{ copies: number; checksum: number }> {
-    const all = await this.crew.run<{ copies: number; checksum: number }>(
+    const all = await this.workers.run<{ copies: number; checksum: number }>(
       `${TASKS}#identify`,
       this.dealt,
     );

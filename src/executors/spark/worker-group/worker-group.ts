@@ -1,18 +1,18 @@
-// The driver's side of a crew.
+// The driver's side of a worker group.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
 import { FoldraceError } from '../../../core/errors';
 import { abortError } from '../../../core/native/job';
 import type { Cluster, Job, TaskName } from '../cluster';
-import type { CrewPlan, ToDriver, ToMember } from './protocol';
+import type { ToDriver, ToWorker, WorkerPlan } from './protocol';
 import { type Address, Wire } from './wire';
 
-/** How often the same members may fail to reach each other. */
+/** How often the same workers may fail to reach each other. */
 const MOST_CUT_OFFS = 20;
 const RETRY_MILLISECONDS = 500;
 
 interface Joined {
-  wire: Wire<ToDriver, ToMember>;
+  wire: Wire<ToDriver, ToWorker>;
   address: Address;
   shares: Set<number>;
 }
@@ -22,13 +22,13 @@ export interface CommandOptions<Event> {
   onEvent?: (event: Event) => void;
 }
 
-/** When a member is lost, Spark runs its task again, and the command that was running starts over. */
-export class Crew {
-  private readonly members: (Joined | undefined)[];
+/** When a worker is lost, Spark runs its task again, and the command that was running starts over. */
+export class WorkerGroup {
+  private readonly joined: (Joined | undefined)[];
   private readonly shares = new Map<object, number>();
-  private replies: [rank: number, reply: ToDriver][] = [];
+  private replies: [index: number, reply: ToDriver][] = [];
   private failure?: unknown;
-  /** Counts the members that have joined or left. */
+  /** Counts the workers that have joined or left. */
   private changes = 0;
   private commands = 0;
   private wake = (): void => {};
@@ -37,61 +37,61 @@ export class Crew {
     size: number,
     private readonly signal?: AbortSignal,
   ) {
-    this.members = new Array(size).fill(undefined);
+    this.joined = new Array(size).fill(undefined);
   }
 
-  /** The job's map task gets `crew` in its `shared`, and emits each `Piece` to a member's rank. */
+  /** The job's map task gets `workers` in its `shared`, and emits each `Piece` to a worker's index. */
   static async with<Result>(
     cluster: Cluster,
     job: Job,
     signal: AbortSignal | undefined,
-    work: (crew: Crew) => Promise<Result>,
+    work: (workers: WorkerGroup) => Promise<Result>,
   ): Promise<Result> {
     const { peers: size, host, bind } = await cluster.layout(job.inputs, signal);
-    const crew = new Crew(size, signal);
+    const workers = new WorkerGroup(size, signal);
     const secret = randomBytes(32);
-    const listener = await Wire.listen<ToDriver, ToMember>(bind, secret, (wire) =>
-      crew.attend(wire),
+    const listener = await Wire.listen<ToDriver, ToWorker>(bind, secret, (wire) =>
+      workers.attend(wire),
     );
-    const plan: CrewPlan = { size, secret, driver: { host, port: listener.port } };
+    const plan: WorkerPlan = { size, secret, driver: { host, port: listener.port } };
     const stop = new AbortController();
-    const reduce = { task: 'executors/spark/crew/member#serve', partitions: size } as const;
+    const reduce = { task: 'executors/spark/worker-group/worker#serve', partitions: size } as const;
     const stage = cluster
-      .run({ ...job, shared: { ...job.shared, crew: plan }, reduce }, { signal: stop.signal })
+      .run({ ...job, shared: { ...job.shared, workers: plan }, reduce }, { signal: stop.signal })
       .then(
         () => new FoldraceError('SPARK_ERROR', 'Spark ended the job before its time.'),
         (error) => error,
       )
       .then((error) => {
-        crew.failure = error;
-        crew.wake();
+        workers.failure = error;
+        workers.wake();
       });
     try {
-      return await work(crew);
+      return await work(workers);
     } finally {
-      for (const member of crew.members) member?.wire.send({ kind: 'end' });
+      for (const worker of workers.joined) worker?.wire.send({ kind: 'end' });
       listener.close();
-      // Members that end of themselves spare Spark a cancelled job.
-      const isWhole = !crew.members.includes(undefined) && !signal?.aborted;
+      // Workers that end of themselves spare Spark a cancelled job.
+      const isWhole = !workers.joined.includes(undefined) && !signal?.aborted;
       const timer = setTimeout(() => stop.abort(), isWhole ? 5000 : 0);
       await stage;
       clearTimeout(timer);
     }
   }
 
-  private async attend(wire: Wire<ToDriver, ToMember>): Promise<void> {
-    let rank = -1;
+  private async attend(wire: Wire<ToDriver, ToWorker>): Promise<void> {
+    let index = -1;
     for await (const message of wire.messages()) {
       if (message.kind === 'hello') {
-        rank = message.rank;
-        this.members[rank]?.wire.socket.destroy();
-        this.members[rank] = { wire, address: message.address, shares: new Set() };
+        index = message.index;
+        this.joined[index]?.wire.socket.destroy();
+        this.joined[index] = { wire, address: message.address, shares: new Set() };
         this.changes++;
-      } else this.replies.push([rank, message]);
+      } else this.replies.push([index, message]);
       this.wake();
     }
-    if (this.members[rank]?.wire !== wire) return;
-    this.members[rank] = undefined;
+    if (this.joined[index]?.wire !== wire) return;
+    this.joined[index] = undefined;
     this.changes++;
     this.wake();
   }
@@ -115,12 +115,12 @@ export class Crew {
   }
 
   private start(task: TaskName, shared: object, input: unknown): number {
-    const members = this.members as Joined[];
+    const joined = this.joined as Joined[];
     const id = ++this.commands;
     const share = this.shares.get(shared) ?? this.shares.size;
     this.shares.set(shared, share);
-    const peers = members.map(({ address }) => address);
-    for (const { wire, shares } of members) {
+    const peers = joined.map(({ address }) => address);
+    for (const { wire, shares } of joined) {
       wire.send({
         kind: 'run',
         id,
@@ -134,22 +134,22 @@ export class Crew {
     return id;
   }
 
-  /** Each member's result; or why they could not reach each other, which is empty if one was lost. */
+  /** Each worker's result; or why they could not reach each other, which is empty if one was lost. */
   private async attempt<Result, Event>(
     id: number,
     { signal, onEvent }: CommandOptions<Event>,
   ): Promise<Result[] | string> {
     const { changes } = this;
     const results: Result[] = [];
-    for (let done = 0; done < this.members.length; ) {
+    for (let done = 0; done < this.joined.length; ) {
       await this.until(() => this.replies.length > 0 || this.changes !== changes, signal);
-      for (const [rank, reply] of this.replies.splice(0)) {
+      for (const [index, reply] of this.replies.splice(0)) {
         if (reply.kind === 'hello' || reply.id !== id) continue;
         if (reply.kind === 'cut-off') return reply.message;
         if (reply.kind === 'failed') throw new FoldraceError(reply.code, reply.message);
         if (reply.kind === 'event') onEvent?.(reply.value as Event);
         else {
-          results[rank] = reply.value as Result;
+          results[index] = reply.value as Result;
           done++;
         }
       }
@@ -158,7 +158,7 @@ export class Crew {
     return results;
   }
 
-  /** Runs a `CrewTask` on every member, and gives their results. One command runs at a time. */
+  /** Runs a `WorkerTask` on every worker, and gives their results. One command runs at a time. */
   async run<Result, Event = never>(
     task: TaskName,
     shared: object,
@@ -166,12 +166,12 @@ export class Crew {
     options: CommandOptions<Event> = {},
   ): Promise<Result[]> {
     for (let cutOffs = 0; ; ) {
-      await this.until(() => !this.members.includes(undefined), options.signal);
+      await this.until(() => !this.joined.includes(undefined), options.signal);
       const outcome = await this.attempt<Result, Event>(
         this.start(task, shared, input),
         options,
       ).finally(() => {
-        for (const member of this.members) member?.wire.send({ kind: 'cancel' });
+        for (const worker of this.joined) worker?.wire.send({ kind: 'cancel' });
       });
       if (typeof outcome !== 'string') return outcome;
       cutOffs = outcome ? cutOffs + 1 : 0;
@@ -184,7 +184,7 @@ export class Crew {
     }
   }
 
-  /** The same for a task whose result the first member has. */
+  /** The same for a task whose result the first worker has. */
   async ask<Result, Event = never>(
     ...given: [task: TaskName, shared: object, input?: unknown, options?: CommandOptions<Event>]
   ): Promise<Result> {

@@ -22,7 +22,7 @@ export function withScratchFile<Opened>(open: (path: string) => Opened): Opened 
   return opened;
 }
 
-/** A member's pieces. They come in any order, and are read in that of their making. */
+/** A worker's pieces. They come in any order, and are read in that of their making. */
 export class Spool {
   readonly pieces: Spooled<unknown>[] = [];
   private readonly file = withScratchFile((path) => openSync(path, 'ax+', 0o600));

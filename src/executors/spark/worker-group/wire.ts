@@ -44,7 +44,7 @@ export class Wire<In, Out> {
       return new Wire<In, Out>(socket);
     } catch (cause) {
       const isRefused = (cause as NodeJS.ErrnoException).code?.startsWith('ERR_SSL');
-      throw isRefused ? new Error('the other end is no member of this job', { cause }) : cause;
+      throw isRefused ? new Error('the other end is no worker of this job', { cause }) : cause;
     } finally {
       clearTimeout(timer);
     }

@@ -1,4 +1,4 @@
-// A member's connections to the other members.
+// A worker's connections to the other workers.
 import { type Address, Wire } from './wire';
 
 /** `step` counts the exchanges within a command. */
@@ -21,7 +21,7 @@ export class Mesh {
   private listener?: { close(): void };
 
   constructor(
-    private readonly rank: number,
+    private readonly index: number,
     private readonly secret: Uint8Array,
   ) {}
 
@@ -65,7 +65,7 @@ export class Mesh {
         );
     }
     wire.then(
-      (open) => open.send({ command, step, from: this.rank, value }),
+      (open) => open.send({ command, step, from: this.index, value }),
       () => {},
     );
   }

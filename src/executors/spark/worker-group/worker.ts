@@ -1,23 +1,23 @@
-// One member of a crew: the long-lived task on an executor.
+// One worker of a group: the long-lived task on an executor.
 import { FoldraceError } from '../../../core/errors';
 import { abortError } from '../../../core/native/job';
 import { deliver, type Outgoing, openInbox, type PeerJob } from '../../../core/native/partitions';
 import type { ReduceTask, TaskContext } from '../cluster';
 import { Mesh } from './mesh';
-import type { Command, CrewPlan, Piece, ToDriver, ToMember } from './protocol';
+import type { Command, Piece, ToDriver, ToWorker, WorkerPlan } from './protocol';
 import { Spool, type Spooled } from './spool';
 import { Wire } from './wire';
 
-/** A command may run again after a member is lost, so it must give the same each time. */
-export type CrewTask<Shared, Input, Result, Event = never> = (
+/** A command may run again after a worker is lost, so it must give the same each time. */
+export type WorkerTask<Shared, Input, Result, Event = never> = (
   shared: Shared,
   input: Input,
-  member: Member<Event>,
+  worker: Worker<Event>,
 ) => Promise<Result>;
 
-/** A member during one command. All members must make the same calls of `run` and `reduce`. */
-export class Member<Event = never> {
-  readonly rank: number;
+/** A worker during one command. All workers must make the same calls of `run` and `reduce`. */
+export class Worker<Event = never> {
+  readonly index: number;
   readonly threads: number;
   private steps = 0;
 
@@ -27,10 +27,10 @@ export class Member<Event = never> {
     private readonly command: Command,
     context: TaskContext,
     readonly signal: AbortSignal,
-    /** To the driver. Only the first member's events are passed on. */
+    /** To the driver. Only the first worker's events are passed on. */
     readonly emit: (event: Event) => void,
   ) {
-    this.rank = context.index;
+    this.index = context.index;
     this.threads = context.threads;
   }
 
@@ -48,13 +48,13 @@ export class Member<Event = never> {
     return (to, value) => this.mesh.send(peers[to], id, step, value);
   }
 
-  /** Runs one of the engine's jobs together with the other members, and carries its packets. */
+  /** Runs one of the engine's jobs together with the other workers, and carries its packets. */
   run<Request, Result, Own = never>(
     job: PeerJob<Request, Result, Own>,
     request: Request,
     onEvent?: (event: Own) => void,
   ): Promise<Result> {
-    const inbox = openInbox(this.rank, this.command.peers.length);
+    const inbox = openInbox(this.index, this.command.peers.length);
     const send = this.exchange((from, packet) => deliver(inbox, from, packet as Uint8Array));
     const { signal, threads } = this;
     const route = (event: Own | Outgoing): void => {
@@ -65,7 +65,7 @@ export class Member<Event = never> {
     return job({ ...request, inbox }, { signal, threads, onEvent: route });
   }
 
-  /** Merges all members' values up a binomial tree, in order of rank. Only the first gets the result. */
+  /** Merges all workers' values up a binomial tree, in order of index. Only the first gets the result. */
   async reduce<Value>(
     own: Value,
     merge: (lower: Value, higher: Value) => Value | Promise<Value>,
@@ -79,23 +79,23 @@ export class Member<Event = never> {
     this.signal.addEventListener('abort', () => wake());
     let total = own;
     for (let bit = 1; bit < this.command.peers.length; bit *= 2) {
-      if (this.rank & bit) return void send(this.rank - bit, total);
-      if (this.rank + bit >= this.command.peers.length) continue;
-      while (!arrived.has(this.rank + bit)) {
+      if (this.index & bit) return void send(this.index - bit, total);
+      if (this.index + bit >= this.command.peers.length) continue;
+      while (!arrived.has(this.index + bit)) {
         if (this.signal.aborted) throw abortError(this.signal);
         await new Promise<void>((resolve) => {
           wake = resolve;
         });
       }
-      total = await merge(total, arrived.get(this.rank + bit) as Value);
-      arrived.delete(this.rank + bit);
+      total = await merge(total, arrived.get(this.index + bit) as Value);
+      arrived.delete(this.index + bit);
     }
     return total;
   }
 }
 
 async function obey(
-  driver: Wire<ToMember, ToDriver>,
+  driver: Wire<ToWorker, ToDriver>,
   spool: Spool,
   mesh: Mesh,
   context: TaskContext,
@@ -111,14 +111,14 @@ async function obey(
       if (context.index === 0) driver.send({ kind: 'event', id, value });
     };
     try {
-      const task = (await context.load(command.task)) as CrewTask<
+      const task = (await context.load(command.task)) as WorkerTask<
         unknown,
         unknown,
         unknown,
         unknown
       >;
-      const member = new Member(spool, mesh, command, context, signal, emit);
-      driver.send({ kind: 'done', id, value: await task(shares.get(shared[0]), input, member) });
+      const worker = new Worker(spool, mesh, command, context, signal, emit);
+      driver.send({ kind: 'done', id, value: await task(shares.get(shared[0]), input, worker) });
     } catch (error) {
       const { code, message } =
         error instanceof FoldraceError
@@ -145,22 +145,26 @@ async function obey(
   throw new Error('The driver closed its connection.');
 }
 
-export const serve: ReduceTask<{ crew: CrewPlan }, Piece> = async ({ crew }, records, context) => {
+export const serve: ReduceTask<{ workers: WorkerPlan }, Piece> = async (
+  { workers },
+  records,
+  context,
+) => {
   const spool = new Spool();
-  const mesh = new Mesh(context.index, crew.secret);
-  let driver: Wire<ToMember, ToDriver> | undefined;
+  const mesh = new Mesh(context.index, workers.secret);
+  let driver: Wire<ToWorker, ToDriver> | undefined;
   try {
     await spool.fill(records);
-    driver = await Wire.call<ToMember, ToDriver>(crew.driver, crew.secret).catch((error) => {
-      const { host, port } = crew.driver;
+    driver = await Wire.call<ToWorker, ToDriver>(workers.driver, workers.secret).catch((error) => {
+      const { host, port } = workers.driver;
       throw new FoldraceError(
         'SPARK_ERROR',
         `An executor cannot reach this process at ${host}:${port} (${error.message}). Executors must be able to connect to spark.driver.host, and to each other, on any port.`,
       );
     });
-    // The others reach this member on the network by which it reaches the driver.
+    // The others reach this worker on the network by which it reaches the driver.
     const address = await mesh.listen(driver.socket.localAddress as string);
-    driver.send({ kind: 'hello', rank: context.index, address });
+    driver.send({ kind: 'hello', index: context.index, address });
     await obey(driver, spool, mesh, context);
   } finally {
     driver?.socket.destroy();
