@@ -43,7 +43,6 @@ def survey_csv(session: SparkSession, lines: DataFrame) -> list[Message]:
     def leaves_quote_open(text: Any) -> Any:
         return functions.regexp_count(text, functions.lit('"')) % 2 == 1
 
-    is_beyond_ascii = functions.octet_length(line) > functions.length(line)
     may_be_open = leaves_quote_open(line) | leaves_quote_open(
         functions.regexp_replace(line, r"\\.", "")
     )
@@ -52,22 +51,20 @@ def survey_csv(session: SparkSession, lines: DataFrame) -> list[Message]:
         lines.groupBy(functions.input_file_name())
         .agg(
             functions.max(~is_utf8),
-            functions.max(is_utf8 & is_beyond_ascii),
             functions.max(line.contains('"') & may_be_open),
         )
         .collect()
     )
-    groups: dict[tuple[bytes, bool, bool], Message] = {}
+    groups: dict[tuple[bytes, bool], Message] = {}
     found.sort()
     files = [unquote(row[0]) for row in found]
     for file, top, row in zip(files, first_lines(session, files), found, strict=True):
-        _, has_other_bytes, has_utf8, spans_lines = row
+        _, has_other_bytes, spans_lines = row
         if not top:
             continue
-        is_mixed = has_other_bytes and has_utf8
-        key = (top, has_other_bytes, is_mixed)
+        key = (top, has_other_bytes)
         if key not in groups:
-            groups[key] = {"files": [], "isUtf8": not has_other_bytes, "isMixed": is_mixed}
+            groups[key] = {"files": [], "isUtf8": not has_other_bytes}
             if len(groups) <= MOST_HEADS:
                 head = Location(session, file).head(max(HEAD_BYTES, 16 * len(top)))
                 groups[key]["head"] = base64.b64encode(head).decode()

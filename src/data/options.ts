@@ -22,7 +22,7 @@ export type FileFormat = (typeof FORMATS)[number];
 export interface ReadOptions extends RunOptions {
   /** The kind of file. Detected. Of a URL that Spark reads, also `orc`, `delta` or any other that it knows. */
   format?: FileFormat | (string & {});
-  /** The encoding of a text file, as a label that `TextDecoder` knows. Detected. */
+  /** The encoding of a text file, as a label that `TextDecoder` knows. By default UTF-8, or what a byte order mark says. */
   encoding?: string;
   /** The sheet of a workbook: its name, or its number from 1. */
   sheet?: string | number;

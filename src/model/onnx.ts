@@ -1,9 +1,7 @@
 // A model as one ONNX file. docs/predicting.md gives its inputs and outputs.
-import { writeFile } from 'node:fs/promises';
 import { writeAtomically } from '../core/files/atomic';
-import { ioError } from '../core/files/io-error';
 import type { EngineModel } from '../core/native/engine';
-import { abortError, nativeJob } from '../core/native/job';
+import { nativeJob } from '../core/native/job';
 import { checkOptions, invalidOption, RUN_RULES, type RunOptions } from '../core/options';
 import { show, showList } from '../core/text/show';
 import { VERSION } from '../core/version';
@@ -90,9 +88,5 @@ export async function exportPredictor(
     },
     { threads: 1, signal },
   );
-  await writeAtomically(path, (temporaryPath) => writeFile(temporaryPath, bytes, { signal })).catch(
-    (cause) => {
-      throw signal?.aborted ? abortError(signal) : ioError('write', path, cause);
-    },
-  );
+  await writeAtomically(path, bytes, signal);
 }

@@ -3,14 +3,12 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readBatches } from '../../src/data/batches';
-import { asUtf8 } from '../../src/data/bytes/encoding';
-import { readHead } from '../../src/data/bytes/source';
 import { loadFrame } from '../../src/data/load';
 import { scratchFolder } from '../support/files';
 import { cells, failure } from './helpers';
 
 const path = scratchFolder();
-const FILE = path('table.csv');
+const FILE = path('table');
 const TEXT = 'item,n\ncafé €,1\ntea,2\n';
 const TABLE = { item: ['café €', 'tea'], n: [1, 2] };
 const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -22,12 +20,13 @@ async function load(bytes, options = {}) {
 }
 
 test.each([
-  ['UTF-16 LE', utf16(TEXT)],
+  ['UTF-8 with a BOM', `\ufeff"item"${TEXT.slice(4)}`],
+  ['UTF-8 with a BOM, above sep=', `\ufeffsep=,\n${TEXT}`],
+  ['JSON with a BOM', `\ufeff${JSON.stringify(TABLE)}`],
   ['UTF-16 LE with a BOM', utf16(`\ufeff${TEXT}`)],
-  ['UTF-16 BE', utf16(TEXT).swap16()],
   ['UTF-16 BE with a BOM', utf16(`\ufeff${TEXT}`).swap16()],
-  ['Windows-1252', latin1(TEXT.replace('€', '\x80'))],
-  ['gzip of UTF-16', gzipSync(utf16(TEXT))],
+  ['gzip of UTF-8 with a BOM', gzipSync(`\ufeff${TEXT}`)],
+  ['gzip of UTF-16', gzipSync(utf16(`\ufeff${TEXT}`))],
   [
     'gzip in two members',
     Buffer.concat([TEXT.slice(0, 9), TEXT.slice(9)].map((part) => gzipSync(part))),
@@ -36,48 +35,39 @@ test.each([
   expect(await load(bytes)).toEqual(TABLE);
 });
 
-test('Windows-1252 is found however late it shows', async () => {
-  const { item } = await load(latin1(`item,n\n${'plain tea,1\n'.repeat(100000)}\x80\xe9,2\n`));
-  expect(item.at(-1)).toBe('€é');
-  let last;
-  for await (last of readBatches(FILE, { types: { item: 'text', n: 'number' } }));
-  expect(cells(last).item.at(-1)).toBe('€é');
-});
+const ASKS_FOR_ENCODING = failure('PARSE_ERROR', /`encoding` option/);
 
 test.each([
-  [Buffer.from('a😀é'), 'a😀é'],
-  [latin1('a\xe9 b\x80'), 'aé b€'],
-  [latin1('ab\xe9'), 'abé'],
-])('the encoding is told across chunks of one byte (%#)', async (bytes, text) => {
-  async function* chunks() {
-    for (const byte of bytes) yield Uint8Array.of(byte);
-  }
-  expect(String(await readHead(asUtf8({ name: 'a', size: async () => 0, chunks }), 99))).toBe(text);
+  ['utf-16le', utf16(TEXT), TABLE],
+  ['utf-16be', utf16(TEXT).swap16(), TABLE],
+  ['windows-1252', latin1(TEXT.replace('€', '\x80')), TABLE],
+  ['windows-1252', latin1('Gr\xf6\xdfe,n\n1,2\n'), { Größe: [1], n: [2] }],
+  ['windows-1252', latin1('a;n\n5 \x80;1\n6 \x80;2\n'), { a: [5, 6], n: [1, 2] }],
+  ['windows-1252', latin1('a;n\n5;1\n6 \x80;2\n7;3\n'), { a: [5, 6, 7], n: [1, 2, 3] }],
+  ['windows-1252', latin1('[{"a":"\x93\xe9\x94"}]'), { a: ['“é”'] }],
+  ['latin2', latin1('a,n\n\xb1,1\n'), { a: ['ą'], n: [1] }],
+  ['windows-1251', latin1('a,n\n\xcc\xee\xf1\xea\xe2\xe0,1\n'), { a: ['Москва'], n: [1] }],
+  ['gbk', latin1('a,n\n\xb1\xb1\xbe\xa9,1\n'), { a: ['北京'], n: [1] }],
+  ['shift_jis', latin1('a,n\n\x83J\x83\x81\x83I,1\n'), { a: ['カメオ'], n: [1] }],
+])('%s asks for `encoding`, and is read with it (%#)', async (encoding, bytes, table) => {
+  await expect(load(bytes)).rejects.toMatchObject(ASKS_FOR_ENCODING);
+  expect(await load(bytes, { encoding })).toEqual(table);
 });
 
-test('`encoding` overrides, and damaged UTF-8 is not taken for Windows-1252', async () => {
-  expect((await load(latin1('a,n\n\xb1,1\n'), { encoding: 'latin2' })).a).toEqual(['ą']);
-  await expect(load(latin1('a,n\n\xc3\xa9,1\n\xe9,2\n'))).rejects.toMatchObject(
-    failure('PARSE_ERROR', /line 3.*UTF-8/),
-  );
+test('a byte that is not UTF-8 is found however late it shows', async () => {
+  const bytes = latin1(`item,n\n${'plain tea,1\n'.repeat(100000)}\x80\xe9,2\n`);
+  await expect(load(bytes)).rejects.toThrow(/line 100002: expected UTF-8.*`encoding`/);
+  const lastItem = async (options) => {
+    let last;
+    for await (last of readBatches(FILE, { types: { item: 'text', n: 'number' }, ...options }));
+    return cells(last).item.at(-1);
+  };
+  await expect(lastItem({})).rejects.toMatchObject(ASKS_FOR_ENCODING);
+  expect(await lastItem({ encoding: 'windows-1252' })).toBe('€é');
 });
 
-test.each([
-  ['windows-1251', '\xcc\xee\xf1\xea\xe2\xe0', 'Москва'],
-  ['gbk', '\xb1\xb1\xbe\xa9', '北京'],
-  ['shift_jis', '\x83J\x83\x81\x83I', 'カメオ'],
-  ['windows-1252', '\xe9 \xc3\xa9', 'é Ã©'],
-])('text that may be garbled asks for `encoding` (%s)', async (encoding, bytes, text) => {
-  const file = latin1(`a,n\n${bytes},1\n`);
-  await expect(load(file)).rejects.toMatchObject(failure('PARSE_ERROR', /`encoding` option/));
-  expect((await load(file, { encoding })).a).toEqual([text]);
-});
-
-test('dense Western text is not refused', async () => {
-  const { a } = await load(
-    latin1('a,n\n\x93A\xc7\xc3O IRM\xc3\x94\x85 \xfe\xe6\xf0i \xaf\xaf\xaf\xaf,1\n'),
-  );
-  expect(a).toEqual(['“AÇÃO IRMÃ”… þæði ¯¯¯¯']);
+test('a byte order mark counts before `encoding`', async () => {
+  expect(await load(`\ufeff${TEXT}`, { encoding: 'windows-1252' })).toEqual(TABLE);
 });
 
 test('gzip that is cut short is an error', async () => {
@@ -87,7 +77,7 @@ test('gzip that is cut short is an error', async () => {
 });
 
 test('a gzip bomb is refused', async () => {
-  const member = gzipSync(Buffer.alloc(4 << 20, '1,2\n'));
+  const member = gzipSync(Buffer.alloc(4 << 20, `${'a'.repeat(61)},2\n`));
   await expect(load(Buffer.concat(Array(1000).fill(member)))).rejects.toMatchObject(
     failure('LIMIT_EXCEEDED', /512 MiB/),
   );

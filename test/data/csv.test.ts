@@ -9,7 +9,6 @@ describe('dialects', () => {
     ['no final newline', 'a,b\n1,x\n2.5,y'],
     ['CRLF', 'a,b\r\n1,x\r\n2.5,y\r\n'],
     ['CR', 'a,b\r1,x\r2.5,y\r'],
-    ['a byte order mark', '\ufeff"a",b\n1,x\n2.5,y\n'],
     ['semicolons', '"a";"b"\n"1";"x"\n2.5;"y"\n'],
     ['tabs', 'a\tb\n1\tx\n2.5\ty\n'],
     ['pipes', 'a|b\n1|x\n2.5|y\n'],

@@ -24,7 +24,7 @@ export function readText(text, options = {}, sizes = [1 << 20]) {
       at = end;
     }
   }
-  return readCsv({ name: 'test.csv', size: async () => 0, chunks }, options);
+  return readCsv({ name: 'test.csv', chunks }, options);
 }
 
 export { failure } from '../support/expect';

@@ -200,11 +200,13 @@ test('a glob is read as parts', async () => {
     'y=2/b.csv': 'x\n2\n',
     'y=2/deep/c.csv': 'x\n3\n',
     'odd[1].csv': 'x\n4\n',
+    'copy (1).csv': 'x\n5\n',
   });
   expect(await read(join(base, 'y=*/*.csv'))).toEqual({ x: [1, 2], y: [1, 2] });
   expect(await read(join(base, 'y=1/*'))).toEqual({ x: [1] });
   expect((await read(join(base, '**/{a,c}.cs?'))).x).toEqual([1, 3]);
   expect((await read(join(base, 'y=[!1]'))).x).toEqual([2, 3]);
+  expect(await read(join(base, 'copy (*).csv'))).toEqual({ x: [5] });
   expect(cells(await loadFrame(join(base, 'odd[1].csv')))).toEqual({ x: [4] });
   await expect(loadFrame(join(base, '*.tsv'))).rejects.toThrow(/no data file matches/);
 });

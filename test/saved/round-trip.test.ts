@@ -91,8 +91,8 @@ test('loads from bytes, which the caller may reuse at once', async () => {
 test('a failed write leaves the earlier file, and nothing else', async () => {
   mkdirSync(scratch('folder/taken'), { recursive: true });
   writeFileSync(scratch('folder/kept'), 'earlier');
-  const broken = writeAtomically(scratch('folder/kept'), async (temporary) => {
-    writeFileSync(temporary, 'half');
+  const broken = writeAtomically(scratch('folder/kept'), async (file) => {
+    await file.writeFile('half');
     throw new Error('disk full');
   });
   await expect(broken).rejects.toThrow('disk full');

@@ -65,7 +65,7 @@ async function expectAsLocally(name) {
 test('CSV parts are read by their own headers, encodings and quotes', async () => {
   write('csv/year=1/a [1].csv', csv(rows.slice(0, 6)));
   write('csv/year=1/swapped.csv.gz', gzipSync(csv(rows.slice(6, 12), ['id', 'b', 'a', 'city'])));
-  write('csv/year=2/latin.csv', windows1252(csv(rows.slice(12, 18))));
+  write('csv/year=2/marked.csv', `\ufeff${csv(rows.slice(12, 18))}`);
   write(
     'csv/year=2/quotes.csv',
     'id,a,city\n20, 1.5,"12"" pipe"\n21,2.5,"C:\\"\n22,1,"two\nlines"\n',

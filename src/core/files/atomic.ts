@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { open, rename, rm } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { type FileHandle, open, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { abortError } from '../native/job';
+import { writeError } from './io-error';
 
 const HELD_CODES = ['EPERM', 'EACCES', 'EBUSY'];
 const HELD_REASON = 'it is open in another program, or read-only';
@@ -24,34 +26,29 @@ export async function renameOnceFree(from: string, to: string): Promise<void> {
   }
 }
 
-/** Flushes a file to disk. */
-export async function syncFile(path: string): Promise<void> {
-  const file = await open(path, 'r+');
-  try {
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
+/** For a file or folder that is still being written. Readers of a folder pass over it. */
+export const hiddenName = (): string => `.${randomBytes(6).toString('hex')}.tmp`;
 
 /**
- * Has `write` fill a temporary file beside `path`, flushes it to disk and renames it into place.
- * After a failure the earlier file is whole and no temporary file is left.
+ * Writes a temporary file beside `path`, flushes it to disk and renames it into place. After a failure
+ * the earlier file is whole and no temporary file is left. The libraries for this take a write that
+ * a full disk cut short for a whole one, and handle the host program's signals.
  */
 export async function writeAtomically(
   path: string,
-  write: (temporaryPath: string) => Promise<void>,
+  content: string | Uint8Array | Uint8Array[] | ((file: FileHandle) => Promise<void>),
+  signal?: AbortSignal,
 ): Promise<void> {
-  // Ends like `path`, for writers that go by the extension.
-  const name = `.${randomBytes(6).toString('hex')}.${basename(path).slice(-40)}`;
-  const temporaryPath = join(dirname(path), name);
+  const temporaryPath = join(dirname(path), hiddenName());
   try {
-    await write(temporaryPath);
-    await syncFile(temporaryPath);
+    const file = await open(temporaryPath, 'wx');
+    await (typeof content === 'function' ? content(file) : writeFile(file, content, { signal }))
+      .then(() => file.sync())
+      .finally(() => file.close());
     await renameOnceFree(temporaryPath, path);
   } catch (error) {
     // A failure to tidy up must not hide the cause.
     await rm(temporaryPath, { force: true }).catch(() => {});
-    throw error;
+    throw signal?.aborted ? abortError(signal) : writeError(path, error);
   }
 }

@@ -8,3 +8,7 @@ export function ioError(action: 'read' | 'write', path: string, cause: unknown):
   const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
   return new FoldraceError('IO_ERROR', `Cannot ${action} ${path}: ${reason}.`, { cause });
 }
+
+/** For work that does more than write: only a failed system call is put down to `path`. */
+export const writeError = (path: string, error: unknown): unknown =>
+  (error as NodeJS.ErrnoException).syscall ? ioError('write', path, error) : error;

@@ -14,10 +14,7 @@ async function* copies(source: ByteSource): AsyncGenerator<Buffer> {
   for await (const chunk of source.chunks(INPUT_BYTES)) yield Buffer.from(chunk);
 }
 
-async function* inflate(
-  source: ByteSource,
-  signal?: AbortSignal,
-): AsyncGenerator<[chunk: Buffer, isSuspect: boolean]> {
+async function* inflate(source: ByteSource, signal?: AbortSignal): AsyncGenerator<Buffer> {
   const gunzip = createGunzip({ chunkSize: OUTPUT_BYTES });
   // A failure of either stream comes out of the loop below.
   pipeline(Readable.from(copies(source), { highWaterMark: 1 }), gunzip, () => {});
@@ -26,15 +23,14 @@ async function* inflate(
     for await (const chunk of gunzip) {
       if (signal?.aborted) throw abortError(signal);
       total += chunk.length;
-      const isSuspect = total > MAX_RATIO * gunzip.bytesWritten;
-      if (isSuspect && total > ALWAYS_ALLOWED_BYTES) {
+      if (total > Math.max(ALWAYS_ALLOWED_BYTES, MAX_RATIO * gunzip.bytesWritten)) {
         throw new FoldraceError(
           'LIMIT_EXCEEDED',
           `${source.name} unpacks to over ${ALWAYS_ALLOWED_BYTES >> 20} MiB and over ${MAX_RATIO} ` +
             'times its size, which is the limit. If you trust the file, unpack it first.',
         );
       }
-      yield [chunk, isSuspect];
+      yield chunk;
     }
   } catch (cause) {
     if (cause instanceof FoldraceError) throw cause;
@@ -47,14 +43,6 @@ async function* inflate(
 }
 
 /** The members of a gzip file, one after another. */
-export async function gunzipped(source: ByteSource, signal?: AbortSignal): Promise<ByteSource> {
-  // What starts like a bomb is measured first, so that it is refused before it fills a table.
-  for await (const [, isSuspect] of inflate(source, signal)) if (!isSuspect) break;
-  return {
-    name: source.name,
-    size: async () => 0,
-    async *chunks() {
-      for await (const [chunk] of inflate(source, signal)) yield chunk;
-    },
-  };
+export function gunzipped(source: ByteSource, signal?: AbortSignal): ByteSource {
+  return { name: source.name, chunks: () => inflate(source, signal) };
 }

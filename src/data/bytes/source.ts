@@ -6,10 +6,8 @@ import { allocateFloat64 } from '../../core/native/addon';
 export interface ByteSource {
   /** What messages call it. */
   name: string;
-  /** The regular file that holds these very bytes, if one does. */
-  path?: string;
-  /** The number of bytes, or 0 where unknown. */
-  size(): Promise<number>;
+  /** Set where these are the bytes of a regular file, from `begin` to its end. */
+  file?: { path: string; begin: number };
   /** Chunks cut anywhere, best of about `bytes`. Each is valid until the next is asked for. */
   chunks(bytes: number): AsyncIterable<Uint8Array>;
 }
@@ -19,16 +17,11 @@ export function fileSource(path: string, name = path): ByteSource {
     throw ioError('read', name, cause);
   };
 
-  async function size(): Promise<number> {
-    const stats = await stat(path).catch(fail);
-    if (!stats.isFile())
-      fail(new Error(`it is ${stats.isDirectory() ? 'a folder' : 'no regular file'}`));
-    return stats.size;
-  }
-
   /** Two buffers take turns, so that one fills while the other is parsed. */
   async function* chunks(bytes: number): AsyncGenerator<Uint8Array> {
-    const words = Math.floor(Math.min(bytes, await size()) / 8) + 1;
+    const stats = await stat(path).catch(fail);
+    if (!stats.isFile()) fail(new Error('it is no regular file'));
+    const words = Math.floor(Math.min(bytes, stats.size) / 8) + 1;
     const buffers = [0, 1].map(() => new Uint8Array(allocateFloat64(words).buffer));
     const file = await open(path).catch(fail);
     const read = (turn: number): Promise<Uint8Array> => {
@@ -50,7 +43,21 @@ export function fileSource(path: string, name = path): ByteSource {
     }
   }
 
-  return { name, path, size, chunks };
+  return { name, file: { path, begin: 0 }, chunks };
+}
+
+export function withoutFirst(count: number, { name, file, chunks }: ByteSource): ByteSource {
+  return {
+    name,
+    file: file && { ...file, begin: file.begin + count },
+    async *chunks(bytes) {
+      let left = count;
+      for await (const chunk of chunks(bytes)) {
+        yield chunk.subarray(left);
+        left = Math.max(0, left - chunk.length);
+      }
+    },
+  };
 }
 
 /** A copy of the first `bytes`, or of all there are. */

@@ -8,11 +8,11 @@ import {
   asText,
   type CsvFile,
   changedError,
+  firstScan,
   openCsv,
   scan,
   takeWarnings,
   type View,
-  whole,
 } from './scan';
 import type { Tally } from './tally';
 import { findTotals } from './total';
@@ -67,8 +67,7 @@ export async function* readCsvBatches(
   const maker = new ColumnMaker(source, file.dialect, options);
   const selected = maker.select();
   const spelt = selectColumns(names, { columns: options.verbatim ?? [] });
-  if (!options.keepEmptyRows)
-    await findTotals(file, (await whole(scan(file, [[[], asText]], false))).lastRow);
+  if (!options.keepEmptyRows) await findTotals(file, (await firstScan(file)).lastRow);
   const undecided = selected.filter((column) => !column.type || maker.newTally(column));
   const findings = await detectTypes(file, maker, [undecided, maker.firstMode]);
   const views: View[] = [

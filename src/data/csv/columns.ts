@@ -17,7 +17,7 @@ import { dropLevels, expandLevels, parseLevels } from '../convert';
 import type { CellFormat, Column, NumericColumn, TextColumn } from '../frame';
 import type { BatchOptions } from '../options';
 import { Pacer } from '../pace';
-import { type Dialect, parseError } from './dialect';
+import { type Dialect, notUtf8, parseError } from './dialect';
 import { type Misfits, Mode, type ScannedNumbers, type ScannedText } from './native';
 import { dateParser, type Parser, Tally } from './tally';
 
@@ -92,6 +92,8 @@ export class ColumnMaker {
     const words = column.words - column.doubts;
     if (!type && words > 0 && (this.options.keepText || !areStrays(words, rows - missing - words)))
       return true;
+    if (firstWord.includes('\ufffd'))
+      throw this.fail(firstWordLine, notUtf8(`column ${show(name)}`, firstWord));
     const expected = this.dialect.traits[index].given?.decimal;
     if (column.firstIsDoubt && expected && !this.options.decimal) {
       throw this.fail(
@@ -123,8 +125,7 @@ export class ColumnMaker {
     const levels = await this.pacer.fill(new Array<string>(lines.length), (code) => {
       const level = bytes.toString('utf8', offsets[code], offsets[code + 1]);
       if (level.includes('\ufffd') && !isUtf8(bytes.subarray(offsets[code], offsets[code + 1]))) {
-        const fault = `expected UTF-8 in column ${show(name)}, found ${show(level)}. Save the file as UTF-8.`;
-        throw parseError(this.source, lines[code], fault);
+        throw this.fail(lines[code], notUtf8(`column ${show(name)}`, level));
       }
       return level;
     });

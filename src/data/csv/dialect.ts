@@ -1,6 +1,9 @@
 // Tells a file's separator, titles and header from its first rows.
+import { isUtf8 } from 'node:buffer';
 import { FoldraceError } from '../../core/errors';
+import { show } from '../../core/text/show';
 import { type ByteSource, readHead } from '../bytes/source';
+import { ENCODING_ADVICE } from '../bytes/text';
 import { isMissingCell, MISSING } from '../cells';
 import { distinctNames } from '../columns';
 import { type BatchOptions, givenReading, type ReadOptions } from '../options';
@@ -21,7 +24,7 @@ import { columnTraits, type Traits } from './traits';
 
 export interface Dialect extends Escaping {
   separator: string;
-  /** The bytes of a byte order mark and of lines that are passed over, and the line after them. */
+  /** The bytes of the lines that are passed over, and the line after them. */
   skipBytes: number;
   startLine: number;
   /** Where the data begins. */
@@ -46,11 +49,14 @@ const MIN_SAMPLE_BYTES = 64 << 10;
 const MAX_SAMPLE_BYTES = 64 << 20;
 const MIN_SAMPLE_ROWS = 10;
 const MAX_SAMPLE_ROWS = 200;
-const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
 export function parseError(source: ByteSource, line: number, fault: string): FoldraceError {
   return new FoldraceError('PARSE_ERROR', `${source.name}, line ${line}: ${fault}`);
 }
+
+/** Bytes that are not UTF-8 have become U+FFFD in `text`. */
+export const notUtf8 = (place: string, text: string): string =>
+  `expected UTF-8 in ${place}, found ${show(text)}. ${ENCODING_ADVICE}`;
 
 interface Sample {
   separator: string;
@@ -107,9 +113,9 @@ function splitHead(
   return samples.find(({ separator }) => separator === ',') ?? best;
 }
 
-/** Where the line after `count` more lines begins. */
-function afterLines(head: Buffer, start: number, count: number): number {
-  let at = start;
+/** Where the line after the first `count` begins. */
+function afterLines(head: Buffer, count: number): number {
+  let at = 0;
   for (let left = count; left > 0 && at < head.length; at++) {
     if (head[at] === 10 || (head[at] === 13 && head[at + 1] !== 10)) left--;
   }
@@ -119,20 +125,17 @@ function afterLines(head: Buffer, start: number, count: number): number {
 async function takeSample(
   source: ByteSource,
   options: ReadOptions,
-): Promise<Sample & Escaping & Pick<Dialect, 'skipBytes' | 'startLine'>> {
+): Promise<Sample & Escaping & Pick<Dialect, 'skipBytes' | 'startLine'> & { isUtf8: boolean }> {
   for (let bytes = MIN_SAMPLE_BYTES; ; bytes *= 4) {
     const head = await readHead(source, bytes);
     if (head.includes(0)) {
-      const message = `${source.name} is not CSV in UTF-8: it holds zero bytes.`;
+      const message = `${source.name} is not CSV in UTF-8: it holds zero bytes. ${ENCODING_ADVICE}`;
       throw new FoldraceError('PARSE_ERROR', message);
     }
     const isWhole = head.length < bytes;
-    const start = head.subarray(0, 3).equals(BYTE_ORDER_MARK) ? 3 : 0;
-    const declared = /^"?sep=([\t ,;|:^~])"?[\t,;]*[\r\n]/i.exec(
-      head.toString('latin1', start, 1024),
-    );
+    const declared = /^"?sep=([\t ,;|:^~])"?[\t,;]*[\r\n]/i.exec(head.toString('latin1', 0, 1024));
     const skipped = options.skipLines ?? (declared ? 1 : 0);
-    const skipBytes = afterLines(head, start, skipped);
+    const skipBytes = afterLines(head, skipped);
     const table = head.subarray(skipBytes);
     const split = (escaping: Escape): Sample =>
       splitHead(table, isWhole, options.separator ?? declared?.[1], escaping);
@@ -149,7 +152,11 @@ async function takeSample(
       throw new FoldraceError('LIMIT_EXCEEDED', `${source.name}, line ${row.line}: ${fault}`);
     }
     if (isWhole || sample.rows.length >= MIN_SAMPLE_ROWS || bytes >= MAX_SAMPLE_BYTES) {
-      return { ...sample, skipBytes, startLine: skipped + 1 };
+      // The head may end within a character.
+      const lines = isWhole
+        ? table
+        : table.subarray(0, table.findLastIndex((byte) => byte < 0x80) + 1);
+      return { ...sample, skipBytes, startLine: skipped + 1, isUtf8: isUtf8(lines) };
     }
   }
 }
@@ -163,7 +170,7 @@ function tableWidth(table: SampleRow[], { types = {} }: ReadOptions): number {
 }
 
 export async function detectDialect(source: ByteSource, options: BatchOptions): Promise<Dialect> {
-  const { rows, ...sample } = await takeSample(source, options);
+  const { rows, isUtf8, ...sample } = await takeSample(source, options);
   const isRowNamed = rows.length > 0 && lacksRowName(rows[0], rows.slice(1));
   const titles = options.skipLines === undefined && !isRowNamed ? countTitles(rows) : 0;
   const [top = { line: sample.startLine, cells: [], readings: '', quoted: '' }, ...rest] =
@@ -184,6 +191,8 @@ export async function detectDialect(source: ByteSource, options: BatchOptions): 
     .map((some, index) => (hasHeader ? some : [...filledIn([first], index), ...some]));
   const isPadded = ({ cells }: SampleRow): boolean => cells.length > width;
   const names = distinctNames(first.cells.slice(0, width).map((cell) => (hasHeader ? cell : '')));
+  const garbled = isUtf8 ? undefined : names.find((name) => name.includes('\ufffd'));
+  if (garbled) throw parseError(source, first.line, notUtf8('the header', garbled));
   return {
     ...sample,
     firstLine: first.line + Number(hasHeader),

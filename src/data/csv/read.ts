@@ -2,8 +2,7 @@ import type { ByteSource } from '../bytes/source';
 import type { Column, Frame } from '../frame';
 import type { BatchOptions } from '../options';
 import { ColumnMaker } from './columns';
-import type { Scanned } from './native';
-import { changedError, openCsv, scan, takeWarnings, type View, whole } from './scan';
+import { changedError, firstScan, openCsv, scanWhole, takeWarnings, type View } from './scan';
 import { findTotals } from './total';
 
 /** The few columns that begin with numbers and prove to be text are read a second time. */
@@ -11,13 +10,13 @@ export async function readCsv(source: ByteSource, options: BatchOptions): Promis
   const file = await openCsv(source, options);
   const maker = new ColumnMaker(source, file.dialect, options);
   const selected = maker.select();
-  const scanWhole = (view: View): Promise<Scanned> => whole(scan(file, [view], false));
-  let first = await scanWhole([selected, maker.firstMode]);
-  if (await findTotals(file, first.lastRow)) first = await scanWhole([selected, maker.firstMode]);
+  const view: View = [selected, maker.firstMode];
+  let first = await firstScan(file, view);
+  if (await findTotals(file, first.lastRow)) first = await scanWhole(file, view);
   const { rows, columns: scanned } = first;
   const mixed = [...selected.keys()].filter((at) => maker.isMixed(selected[at], scanned[at], rows));
   if (mixed.length > 0) {
-    const again = await scanWhole([mixed.map((at) => selected[at]), maker.textMode]);
+    const again = await scanWhole(file, [mixed.map((at) => selected[at]), maker.textMode]);
     if (again.rows !== rows) throw changedError(source);
     for (const [index, at] of mixed.entries()) scanned[at] = again.columns[index];
   }

@@ -1,8 +1,8 @@
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { FoldraceError, type Warning } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
 import type { RunOptions } from '../../core/options';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, withoutFirst } from '../bytes/source';
 import { MISSING, MISSING_UNLESS_QUOTED } from '../cells';
 import type { Selection } from '../columns';
 import type { BatchOptions } from '../options';
@@ -48,6 +48,10 @@ export async function* scan(
   inBatches: boolean,
 ): AsyncGenerator<Scanned[]> {
   const { signal, threads, missing = MISSING, keepEmptyRows = false } = options;
+  const { file, chunks } = withoutFirst(dialect.skipBytes, source);
+  const fail = (cause: unknown): never => {
+    throw ioError('read', source.name, cause);
+  };
   const layout = {
     separator: dialect.separator,
     escape: dialect.escape ?? '"',
@@ -60,7 +64,7 @@ export async function* scan(
     missing,
     ownMissing: dialect.traits.map(({ given }) => given?.missing),
     keepEmptyRows,
-    expectedBytes: inBatches ? 0 : await source.size(),
+    expectedBytes: file && !inBatches ? (await stat(file.path).catch(fail)).size : 0,
   };
   const scans = views.map(([wanted, modeOf]) => {
     const modes = new Uint8Array(dialect.names.length);
@@ -80,7 +84,7 @@ export async function* scan(
         signal,
         threads: bytes < MIN_PARALLEL_BYTES ? 1 : threads,
       }).catch((error: FoldraceError) => {
-        if (error.code === 'IO_ERROR') throw ioError('read', source.name, new Error(error.message));
+        if (error.code === 'IO_ERROR') fail(new Error(error.message));
         if (!error.message.startsWith('line ')) throw error;
         throw new FoldraceError(error.code, `${source.name}, ${error.message}`);
       });
@@ -92,24 +96,17 @@ export async function* scan(
     feedEach(bytes.length, (scanner, run) =>
       feedScanner({ scanner, bytes, last, take: last || inBatches }, run),
     );
-  const feedFile = async (path: string): Promise<Scanned[]> => {
-    const file = await open(path).catch((cause) =>
-      Promise.reject(ioError('read', source.name, cause)),
-    );
-    const range = { descriptor: file.fd, begin: dialect.skipBytes, end: layout.expectedBytes };
-    return feedEach(range.end, (scanner, run) => scanFile({ scanner, ...range }, run)).finally(() =>
-      file.close(),
-    );
-  };
   try {
-    if (source.path !== undefined && !inBatches && process.platform !== 'win32') {
-      yield await feedFile(source.path);
+    if (file && !inBatches && process.platform !== 'win32') {
+      const handle = await open(file.path).catch(fail);
+      const range = { descriptor: handle.fd, begin: file.begin, end: layout.expectedBytes };
+      yield await feedEach(range.end, (scanner, run) =>
+        scanFile({ scanner, ...range }, run),
+      ).finally(() => handle.close());
       return;
     }
-    let skip = dialect.skipBytes;
-    for await (const chunk of source.chunks(inBatches ? BATCH_BYTES : CHUNK_BYTES)) {
-      const taken = await feed(chunk.subarray(skip), false);
-      skip = Math.max(0, skip - chunk.length);
+    for await (const chunk of chunks(inBatches ? BATCH_BYTES : CHUNK_BYTES)) {
+      const taken = await feed(chunk, false);
       if (inBatches) yield taken;
     }
     yield await feed(new Uint8Array(), true);
@@ -118,11 +115,25 @@ export async function* scan(
   }
 }
 
-/** The one result of a scan of one view that is not in batches. */
-export async function whole(scanning: AsyncGenerator<Scanned[]>): Promise<Scanned> {
+/** All rows at once. Without a view, a pass that only checks the rows and finds the last. */
+export async function scanWhole(file: CsvFile, view: View = [[], asText]): Promise<Scanned> {
   const all: Scanned[] = [];
-  for await (const [scanned] of scanning) all.push(scanned);
+  for await (const [scanned] of scan(file, [view], false)) all.push(scanned);
   return all[0];
+}
+
+/**
+ * The first pass over a file also settles an escape that the first rows left open: it is Spark's
+ * if only that makes the rows whole.
+ */
+export function firstScan(file: CsvFile, view?: View): Promise<Scanned> {
+  return scanWhole(file, view).catch((error: FoldraceError) => {
+    if (file.dialect.escape || error.code !== 'PARSE_ERROR') throw error;
+    file.dialect.escape = '\\';
+    return scanWhole(file, view).catch((second) =>
+      Promise.reject(second.code === 'PARSE_ERROR' ? error : second),
+    );
+  });
 }
 
 /** For a frame: the warnings that no earlier one has carried. */
@@ -135,7 +146,7 @@ export async function openCsv(source: ByteSource, options: BatchOptions): Promis
   const file = { source, options, dialect, warnings: escapeWarnings(source.name, dialect) };
   if (dialect.names.length > 0) return file;
   // A quote left open in the first row also leaves no rows; the scan reports that.
-  await whole(scan(file, [[[], asText]], false));
+  await scanWhole(file);
   throw new FoldraceError('PARSE_ERROR', `${source.name} is empty.`);
 }
 

@@ -111,6 +111,7 @@ export function refuseBinary(head: string, name: string): void {
   throw new FoldraceError(
     'PARSE_ERROR',
     `${name} is no table: expected CSV, JSON, JSON Lines, xlsx, Parquet or Arrow, found ` +
-      `${head.includes('\0') ? 'zero bytes' : 'control characters'}, as in a binary file.`,
+      `${head.includes('\0') ? 'zero bytes' : 'control characters'}, as in a binary file. ` +
+      'If it is text in UTF-16, set the `encoding` option to "utf-16le" or "utf-16be".',
   );
 }

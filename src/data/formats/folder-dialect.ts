@@ -7,7 +7,7 @@ import type { Traits } from '../csv/traits';
 import { type DateOrder, parseDate } from '../dates';
 import type { CellFormat } from '../frame';
 import { type BatchOptions, givenReading } from '../options';
-import { withTable } from './index';
+import { withFile } from './file';
 
 /** What the options left open and the parts settle. Plain data. */
 export type FolderDialect = Pick<BatchOptions, 'separator' | 'escape' | 'header' | 'readings'>;
@@ -103,7 +103,7 @@ async function dateOrders(
     if (columns.length === 0) continue;
     const types = Object.fromEntries(columns.map((name) => [name, 'text' as const]));
     const asText = { ...options, ignore: undefined, verbatim: undefined, columns, types };
-    await withTable(path, options, async (table) => {
+    await withFile(path, options, async (table) => {
       for await (const batch of table.batches({ ...asText, keepEmptyRows: true })) {
         for (const column of batch.columns) {
           if (column.type !== 'text' || !open.has(column.name)) continue;
@@ -179,7 +179,7 @@ export async function settleDialect(
         header = own.hasHeader,
       } = fixed;
       const agrees = separator === own.separator && mark === own.escape && header === own.hasHeader;
-      const found = agrees ? own : await withTable(path, given, async (t) => t.csvDialect?.(given));
+      const found = agrees ? own : await withFile(path, given, async (t) => t.csvDialect?.(given));
       again.push({ path, dialect: found ?? own });
     }
     return again;

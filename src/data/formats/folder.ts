@@ -8,10 +8,10 @@ import type { BatchOptions, ColumnType } from '../options';
 import { Pacer } from '../pace';
 import { asCommonTypes, commonTypes, type StoredTypes } from './columnar-kept';
 import { concatFrames, constantColumn } from './concat';
+import { openFile, withFile } from './file';
 import { type CsvPart, type FolderDialect, inDialect, settleDialect } from './folder-dialect';
-import { openTable, withTable } from './index';
 import { listParts, type Part } from './parts';
-import type { TableFile } from './table-file';
+import type { OpenTable } from './table-file';
 
 /** What the parts of a folder have between them. Plain data, so it can be sent to other processes. */
 export interface FolderLayout {
@@ -54,7 +54,7 @@ async function keptTypes(
   const kept = selectColumns(names, { columns: options.verbatim ?? [] }).map(({ name }) => name);
   const found: StoredTypes = [];
   for (const { path, partition } of kept.length > 0 ? parts : []) {
-    await withTable(path, options, async (table) => {
+    await withFile(path, options, async (table) => {
       const own = await table.names(options);
       const columns = kept.filter((name) => own.includes(name));
       const stored = new Map(await table.storedTypes?.({ columns, signal: options.signal }));
@@ -70,7 +70,7 @@ export async function folderLayout(parts: Part[], options: BatchOptions): Promis
   const listed: string[][] = [];
   const csv: CsvPart[] = [];
   for (const { path } of parts) {
-    await withTable(path, options, async (table) => {
+    await withFile(path, options, async (table) => {
       const dialect = await table.csvDialect?.(options);
       if (dialect) csv.push({ path, dialect });
       listed.push(dialect?.names ?? (await table.names(options)));
@@ -147,7 +147,7 @@ export async function* readPartBatches(
   const spelt = selectColumns(known.names, { columns: options.verbatim ?? [] }).map(
     (column): Selection => ({ ...column, type: 'text' }),
   );
-  const table = await openTable(part.path, options);
+  const table = await openFile(part.path, options);
   try {
     const own = await table.names(options);
     const verbatim = spelt.map(({ name }) => name).filter((name) => own.includes(name));
@@ -210,7 +210,7 @@ function conformed(settled: Settled, { rows, columns }: Frame, path: string): Co
   });
 }
 
-export async function folderTable(folder: string): Promise<TableFile> {
+export async function folderTable(folder: string): Promise<OpenTable> {
   const parts = await listParts(folder);
 
   async function read(given: BatchOptions): Promise<Frame> {
@@ -220,7 +220,7 @@ export async function folderTable(folder: string): Promise<TableFile> {
     const settled: Settled = new Map();
     const frames: Frame[] = [];
     for (const part of parts) {
-      const frame = await withTable(part.path, options, async (table) =>
+      const frame = await withFile(part.path, options, async (table) =>
         table.read(narrowed(options, await table.names(options), wanted)),
       );
       frames.push({ ...frame, columns: completed(part, layout, frame, wanted) });
@@ -272,5 +272,10 @@ export async function folderTable(folder: string): Promise<TableFile> {
     }
   }
 
-  return { names: async (options) => (await folderLayout(parts, options)).names, read, batches };
+  return {
+    names: async (options) => (await folderLayout(parts, options)).names,
+    read,
+    batches,
+    close: async () => {},
+  };
 }

@@ -4,6 +4,7 @@ import { FoldraceError } from '../../core/errors';
 import { isRecord } from '../../core/options';
 import { show } from '../../core/text/show';
 import type { ByteSource } from '../bytes/source';
+import { ENCODING_ADVICE } from '../bytes/text';
 import { distinctNames } from '../columns';
 
 /** Consecutive rows. */
@@ -57,8 +58,8 @@ async function* pieces(source: ByteSource, whole = false): AsyncGenerator<string
   const take = (): string => {
     const bytes = Buffer.concat(held);
     [held, size] = [[], 0];
-    if (isUtf8(bytes)) return bytes.toString().replace(/^\ufeff/, '');
-    throw jsonError(source, '', 'expected UTF-8, found other bytes. Set the `encoding` option.');
+    if (isUtf8(bytes)) return bytes.toString();
+    throw jsonError(source, '', `expected UTF-8, found other bytes. ${ENCODING_ADVICE}`);
   };
   for await (const chunk of source.chunks(CHUNK_BYTES)) {
     size += chunk.length;

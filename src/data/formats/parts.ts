@@ -1,6 +1,6 @@
 // The files of a folder as Spark and Hive lay it out, or those that a glob matches.
 import { readdir, realpath, stat } from 'node:fs/promises';
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
 import { asGlob, expandGlob, type Glob } from '../../core/files/glob';
 import { ioError } from '../../core/files/io-error';
@@ -48,11 +48,14 @@ async function matches(glob: Glob, tables: TableFinder): Promise<Part[]> {
     const part = live.get(folder) ? live.get(folder)?.get(path) : { path, partition: [] };
     return part ? [part] : [];
   }
-  for (const path of await expandGlob(glob, isSkipped)) {
+  for (const steps of await expandGlob(glob)) {
+    // Wildcards pass over the names that a folder's listing would.
+    if (steps.some((name) => isSkipped(name) && !glob.steps.includes(name))) continue;
+    const path = join(glob.base, ...steps);
     const stats = await stat(path);
     const isFolder = stats.isDirectory();
     if (!isFolder && !(stats.isFile() && stats.size > 0)) continue;
-    const names = relative(glob.base, isFolder ? path : dirname(path)).split(sep);
+    const names = isFolder ? steps : steps.slice(0, -1);
     for (const part of await (isFolder ? walk(path, tables) : fileParts(path)))
       parts.set(part.path, within(names, part));
   }

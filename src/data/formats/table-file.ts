@@ -16,6 +16,27 @@ export interface TableFile {
   csvDialect?(options: ReadOptions): Promise<Dialect>;
 }
 
+export interface OpenTable extends TableFile {
+  /** Removes any temporary copy. */
+  close(): Promise<void>;
+}
+
+/** Turns a function that opens a table into one that lends it to `use`, and closes it. */
+export const whileOpen =
+  (open: (path: string, options: ReadOptions) => Promise<OpenTable>) =>
+  async <Result>(
+    path: string,
+    options: ReadOptions,
+    use: (table: TableFile) => Promise<Result>,
+  ): Promise<Result> => {
+    const table = await open(path, options);
+    try {
+      return await use(table);
+    } finally {
+      await table.close();
+    }
+  };
+
 /** `table` with some options fixed, and its errors reworded. */
 export function adapted(
   table: TableFile,

@@ -7,11 +7,12 @@ import { counted, show, showList } from '../../core/text/show';
 import type { ByteSource } from '../bytes/source';
 import { parseNumber } from '../cells';
 import { type Selection, selectColumns } from '../columns';
+import { readCsvBatches } from '../csv/batches';
+import { readCsv } from '../csv/read';
 import { openCsv } from '../csv/scan';
 import type { CellFormat, Column, Frame } from '../frame';
 import { type BatchOptions, type ColumnType, givenReading, type ReadOptions } from '../options';
 import { Pacer } from '../pace';
-import { csvTable } from './csv';
 import { adapted, type TableFile } from './table-file';
 import { type Cell, type Spelling, spell, UNSAVED } from './xlsx-cells';
 import { type Choice, chooseSheet } from './xlsx-choice';
@@ -65,7 +66,6 @@ function asCsv(
   };
   return {
     name,
-    size: async () => 0,
     async *chunks() {
       const pacer = new Pacer();
       for (let row = 0; row < rows.length; ) {
@@ -186,7 +186,12 @@ export async function xlsxTable(
       header: dialect.hasHeader,
       types: { ...Object.fromEntries(types), ...options.types },
     };
-    const csv = csvTable(asCsv(name, layout, body, spellings));
+    const text = asCsv(name, layout, body, spellings);
+    const csv: TableFile = {
+      names: async () => dialect.names,
+      read: (all) => readCsv(text, all),
+      batches: (all) => readCsvBatches(text, all),
+    };
     const own = [...choice.warnings, ...layoutWarnings(name, choice, layout, body, selected)];
     return {
       table: adapted(csv, fixed, (message) =>

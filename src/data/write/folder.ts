@@ -1,9 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, realpath, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { FoldraceError } from '../../core/errors';
-import { renameOnceFree } from '../../core/files/atomic';
-import { ioError } from '../../core/files/io-error';
+import { hiddenName, renameOnceFree } from '../../core/files/atomic';
+import { writeError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 
 const actualPath = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
@@ -40,7 +39,7 @@ export async function withFolder(
   if (await isWithin('.', target)) {
     throw invalidOption(`Cannot replace ${path}, which holds the working folder. Name a new one.`);
   }
-  const staged = join(dirname(target), `.${randomBytes(6).toString('hex')}.tmp`);
+  const staged = join(dirname(target), hiddenName());
   try {
     const existing = await stat(target).catch(() => undefined);
     if (existing && !existing.isDirectory()) {
@@ -57,6 +56,6 @@ export async function withFolder(
   } catch (error) {
     await rm(staged, { recursive: true, force: true }).catch(() => {});
     if (error instanceof FoldraceError) error.message = error.message.replace(staged, () => path);
-    throw (error as NodeJS.ErrnoException).syscall ? ioError('write', path, error) : error;
+    throw writeError(path, error);
   }
 }

@@ -1,9 +1,8 @@
-import { randomBytes } from 'node:crypto';
-import { appendFile, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+import { appendFile, mkdir, open, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
-import { renameOnceFree, syncFile } from '../../core/files/atomic';
-import { ioError } from '../../core/files/io-error';
+import { hiddenName, renameOnceFree } from '../../core/files/atomic';
+import { writeError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
 import { findColumn, takeRows } from '../columns';
@@ -67,7 +66,7 @@ function folderReader(column: Column): (row: number) => string {
 export class PartitionedWriter implements FrameWriter {
   private readonly writers = new Map<string, FrameWriter>();
   private readonly begun = new Set<string>();
-  private readonly hiddenName = `.${randomBytes(6).toString('hex')}.tmp`;
+  private readonly hiddenName = hiddenName();
   private readonly pacer: Pacer;
 
   constructor(
@@ -118,7 +117,7 @@ export class PartitionedWriter implements FrameWriter {
     await forEachConcurrently(partitions, async (partition) => {
       await this.pacer.breathe();
       await work(partition).catch((cause) => {
-        throw cause.syscall ? ioError('write', join(this.folder, partition), cause) : cause;
+        throw writeError(join(this.folder, partition), cause);
       });
     });
   }
@@ -139,7 +138,8 @@ export class PartitionedWriter implements FrameWriter {
   async close(): Promise<void> {
     await this.each(this.begun, async (partition) => {
       await this.writers.get(partition)?.close();
-      await syncFile(this.hiddenPath(partition));
+      const file = await open(this.hiddenPath(partition), 'r+');
+      await file.sync().finally(() => file.close());
     });
     await this.each(this.begun, (partition) =>
       renameOnceFree(this.hiddenPath(partition), this.finalPath(partition)),

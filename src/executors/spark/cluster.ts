@@ -49,8 +49,6 @@ export interface CsvGroup {
   /** The first bytes of the first file, in base64. Only the first hundred groups have them. */
   head?: string;
   isUtf8: boolean;
-  /** Whether some lines are UTF-8 beyond ASCII, and others no UTF-8. */
-  isMixed: boolean;
   /** Whether a quoted cell may run over a line's end. */
   spansLines: boolean;
 }

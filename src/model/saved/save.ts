@@ -1,6 +1,4 @@
-import { writeFile } from 'node:fs/promises';
 import { writeAtomically } from '../../core/files/atomic';
-import { ioError } from '../../core/files/io-error';
 import { saveModels } from '../../core/native/engine';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
@@ -16,9 +14,5 @@ export async function savePredictor(predictor: Predictor, path: string): Promise
     header: writeHeader(predictor),
     models: await saveModels(engines, { threads: 1 }),
   });
-  try {
-    await writeAtomically(path, (temporaryPath) => writeFile(temporaryPath, pieces));
-  } catch (cause) {
-    throw ioError('write', path, cause);
-  }
+  await writeAtomically(path, pieces);
 }

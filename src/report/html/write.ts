@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '../../core/files/atomic';
 import { ioError } from '../../core/files/io-error';
@@ -36,7 +36,5 @@ export async function writeReport(content: ReportContent, path: string): Promise
 </body>
 </html>
 `;
-  await writeAtomically(path, (temporaryPath) => writeFile(temporaryPath, page)).catch((error) => {
-    throw ioError('write', path, error);
-  });
+  await writeAtomically(path, page);
 }

@@ -3,7 +3,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { FoldraceError } from '../../../core/errors';
-import { detectEncoding } from '../../../data/bytes/encoding';
+import { ENCODING_ADVICE, encodingOf } from '../../../data/bytes/text';
 import type { Dialect } from '../../../data/csv/dialect';
 import { withTable } from '../../../data/formats';
 import { folderLayout } from '../../../data/formats/folder';
@@ -37,14 +37,10 @@ async function withCopies<Result>(
 const unreadable = ({ files }: CsvGroup, fault: string): FoldraceError =>
   new FoldraceError('PARSE_ERROR', `${files[0]} ${fault}`);
 
-function encodingOf(group: CsvGroup, head: Buffer, given?: string): string {
-  const encoding = new TextDecoder(given ?? detectEncoding(head)).encoding;
-  const isDoubtful = !given && encoding === 'windows-1252' && group.isMixed;
-  if (isDoubtful || (encoding === 'utf-8' && !group.isUtf8))
-    throw unreadable(
-      group,
-      'has bytes that are not UTF-8. Set the `encoding` option, as to "windows-1252", or save the file as UTF-8.',
-    );
+function groupEncoding(group: CsvGroup, head: Buffer, given?: string): string {
+  const { encoding } = encodingOf(head, given);
+  if (encoding === 'utf-8' && !group.isUtf8)
+    throw unreadable(group, `has bytes that are not UTF-8. ${ENCODING_ADVICE}`);
   return encoding;
 }
 
@@ -104,7 +100,7 @@ export async function csvParts(groups: CsvGroup[], read: FormatOptions): Promise
     const { files, ...how } = sparkPart(
       group,
       dialects[at],
-      encodingOf(group, heads[at][1], read.encoding),
+      groupEncoding(group, heads[at][1], read.encoding),
     );
     const key = JSON.stringify(how);
     parts.set(key, { ...how, files: [...(parts.get(key)?.files ?? []), ...files] });
