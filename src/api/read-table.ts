@@ -6,7 +6,6 @@ import { show } from '../core/text/show';
 import { toArrow } from '../data/arrow/to-arrow';
 import { loadTable } from '../data/identity';
 import type { ReadOptions } from '../data/options';
-import { Pacer } from '../data/pace';
 
 /**
  * Reads a file or a folder of parts as an Arrow table of `Float64`, `Dictionary<Int32, Utf8>`,
@@ -23,6 +22,6 @@ export async function readTable(
     throw new FoldraceError('INVALID_OPTION', `Expected a file path, found ${show(path)}.`);
   }
   const frame = await loadTable(path, options);
-  const table = await toArrow(frame, new Pacer(options.signal));
+  const table = await toArrow(frame, options.signal);
   return Object.assign(table, { warnings: frame.warnings ?? [] });
 }

@@ -26,7 +26,7 @@ async function memorySource(
   optional?: readonly string[],
 ): Promise<ColumnSource> {
   if (Array.isArray(data)) return rowSource(data, pacer, options, optional);
-  if (isArrowTable(data)) return arrowSource(data, pacer);
+  if (isArrowTable(data)) return arrowSource(data, options.signal);
   if (isRecord(data)) return arraySource(data, pacer, options);
   throw new FoldraceError(
     'INVALID_DATA',

@@ -1,7 +1,7 @@
 // A comparison as a table for other programs: every candidate, best first.
 import type * as Arrow from 'apache-arrow';
+import { csvCell } from '../core/native/formats';
 import { printable } from '../core/text/show';
-import { textCell } from '../data/write/csv';
 import type { MetricName } from '../metrics/catalog';
 import type { ComparisonData } from '../search/comparison';
 import { leaderboardColumns } from './leaderboard';
@@ -33,7 +33,7 @@ function exportedColumns({ results }: ComparisonData): [name: string, cells: Cel
 
 export function comparisonCsv(comparison: ComparisonData): string {
   const columns = exportedColumns(comparison).map(([name, cells]) =>
-    [name, ...cells].map((cell) => textCell(String(cell ?? ''))),
+    [name, ...cells].map((cell) => csvCell(String(cell ?? ''))),
   );
   return columns[0].map((_, row) => `${columns.map((cells) => cells[row]).join(',')}\n`).join('');
 }

@@ -3,9 +3,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
+import {
+  CellKind,
+  Codec,
+  finishColumn,
+  openColumn,
+  readParquetChunk,
+} from '../../src/core/native/formats';
 import { exactText, fromExactText } from '../../src/data/arrow/exact-text';
 import { commonType, DOUBLE, type StoredType } from '../../src/data/arrow/stored';
-import { decompressHadoopLz4 } from '../../src/data/formats/columnar-codecs';
 import { columnarReader } from '../../src/data/formats/columnar-reader';
 import { type Data, loadFrame } from '../../src/data/load';
 import type { ReadOptions } from '../../src/data/options';
@@ -70,13 +76,27 @@ test('LZ4 with a column of nulls', async () => {
   expect(await cells(fixture('lz4-nulls.parquet'))).toEqual({ a: [NaN, NaN, NaN], b: [1, 2, 3] });
 });
 
-test("LZ4 in Hadoop's blocks, or bare", () => {
-  const block = [0x20, 7, 8];
-  const framed = [0, 0, 0, 2, 0, 0, 0, 3, ...block];
-  expect([...decompressHadoopLz4(Uint8Array.from([...framed, ...framed]), 4)]).toEqual([
-    7, 8, 7, 8,
-  ]);
-  expect([...decompressHadoopLz4(Uint8Array.from(block), 2)]).toEqual([7, 8]);
+test.each([
+  ['in blocks', [0, 0, 0, 2, 0, 0, 0, 3, 0x20, 7, 0, 0, 0, 0, 2, 0, 0, 0, 3, 0x20, 1, 0]],
+  ['bare', [0x40, 7, 0, 1, 0]],
+])("Hadoop's LZ4, %s", async (_, body) => {
+  const builder = openColumn(
+    { kind: CellKind.signed, width: 4, scale: 0, ticks: 1, unit: 1 },
+    1,
+    false,
+  );
+  // Thrift for a data page of four bytes that holds one plain value.
+  const header = [0x15, 0, 0x15, 8, 0x15, 2 * body.length, 0x2c, 0x15, 2, 0x15, 0, 0, 0];
+  const chunk = Uint8Array.from([...header, ...body]);
+  await readParquetChunk({
+    builder,
+    chunk,
+    bodies: [],
+    rows: 1,
+    codec: Codec.LZ4,
+    optional: false,
+  });
+  expect([...finishColumn(builder).values]).toEqual([65_543]);
 });
 
 test.runIf(process.platform === 'linux')('Snappy is read with little address space', () => {

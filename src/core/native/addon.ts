@@ -58,7 +58,7 @@ export function nativeFunction<Args extends unknown[], Result>(
   };
 }
 
-const allocate = nativeFunction<[bytes: number], ArrayBuffer>('allocate');
+export const allocate = nativeFunction<[bytes: number], ArrayBuffer>('allocate');
 
 /** Like allocateFloat64. */
 export function allocateInt32(length: number): Int32Array {

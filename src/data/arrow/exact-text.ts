@@ -90,10 +90,8 @@ export function exactText(type: StoredType): (value: bigint) => string {
   }
 }
 
-function storedValue(type: StoredType, text: string): bigint | number | boolean | undefined {
+function storedValue(type: StoredType, text: string): bigint | number | undefined {
   switch (type.kind) {
-    case 'boolean':
-      return text === 'true';
     case 'float': {
       const value = Number(text);
       const isRounded = Math.abs(value) >= 2 ** 53 && /^-?\d+$/.test(text) && `${value}` !== text;
@@ -124,11 +122,7 @@ function within64Bits(value: bigint | undefined): bigint | undefined {
 }
 
 /** What to store for the exact text of a cell in the column `name`. Never rounds. */
-export function fromExactText(
-  name: string,
-  type: StoredType,
-  text: string,
-): bigint | number | boolean {
+export function fromExactText(name: string, type: StoredType, text: string): bigint | number {
   const value = storedValue(type, text);
   if (value !== undefined) return value;
   throw new FoldraceError(

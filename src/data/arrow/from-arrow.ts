@@ -1,22 +1,24 @@
-import { isFloat64Array } from 'node:util/types';
 import { FoldraceError } from '../../core/errors';
-import { allocateFloat64 } from '../../core/native/addon';
-import { show } from '../../core/text/show';
+import type { ArrowArray } from '../../core/native/formats';
 import { distinctNames, type Selection } from '../columns';
-import { Levels } from '../convert';
 import type { Column } from '../frame';
 import type { ColumnSource } from '../objects';
-import type { Pacer } from '../pace';
-import {
-  type ArrowType,
-  type Chunk,
-  numberReader,
-  storedType,
-  TypeId,
-  textReader,
-  validityReader,
-} from './buffers';
-import { columnType, type StoredType } from './stored';
+import { ColumnDecoder } from './decoder';
+import { columnType } from './stored';
+import { type ArrowType, arrowCells, TypeId, widthsOf } from './types';
+
+/** apache-arrow's `Data`. A slice cuts `values` and `valueOffsets`; `offset` is for bitmaps. */
+interface Chunk {
+  type: ArrowType;
+  length: number;
+  offset: number;
+  nullCount: number;
+  nullBitmap?: Uint8Array;
+  values?: NodeJS.TypedArray;
+  valueOffsets?: NodeJS.TypedArray;
+  variadicBuffers?: Uint8Array[];
+  dictionary?: { data: Chunk[] };
+}
 
 /** The shape of an apache-arrow Table, whichever copy of that library made it. */
 export interface ArrowTable {
@@ -32,130 +34,52 @@ export function isArrowTable(data: unknown): data is ArrowTable {
   return Array.isArray(table?.schema?.fields) && Array.isArray(table.batches);
 }
 
-type Reader = (row: number) => number;
+const bytesOf = (array: NodeJS.TypedArray = new Uint8Array(0)): Uint8Array =>
+  new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 
-/** Reads chunks as numbers: their values, or their codes where `levels` is given. */
-class Decoder {
-  private readonly dictionaries = new Map<object, Reader>();
-  private readonly missingValue: number;
+function toArray(chunk: Chunk): ArrowArray {
+  return {
+    length: chunk.length,
+    bitOffset: chunk.offset,
+    validity: bytesOf(chunk.nullCount === 0 ? undefined : chunk.nullBitmap),
+    values: bytesOf(chunk.values),
+    offsets: bytesOf(chunk.valueOffsets),
+    viewBuffers: chunk.variadicBuffers ?? [],
+    ...widthsOf(chunk.type),
+  };
+}
 
-  constructor(private readonly levels?: Levels) {
-    this.missingValue = levels ? -1 : NaN;
-  }
-
-  async decode<Target extends Float64Array | Int32Array>(
-    chunks: Chunk[],
-    target: Target,
-    pacer: Pacer,
-  ): Promise<Target> {
-    let start = 0;
+async function decode(decoder: ColumnDecoder, chunks: Chunk[]): Promise<Column> {
+  // Chunks that share a dictionary hand it to the engine once.
+  const dictionaries = new Map<Chunk[] | undefined, ArrowArray[] | undefined>();
+  try {
     for (const chunk of chunks) {
-      const part = target.subarray(start, start + chunk.length);
-      if (!this.levels && isPlain(chunk)) {
-        const values = chunk.values as Float64Array;
-        await pacer.each(part.length, (begin, end) => part.set(values.subarray(begin, end), begin));
-      } else if (chunk.length > 0) {
-        await pacer.fill(part, this.reader(chunk));
-      }
-      start += chunk.length;
+      const entries = chunk.dictionary?.data;
+      if (!dictionaries.has(entries)) dictionaries.set(entries, entries?.map(toArray));
+      await decoder.naming(() => decoder.addArrow(dictionaries.get(entries), toArray(chunk)));
     }
-    return target;
-  }
-
-  private reader(chunk: Chunk): Reader {
-    const isValid = validityReader(chunk);
-    const read = this.valueReader(chunk);
-    return (row) => (isValid(row) ? read(row) : this.missingValue);
-  }
-
-  private valueReader(chunk: Chunk): Reader {
-    if (chunk.type.typeId === TypeId.dictionary) {
-      const entry = this.dictionary(chunk.dictionary?.data ?? []);
-      return (row) => entry(Number(chunk.values[row]));
-    }
-    const { levels } = this;
-    if (!levels) return numberReader(chunk);
-    const text = textReader(chunk);
-    return (row) => levels.code(text(row));
-  }
-
-  /** Entries are read when first used, so that a slice gets only the levels that it holds. */
-  private dictionary(parts: Chunk[]): Reader {
-    const known = this.dictionaries.get(parts);
-    if (known) return known;
-    const readers = parts.map((part) => this.reader(part));
-    const size = parts.reduce((sum, part) => sum + part.length, 0);
-    const entries = new Float64Array(size);
-    const seen = new Uint8Array(size);
-    const entry: Reader = (index) => {
-      if (seen[index]) return entries[index];
-      if (!(index >= 0 && index < size)) {
-        const message = `An Arrow dictionary of ${size} values has none at index ${index}.`;
-        throw new FoldraceError('INVALID_DATA', message);
-      }
-      let part = 0;
-      let within = index;
-      while (within >= parts[part].length) within -= parts[part++].length;
-      seen[index] = 1;
-      entries[index] = readers[part](within);
-      return entries[index];
-    };
-    this.dictionaries.set(parts, entry);
-    return entry;
+    return await decoder.finish();
+  } catch (cause) {
+    if (cause instanceof FoldraceError) throw cause;
+    const message = `The Arrow table is invalid: ${(cause as Error).message}.`;
+    throw new FoldraceError('INVALID_DATA', message, { cause });
   }
 }
 
-/** Whether a chunk's buffer holds its values as JavaScript numbers, with no nulls. */
-function isPlain({ type, values, nullCount }: Chunk): boolean {
-  const isInteger = type.typeId === TypeId.int && values.BYTES_PER_ELEMENT < 8;
-  return (isInteger || (type.typeId === TypeId.float && type.precision !== 0)) && nullCount === 0;
-}
-
-/** Refuses a column that cannot be used. */
-export function usableType(arrowType: ArrowType, selection: Selection): StoredType {
-  const type = storedType(arrowType);
-  if (type) return type;
-  throw new FoldraceError(
-    'INVALID_DATA',
-    `Column ${show(selection.name)} has the Arrow type ${arrowType}; expected numbers, text, ` +
-      'booleans or dates. Leave it out with the `ignore` option.',
-  );
-}
-
-async function decodeColumn(
-  name: string,
-  type: Column['type'],
-  chunks: Chunk[],
-  pacer: Pacer,
-): Promise<Column> {
-  const rows = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-  if (type !== 'text')
-    return { name, type, values: await new Decoder().decode(chunks, allocateFloat64(rows), pacer) };
-  const levels = new Levels();
-  const codes = await new Decoder(levels).decode(chunks, new Int32Array(rows), pacer);
-  return { name, type, codes, levels: levels.list };
-}
-
-export function arrowColumn(
-  name: string,
-  type: Column['type'],
-  chunks: Chunk[],
-  pacer: Pacer,
-): Column | Promise<Column> {
-  const [first] = chunks;
-  if (type !== 'text' && chunks.length === 1 && isPlain(first) && isFloat64Array(first.values))
-    return { name, type, values: first.values.subarray(0, first.length) };
-  return decodeColumn(name, type, chunks, pacer);
-}
-
-export function arrowSource({ schema, batches }: ArrowTable, pacer: Pacer): ColumnSource {
+export function arrowSource({ schema, batches }: ArrowTable, signal?: AbortSignal): ColumnSource {
   const filled = batches.filter((batch) => batch.numRows > 0);
   const rows = filled.reduce((sum, batch) => sum + batch.numRows, 0);
-  const read = (selection: Selection): Column | Promise<Column> => {
-    const { index, name } = selection;
-    const stored = usableType(schema.fields[index].type as ArrowType, selection);
+  const read = ({ index, name, type: wanted }: Selection): Column | Promise<Column> => {
+    const arrowType = schema.fields[index].type as ArrowType;
+    const cells = arrowCells(arrowType, name);
     const chunks = filled.map((batch) => batch.data.children[index] as Chunk);
-    return arrowColumn(name, columnType(stored, selection.type), chunks, pacer);
+    const isDouble = arrowType.typeId === TypeId.float && cells.width === 8;
+    if (isDouble && chunks.length === 1 && chunks[0].nullCount === 0)
+      return { name, type: 'number', values: (chunks[0].values as Float64Array).subarray(0, rows) };
+    return decode(
+      new ColumnDecoder(name, columnType(cells.stored, wanted), cells, rows, signal),
+      chunks,
+    );
   };
   return { rows, names: distinctNames(schema.fields.map((field) => field.name)), read };
 }

@@ -1,21 +1,23 @@
 // The framing of Arrow's file and stream formats:
 // https://arrow.apache.org/docs/format/Columnar.html#serialization-and-interprocess-communication-ipc
-import type { Schema } from 'apache-arrow';
-import type { Message } from 'apache-arrow/ipc/metadata/message';
 import { FoldraceError } from '../../core/errors';
-import { decodeFooter, decodeMessage } from './arrow-ipc-metadata';
+import {
+  decodeFields,
+  decodeMessage,
+  type Field,
+  FlatTable,
+  type Message,
+  MessageKind,
+} from './arrow-ipc-metadata';
 import { type BinaryFile, ensure } from './columnar-bytes';
 
 const MAGIC = 'ARROW1';
 const CONTINUATION = -1;
 
-export interface Located {
-  message: Message;
-  bodyStart: number;
-}
+export type Located = Message & { bodyStart: number };
 
 export interface Messages {
-  schema: Schema;
+  fields: Field[];
   /** Each dictionary comes before the record batches that use it. */
   all(): AsyncIterable<Located>;
 }
@@ -31,17 +33,16 @@ async function readMessage(file: BinaryFile, start: number): Promise<Located | u
   const message = decodeMessage(await file.read(at, length));
   const bodyStart = at + length;
   ensure(message.bodyLength >= 0 && bodyStart + message.bodyLength <= file.size, 'it is cut short');
-  return { message, bodyStart };
+  return { ...message, bodyStart };
 }
 
 async function streamMessages(file: BinaryFile): Promise<Messages> {
   const first = await readMessage(file, 0);
   ensure(first, 'it is empty');
-  ensure(first.message.isSchema(), 'it does not begin with a schema');
-  const next = ({ message, bodyStart }: Located) =>
-    readMessage(file, bodyStart + message.bodyLength);
+  ensure(first.kind === MessageKind.schema, 'it does not begin with a schema');
+  const next = ({ bodyLength, bodyStart }: Located) => readMessage(file, bodyStart + bodyLength);
   return {
-    schema: first.message.header() as Schema,
+    fields: decodeFields(first.header),
     async *all() {
       for (let found = await next(first); found; found = await next(found)) yield found;
     },
@@ -52,9 +53,11 @@ async function fileMessages(file: BinaryFile): Promise<Messages> {
   ensure(await file.hasText(file.size - MAGIC.length, MAGIC), 'it is cut short');
   const end = file.size - MAGIC.length - 4;
   const length = (await file.read(end, 4)).readInt32LE();
-  const { schema, starts } = decodeFooter(await file.read(end - length, length));
+  const footer = FlatTable.root(await file.read(end - length, length));
+  // The dictionaries, and then the record batches. Each entry begins with where it lies.
+  const starts = [...footer.longs(2, 3), ...footer.longs(3, 3)].map(([start]) => start);
   return {
-    schema,
+    fields: decodeFields(footer.table(1)),
     async *all() {
       for (const start of starts) {
         const found = await readMessage(file, start);

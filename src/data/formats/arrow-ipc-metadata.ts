@@ -1,90 +1,153 @@
-// Decodes Arrow's metadata within its bounds. The flatbuffers library reads zeros beyond the end,
-// so that a damaged count would run until memory is full; a Buffer throws instead.
-import { DataType, Decimal, type Field, MessageHeader, Schema } from 'apache-arrow';
-import { DictionaryBatch as FlatDictionaryBatch } from 'apache-arrow/fb/dictionary-batch';
-import { Footer as FlatFooter } from 'apache-arrow/fb/footer';
-import { Message as FlatMessage } from 'apache-arrow/fb/message';
-import { RecordBatch as FlatRecordBatch } from 'apache-arrow/fb/record-batch';
-import { Schema as FlatSchema } from 'apache-arrow/fb/schema';
-import { DictionaryBatch, Message, RecordBatch } from 'apache-arrow/ipc/metadata/message';
-import { DECIMAL_DIGITS } from '../arrow/stored';
+// Arrow's metadata, by the slots of its Message.fbs, Schema.fbs and File.fbs. apache-arrow's own
+// reader cannot leave columns out or load 128-bit integers, and a damaged count makes it run until
+// memory is full.
+import { type ArrowType, TypeId } from '../arrow/types';
 import { ensure } from './columnar-bytes';
 
-type ByteBuffer = Parameters<typeof FlatMessage.getRootAsMessage>[0];
+/** A table of a flatbuffer. Reading beyond the bytes throws. */
+export class FlatTable {
+  private constructor(
+    private readonly bytes: Buffer,
+    private readonly start: number,
+  ) {}
 
-/** The part of flatbuffers' ByteBuffer that generated readers call. */
-function bounded(bytes: Buffer): ByteBuffer {
-  const follow = (at: number): number => at + bytes.readInt32LE(at);
-  const length = (at: number): number => {
-    const count = bytes.readUInt32LE(follow(at));
-    ensure(count <= bytes.length, 'its metadata points beyond its own end');
-    return count;
-  };
-  const reader: Partial<ByteBuffer> = {
-    position: () => 0,
-    readInt8: (at) => bytes.readInt8(at),
-    readUint8: (at) => bytes.readUInt8(at),
-    readInt16: (at) => bytes.readInt16LE(at),
-    readInt32: (at) => bytes.readInt32LE(at),
-    readInt64: (at) => bytes.readBigInt64LE(at),
-    __offset(table, slot) {
-      const slots = table - bytes.readInt32LE(table);
-      return slot < bytes.readUInt16LE(slots) ? bytes.readUInt16LE(slots + slot) : 0;
-    },
-    __indirect: follow,
-    __vector: (at) => follow(at) + 4,
-    __vector_len: length,
-    __string: (at) => bytes.toString('utf8', follow(at) + 4, follow(at) + 4 + length(at)),
-    __union: (table, at) => Object.assign(table, { bb_pos: follow(at), bb: reader }),
-  };
-  return reader as ByteBuffer;
-}
-
-/** Polars writes 128-bit integers, which apache-arrow loads only as decimals of the same layout. */
-function withWideIntegers(type: DataType): DataType {
-  if (DataType.isInt(type) && (type.bitWidth as number) === 128) {
-    return Object.assign(new Decimal(0, DECIMAL_DIGITS, 128), { isSigned: type.isSigned });
+  static root(bytes: Buffer): FlatTable {
+    return new FlatTable(bytes, bytes.readUInt32LE());
   }
-  if (DataType.isDictionary(type))
-    Object.assign(type, { dictionary: withWideIntegers(type.dictionary) });
-  else type.children?.forEach(admitWideIntegers);
-  return type;
+
+  /** Where a slot's value lies, or 0 where it has none. */
+  private place(slot: number): number {
+    const slots = this.start - this.bytes.readInt32LE(this.start);
+    const entry = 4 + 2 * slot;
+    const offset = entry < this.bytes.readUInt16LE(slots) && this.bytes.readUInt16LE(slots + entry);
+    return offset ? this.start + offset : 0;
+  }
+
+  private follow(at: number): number {
+    return at + this.bytes.readUInt32LE(at);
+  }
+
+  private signed(at: number, size: number): number {
+    return size === 8 ? Number(this.bytes.readBigInt64LE(at)) : this.bytes.readIntLE(at, size);
+  }
+
+  private items<Item>(slot: number, size: number, read: (at: number) => Item): Item[] {
+    if (!this.place(slot)) return [];
+    const first = this.follow(this.place(slot)) + 4;
+    const length = this.bytes.readUInt32LE(first - 4);
+    ensure(first + length * size <= this.bytes.length, 'its metadata points beyond its own end');
+    return Array.from({ length }, (_, at) => read(first + at * size));
+  }
+
+  integer(slot: number, size: number, absent = 0): number {
+    return this.place(slot) ? this.signed(this.place(slot), size) : absent;
+  }
+
+  text(slot: number): string {
+    return Buffer.from(this.items(slot, 1, (at) => this.bytes[at])).toString();
+  }
+
+  table(slot: number): FlatTable | undefined {
+    return this.place(slot) ? new FlatTable(this.bytes, this.follow(this.place(slot))) : undefined;
+  }
+
+  tables(slot: number): FlatTable[] {
+    return this.items(slot, 4, (at) => new FlatTable(this.bytes, this.follow(at)));
+  }
+
+  /** A list of structs, each of `length` 64-bit integers. */
+  longs(slot: number, length: number): number[][] {
+    return this.items(slot, 8 * length, (first) =>
+      Array.from({ length }, (_, at) => this.signed(first + 8 * at, 8)),
+    );
+  }
 }
 
-function admitWideIntegers(field: Field): void {
-  Object.assign(field, { type: withWideIntegers(field.type) });
-}
+export const MessageKind = { schema: 1, dictionary: 2, batch: 3 } as const;
 
-function decodeSchema(flat: FlatSchema | null, version: number): Schema {
-  ensure(flat, 'it has no schema');
-  ensure(flat.endianness() === 0, 'its numbers are big-endian');
-  const schema = Schema.decode(flat, new Map(), version);
-  schema.fields.forEach(admitWideIntegers);
-  return schema;
+export interface Message {
+  kind: number;
+  header: FlatTable;
+  bodyLength: number;
+  version: number;
 }
 
 export function decodeMessage(bytes: Buffer): Message {
-  const flat = FlatMessage.getRootAsMessage(bounded(bytes));
-  const version = flat.version();
-  const type = flat.headerType();
-  let header: unknown;
-  if (type === MessageHeader.Schema) {
-    header = decodeSchema(flat.header(new FlatSchema()), version);
-  } else if (type === MessageHeader.RecordBatch) {
-    header = RecordBatch.decode(flat.header(new FlatRecordBatch()), version);
-  } else if (type === MessageHeader.DictionaryBatch) {
-    header = DictionaryBatch.decode(flat.header(new FlatDictionaryBatch()), version);
-  }
-  return new Message(flat.bodyLength(), version, type, header);
+  const root = FlatTable.root(bytes);
+  const header = root.table(2);
+  ensure(header, 'a message has no header');
+  return {
+    kind: root.integer(1, 1),
+    header,
+    bodyLength: root.integer(3, 8),
+    version: root.integer(0, 2),
+  };
 }
 
-/** `starts` are those of the dictionaries, and then of the record batches. */
-export function decodeFooter(bytes: Buffer): { schema: Schema; starts: number[] } {
-  const flat = FlatFooter.getRootAsFooter(bounded(bytes));
-  const blocks = [
-    ...Array.from({ length: flat.dictionariesLength() }, (_, at) => flat.dictionaries(at)),
-    ...Array.from({ length: flat.recordBatchesLength() }, (_, at) => flat.recordBatches(at)),
+export interface Field {
+  name: string;
+  type: ArrowType;
+  dictionaryId?: number;
+  /** The buffers of its own array, without those of its children or of its views. */
+  buffers: number;
+  children: Field[];
+}
+
+/** By type id: the type's name, and the buffers of its array. */
+const TYPES =
+  `None:0 Null:0 Int:2 Float:2 Binary:3 Utf8:3 Bool:2 Decimal:2 Date:2 Time:2 Timestamp:2
+  Interval:2 List:2 Struct:1 Union:1 FixedSizeBinary:2 FixedSizeList:1 Map:2 Duration:2 LargeBinary:3
+  LargeUtf8:3 LargeList:2 RunEndEncoded:0 BinaryView:2 Utf8View:2 ListView:3 LargeListView:3`
+    .split(/\s+/)
+    .map((entry) => entry.split(':'));
+
+function parameters(typeId: number, type: FlatTable): Partial<ArrowType> {
+  switch (typeId) {
+    case TypeId.int:
+      return { bitWidth: type.integer(0, 4), isSigned: type.integer(1, 1) === 1 };
+    case TypeId.float:
+      return { precision: type.integer(0, 2) };
+    case TypeId.decimal:
+      return {
+        precision: type.integer(0, 4),
+        scale: type.integer(1, 4),
+        bitWidth: type.integer(2, 4, 128),
+      };
+    case TypeId.timestamp:
+      return { unit: type.integer(0, 2), timezone: type.text(1) };
+    case TypeId.time:
+      return { unit: type.integer(0, 2, 1), bitWidth: type.integer(1, 4, 32) };
+    case TypeId.date:
+    case TypeId.duration:
+      return { unit: type.integer(0, 2, 1) };
+    default:
+      return {};
+  }
+}
+
+function decodeField(field: FlatTable): Field {
+  const [name, typeId, own, encoding] = [
+    field.text(0),
+    field.integer(2, 1),
+    field.table(3),
+    field.table(4),
   ];
-  const starts = blocks.map((block) => Number(block?.offset()));
-  return { schema: decodeSchema(flat.schema(), flat.version()), starts };
+  ensure(own && TYPES[typeId], 'a column has an unknown type');
+  const named = { toString: () => TYPES[typeId][0] };
+  const type = { typeId, ...parameters(typeId, own), ...named };
+  if (!encoding) {
+    const offsets = typeId === TypeId.union ? own.integer(0, 2) : 0;
+    const buffers = Number(TYPES[typeId][1]) + offsets;
+    return { name, type, buffers, children: field.tables(5).map(decodeField) };
+  }
+  const indices = { typeId: TypeId.int, bitWidth: encoding.table(1)?.integer(0, 4) ?? 32 };
+  ensure([8, 16, 32, 64].includes(indices.bitWidth), 'a dictionary has invalid indices');
+  const encoded = { typeId: TypeId.dictionary, dictionary: type, indices, ...named };
+  return { name, type: encoded, dictionaryId: encoding.integer(0, 8), buffers: 2, children: [] };
+}
+
+export function decodeFields(schema: FlatTable | undefined): Field[] {
+  ensure(schema, 'it has no schema');
+  ensure(schema.integer(0, 2) === 0, 'its numbers are big-endian');
+  return schema.tables(1).map(decodeField);
 }

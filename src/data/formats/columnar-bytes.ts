@@ -1,6 +1,7 @@
 // Ranges of a binary file, each checked before memory is set aside for it.
 import { type FileHandle, open } from 'node:fs/promises';
 import { FoldraceError } from '../../core/errors';
+import { allocateBytes } from '../../core/native/formats';
 
 /** The most that one buffer, page, or column of a batch may take, compressed or not. */
 export const MAX_BLOCK_BYTES = 2 ** 31 - 1;
@@ -31,12 +32,12 @@ export class BinaryFile {
     );
   }
 
-  /** The bytes have an ArrayBuffer of their own, and so are aligned for any type. */
+  /** The bytes have an ArrayBuffer of their own, which jobs read without a copy. */
   async read(start: number, length: number): Promise<Buffer<ArrayBuffer>> {
     const isInside = start >= 0 && length >= 0 && start + length <= this.size;
     ensure(isInside, `it has ${this.size} bytes, but refers to ${length} at ${start}`);
     this.checkDeclared(length, 'bytes in one block');
-    const bytes = Buffer.allocUnsafeSlow(length);
+    const bytes = allocateBytes(length);
     for (let done = 0; done < length; ) {
       const { bytesRead } = await this.handle.read(bytes, done, length - done, start + done);
       ensure(bytesRead > 0, 'it shrank while being read');

@@ -1,14 +1,14 @@
+// The library reads the footer, and the engine's threads decode the pages.
+import type { ColumnMetaData } from 'hyparquet' with { 'resolution-mode': 'import' };
 import { FoldraceError } from '../../core/errors';
+import { Codec, parquetPages, readParquetChunk } from '../../core/native/formats';
+import type { ColumnDecoder } from '../arrow/decoder';
 import type { Selection } from '../columns';
-import { Levels } from '../convert';
-import type { Column } from '../frame';
-import type { ColumnType } from '../options';
-import type { Pacer } from '../pace';
 import { type BinaryFile, ensure } from './columnar-bytes';
-import { blankColumn, type ColumnarTable, columnarReader, type RowGroup } from './columnar-reader';
+import { DECOMPRESSORS } from './columnar-codecs';
+import { type ColumnarTable, columnarReader, type RowGroup } from './columnar-reader';
 import { typeHints } from './parquet-hints';
-import { readChunk } from './parquet-pages';
-import { storedTypeOf, toNumber, toText } from './parquet-values';
+import { parquetCells } from './parquet-values';
 
 /** The length of the metadata, and the signature. */
 const TAIL_BYTES = 8;
@@ -22,8 +22,37 @@ async function readFooter(file: BinaryFile): Promise<ArrayBuffer> {
   return (await file.read(file.size - length, length)).buffer;
 }
 
-async function openParquet(file: BinaryFile, pacer: Pacer): Promise<ColumnarTable> {
-  const { parquetMetadata, parquetSchema } = await import('hyparquet/src/metadata.js');
+async function readChunk(
+  file: BinaryFile,
+  metadata: ColumnMetaData,
+  shape: { rows: number; optional: boolean },
+  into: ColumnDecoder,
+): Promise<void> {
+  const decompress = DECOMPRESSORS[metadata.codec];
+  const codec = decompress ? Codec.UNCOMPRESSED : Codec[metadata.codec as keyof typeof Codec];
+  if (codec === undefined) {
+    const message = `${file.path} is compressed with ${metadata.codec}, which is not read. Save it with Snappy.`;
+    throw new FoldraceError('PARSE_ERROR', message);
+  }
+  const first = Number(metadata.dictionary_page_offset || metadata.data_page_offset);
+  const chunk = await file.read(first, Number(metadata.total_compressed_size));
+  const bodies: Uint8Array[] = [];
+  await into.naming(async () => {
+    for (const { start, length, size, compressed } of decompress
+      ? parquetPages(chunk, shape.rows)
+      : []) {
+      const body = chunk.subarray(start, start + length);
+      bodies.push(compressed && decompress ? await decompress(body, size) : body);
+    }
+    await readParquetChunk(
+      { builder: into.builder, chunk, bodies, codec, ...shape },
+      { threads: 1, signal: into.signal },
+    );
+  });
+}
+
+async function openParquet(file: BinaryFile): Promise<ColumnarTable> {
+  const { parquetMetadata, parquetSchema } = await import('hyparquet');
   const metadata = parquetMetadata(await readFooter(file));
   const root = parquetSchema(metadata);
   const names = root.children.map(({ element }) => element.name);
@@ -37,62 +66,24 @@ async function openParquet(file: BinaryFile, pacer: Pacer): Promise<ColumnarTabl
   const total = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
   ensure(total === Number(metadata.num_rows), 'its row groups do not add up to its rows');
   const hints = typeHints(metadata.key_value_metadata);
-  const storedType = ({ index, name }: Selection) =>
-    storedTypeOf(root.children[index], name, hints.get(names[index]));
+  const cells = ({ index, name }: Selection) =>
+    parquetCells(root.children[index], name, hints.get(names[index]));
 
   async function* parts(): AsyncGenerator<RowGroup> {
     for (const group of metadata.row_groups) {
       const rows = Number(group.num_rows);
-      let hasNaN = false;
-      const read = async (
-        selection: Selection,
-        type: ColumnType,
-        noteNaN = false,
-      ): Promise<Column> => {
-        const field = root.children[selection.index];
-        const chunk = group.columns[firstLeaf[selection.index]]?.meta_data;
-        ensure(chunk?.path_in_schema[0] === field.element.name, 'a row group lacks a column');
-        const stored = storedType(selection);
-        const column = blankColumn(selection.name, type, rows);
-        const place = { metadata: chunk, schemaPath: [root, field] };
-        if (column.type !== 'text') {
-          const noting = (value: number): number => {
-            hasNaN ||= Number.isNaN(value);
-            return value;
-          };
-          const number = noteNaN ? noting : toNumber(field.element, stored);
-          await readChunk(
-            file,
-            { ...place, convert: number, target: column.values, missingValue: NaN },
-            pacer,
-          );
-          return column;
-        }
-        const levels = new Levels();
-        const text = toText(field.element, stored, selection.name);
-        const code = (value: never): number => levels.code(text(value));
-        await readChunk(
-          file,
-          { ...place, convert: code, target: column.codes, missingValue: -1 },
-          pacer,
-        );
-        return { ...column, levels: levels.list };
+      const read = async ({ index }: Selection, into: ColumnDecoder): Promise<void> => {
+        const { name, type, repetition_type: repetition } = root.children[index].element;
+        const chunk = group.columns[firstLeaf[index]]?.meta_data;
+        ensure(chunk?.path_in_schema[0] === name, 'a row group lacks a column');
+        ensure(chunk.type === type, 'a column does not have the type that the schema gives');
+        await readChunk(file, chunk, { rows, optional: repetition !== 'REQUIRED' }, into);
       };
-      const readDoubles = async (selection: Selection): Promise<Column | undefined> => {
-        hasNaN = false;
-        const column = await read(selection, 'number', true);
-        return hasNaN ? undefined : column;
-      };
-      yield { rows, read, readDoubles };
+      yield { rows, read };
     }
   }
 
-  return {
-    names,
-    storedType,
-    countRows: async () => total,
-    parts,
-  };
+  return { names, cells, countRows: async () => total, parts };
 }
 
 export const reader = columnarReader('a Parquet', openParquet);

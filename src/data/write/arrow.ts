@@ -1,7 +1,7 @@
 import type * as Arrow from 'apache-arrow';
 import { toRecordBatch } from '../arrow/to-arrow';
+import { takeRows } from '../columns';
 import type { Frame } from '../frame';
-import { Pacer } from '../pace';
 import { slices } from './slices';
 import type { FrameWriter, Sink } from './writer';
 
@@ -20,17 +20,15 @@ class Collector extends arrow.AsyncByteQueue {
 
 /** Uncompressed. Text is plain, since the file format cannot replace a dictionary. */
 export class ArrowWriter implements FrameWriter {
-  private readonly pacer: Pacer;
   private readonly collector = new Collector();
   private readonly encoder: Arrow.RecordBatchWriter;
   private hasSchema = false;
 
   constructor(
     private readonly sink: Sink,
-    signal?: AbortSignal,
+    private readonly signal?: AbortSignal,
     isStream = false,
   ) {
-    this.pacer = new Pacer(signal);
     this.encoder = isStream
       ? new arrow.RecordBatchStreamWriter()
       : new arrow.RecordBatchFileWriter();
@@ -41,8 +39,10 @@ export class ArrowWriter implements FrameWriter {
   }
 
   async write(frame: Frame): Promise<void> {
-    for (const slice of frame.rows > 0 ? slices(frame, BATCH_ROWS) : [frame]) {
-      const batch = await toRecordBatch(slice, this.pacer, 'plain');
+    for (const slice of frame.rows > 0
+      ? slices(frame, BATCH_ROWS)
+      : [takeRows(frame, new Uint32Array())]) {
+      const batch = await toRecordBatch(slice, 'plain', this.signal);
       if (!this.hasSchema) this.encoder.reset(this.collector, batch.schema);
       this.hasSchema = true;
       if (slice.rows > 0) this.encoder.write(batch);

@@ -1,15 +1,16 @@
 import type * as Library from 'hyparquet-writer' with { 'resolution-mode': 'import' };
-import { fromExactText } from '../arrow/exact-text';
+import { type ParquetChunk, writeParquetChunks } from '../../core/native/formats';
 import { schemaMessage } from '../arrow/to-arrow';
+import { writtenColumn } from '../arrow/written';
 import { ARROW_SCHEMA_KEY } from '../formats/parquet-hints';
 import type { Column, Frame } from '../frame';
-import { Pacer } from '../pace';
 import { elementOf, needsArrowSchema, parquetType, type SchemaElement } from './parquet-types';
-import { slices } from './slices';
+import { encodeInOrder } from './slices';
 import type { FrameWriter, Sink } from './writer';
 
-/** A row group is encoded in one turn of the event loop. */
-const GROUP_CELLS = 1 << 20;
+type ColumnChunk = Library.ParquetWriter['row_groups'][number]['columns'][number];
+
+const GROUP_CELLS = 1 << 21;
 const MIN_GROUP_ROWS = 1024;
 
 function schemaOf(columns: Column[]): SchemaElement[] {
@@ -29,69 +30,109 @@ function footerNotes(columns: Column[]): { key: string; value: string }[] | unde
   return [{ key: ARROW_SCHEMA_KEY, value: message.toString('base64') }];
 }
 
-function cellReader(column: Column): (row: number) => unknown {
-  if (column.type === 'text') {
-    const { name, codes, levels } = column;
-    const stored = parquetType(column);
-    if (stored.kind === 'text') return (row) => levels[codes[row]] ?? null;
-    const isNarrow = elementOf(stored).type === 'INT32';
-    return (row) => {
-      if (codes[row] < 0) return null;
-      const value = fromExactText(name, stored, levels[codes[row]]);
-      return isNarrow ? Number(value) : value;
-    };
-  }
-  const { type, values } = column;
-  return (row) => {
-    const value = values[row];
-    if (Number.isNaN(value)) return null;
-    if (type === 'number') return value;
-    return type === 'date' ? BigInt(Math.floor(value)) : value === 1;
+function describeChunk(
+  column: Column,
+  rows: number,
+  chunk: ParquetChunk,
+  start: number,
+): ColumnChunk {
+  const { bytes, plainSize, dataOffset, missing, least, most } = chunk;
+  // A date is stored in whole milliseconds. A zero may have either sign.
+  const bound = (value: number) => (column.type === 'date' ? Math.floor(value) : value);
+  const hasRange = column.type !== 'boolean' && Number.isFinite(least - most);
+  return {
+    file_offset: BigInt(start),
+    meta_data: {
+      type: elementOf(parquetType(column)).type ?? 'INT32',
+      encodings: dataOffset > 0 ? ['PLAIN', 'RLE', 'RLE_DICTIONARY'] : ['PLAIN', 'RLE'],
+      path_in_schema: [column.name],
+      codec: 'SNAPPY',
+      num_values: BigInt(rows),
+      total_uncompressed_size: BigInt(plainSize),
+      total_compressed_size: BigInt(bytes.length),
+      data_page_offset: BigInt(start + dataOffset),
+      dictionary_page_offset: dataOffset > 0 ? BigInt(start) : undefined,
+      statistics: {
+        null_count: BigInt(missing),
+        ...(hasRange && { min_value: bound(least) || -0, max_value: bound(most) || 0 }),
+      },
+    },
   };
 }
 
-/** Compressed with Snappy. Every column may hold nulls. */
+/**
+ * Compressed with Snappy. Every column may hold nulls. The engine encodes the pages, and the
+ * library the signature and the footer.
+ */
 export class ParquetWriter implements FrameWriter {
-  private readonly pacer: Pacer;
-  private encoder?: Library.ParquetWriter;
-  private readonly bytes: Library.ByteWriter;
+  private footer?: Library.ParquetWriter;
+  private written = 0;
 
   constructor(
     private readonly library: typeof Library,
     private readonly sink: Sink,
-    signal?: AbortSignal,
-  ) {
-    this.pacer = new Pacer(signal);
-    this.bytes = new library.ByteWriter();
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  private append(bytes: Uint8Array): Promise<void> {
+    this.written += bytes.length;
+    return this.sink(bytes);
   }
 
-  /** The buffer is given up, since a folder of partitions keeps many writers at once. */
-  private flush(): Promise<void> {
-    const part = this.bytes.getBytes();
-    Object.assign(this.bytes, new this.library.ByteWriter(), { offset: this.bytes.offset });
-    return this.sink(part);
+  private async encode({ columns }: Frame): Promise<ParquetChunk[]> {
+    const written = [];
+    for (const column of columns) {
+      const stored = parquetType(column);
+      const { type, type_length: length } = elementOf(stored);
+      const width = length ?? (type === 'INT32' || type === 'FLOAT' ? 4 : 8);
+      written.push(
+        await writtenColumn(column, stored, width, length ? 'big' : 'little', this.signal),
+      );
+    }
+    return writeParquetChunks(written, { signal: this.signal });
   }
 
   async write(frame: Frame): Promise<void> {
-    this.encoder ??= new this.library.ParquetWriter({
-      writer: this.bytes,
-      schema: schemaOf(frame.columns),
-      kvMetadata: footerNotes(frame.columns),
-    });
-    const groupRows = Math.max(MIN_GROUP_ROWS, Math.floor(GROUP_CELLS / frame.columns.length));
-    for (const { rows, columns } of slices(frame, groupRows)) {
-      const columnData = [];
-      for (const column of columns) {
-        const data = await this.pacer.fill(new Array(rows), cellReader(column));
-        columnData.push({ name: column.name, data, offsetIndex: false });
-      }
-      await this.encoder.write({ columnData, rowGroupSize: rows });
-      await this.flush();
-    }
+    const footer =
+      this.footer ??
+      new this.library.ParquetWriter({
+        writer: new this.library.ByteWriter(),
+        schema: schemaOf(frame.columns),
+        kvMetadata: footerNotes(frame.columns),
+        createdBy: 'foldrace',
+      });
+    if (!this.footer) await this.append(footer.writer.getBytes());
+    this.footer = footer;
+    const addGroup = async (chunks: ParquetChunk[], { rows, columns }: Frame): Promise<void> => {
+      let end = this.written;
+      const described = chunks.map((chunk, at) => {
+        end += chunk.bytes.length;
+        return describeChunk(columns[at], rows, chunk, end - chunk.bytes.length);
+      });
+      const size = chunks.reduce((sum, { plainSize }) => sum + plainSize, 0);
+      footer.row_groups.push({
+        columns: described,
+        num_rows: BigInt(rows),
+        total_byte_size: BigInt(size),
+      });
+      footer.num_rows += BigInt(rows);
+      // Small chunks go together, since a partition's file is opened again for each part.
+      const parts = chunks.map(({ bytes }) => bytes);
+      for (const part of rows < MIN_GROUP_ROWS * 16 ? [Buffer.concat(parts)] : parts)
+        await this.append(part);
+    };
+    await encodeInOrder(
+      frame,
+      { cells: GROUP_CELLS, leastRows: MIN_GROUP_ROWS },
+      (slice) => this.encode(slice),
+      addGroup,
+    );
   }
 
   async close(): Promise<void> {
-    await this.encoder?.finish();
-    await this.flush();
+    if (!this.footer) return;
+    const signature = this.footer.writer.offset;
+    await this.footer.finish();
+    await this.append(this.footer.writer.getBytes().subarray(signature));
   }
 }

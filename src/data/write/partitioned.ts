@@ -5,6 +5,7 @@ import { hiddenName, renameOnceFree } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
+import { forEachConcurrently } from '../../core/turns';
 import { findColumn, takeRows } from '../columns';
 import type { Column, Frame } from '../frame';
 import { Pacer } from '../pace';
@@ -23,22 +24,6 @@ export interface PartitionOptions {
 
 const OPEN_FILES = 8;
 const MAX_PARTITIONS = 100_000;
-
-/** After a failure it starts no more, and waits for the rest, so that tidying up is safe. */
-async function forEachConcurrently<Item>(
-  items: Iterable<Item>,
-  work: (item: Item) => Promise<void>,
-): Promise<void> {
-  const queue = [...items].reverse();
-  const failures: unknown[] = [];
-  const drain = async (): Promise<void> => {
-    while (queue.length > 0 && failures.length === 0) {
-      await work(queue.pop() as Item).catch((error) => failures.push(error));
-    }
-  };
-  await Promise.all(Array.from({ length: OPEN_FILES }, drain));
-  if (failures.length > 0) throw failures[0];
-}
 
 /** Removes what the writers of killed processes left hidden. */
 export async function removeUnfinishedParts(folder: string): Promise<void> {
@@ -114,7 +99,7 @@ export class PartitionedWriter implements FrameWriter {
   }
 
   private async each(partitions: Iterable<string>, work: (partition: string) => Promise<void>) {
-    await forEachConcurrently(partitions, async (partition) => {
+    await forEachConcurrently(partitions, OPEN_FILES, async (partition) => {
       await this.pacer.breathe();
       await work(partition).catch((cause) => {
         throw writeError(join(this.folder, partition), cause);
@@ -157,7 +142,7 @@ export class PartitionedWriter implements FrameWriter {
 
   /** Removes the parts that are still hidden. Folders stay, since other writers may use them. */
   abort(): Promise<void> {
-    return forEachConcurrently(this.begun, (partition) =>
+    return forEachConcurrently(this.begun, OPEN_FILES, (partition) =>
       rm(this.hiddenPath(partition), { force: true }),
     );
   }

@@ -4,7 +4,6 @@ import { isSparkUrl } from '../../../core/files/url';
 import { toArrow } from '../../../data/arrow/to-arrow';
 import { distinctNames, findName } from '../../../data/columns';
 import type { BatchOptions } from '../../../data/options';
-import { Pacer } from '../../../data/pace';
 import {
   type InputMismatches,
   noMismatches,
@@ -44,7 +43,7 @@ export const predictBatches: MapTask<Shared, ArrowBatches> = async (
   const mismatches = noMismatches();
   const batches = sourceBatches(reader, input, { ...reading, threads });
   for await (const frame of scored(predictor, batches, mismatches, { ...scoring, threads }))
-    await emit(tableToIPC(await toArrow(frame, new Pacer()), 'stream'));
+    await emit(tableToIPC(await toArrow(frame), 'stream'));
   await emit(mismatches);
 };
 
