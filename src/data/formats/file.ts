@@ -40,7 +40,7 @@ async function binaryTable(
   format: BinaryFormat,
   options: ReadOptions,
 ): Promise<TableFile> {
-  if (format === 'xlsx') return (await import('./xlsx.js')).xlsxTable(path, name, options);
+  if (format === 'xlsx') return (await import('./xlsx/index.js')).xlsxTable(path, name, options);
   const { reader } = await (format === 'arrow' ? import('./arrow-ipc.js') : import('./parquet.js'));
   return (await import('./by-path.js')).columnarTable(reader, path, name);
 }

@@ -1,8 +1,8 @@
 // Finds the table on a sheet: below its titles, beside its margin, and above its total.
-import { MISSING, parseNumber } from '../cells';
-import type { BatchOptions } from '../options';
-import { type Cell, spell } from './xlsx-cells';
-import type { Range, Sheet } from './xlsx-sheet';
+import { MISSING, parseNumber } from '../../cells';
+import type { BatchOptions } from '../../options';
+import { type Cell, spell } from './cells';
+import type { Range, Sheet } from './sheet';
 
 const MAX_HEADER_ROWS = 4;
 const SAMPLE_ROWS = 20;

@@ -1,24 +1,24 @@
 // A sheet is read as the CSV it would export, so that headers, types and missing values follow one
 // set of rules. What only the workbook knows, such as which cells are text, is settled here first.
-import { readFile } from 'node:fs/promises';
-import { FoldraceError, type Warning } from '../../core/errors';
-import { ioError } from '../../core/files/io-error';
-import { counted, show, showList } from '../../core/text/show';
-import type { ByteSource } from '../bytes/source';
-import { parseNumber } from '../cells';
-import { type Selection, selectColumns } from '../columns';
-import { readCsvBatches } from '../csv/batches';
-import { readCsv } from '../csv/read';
-import { openCsv } from '../csv/scan';
-import type { CellFormat, Column, Frame } from '../frame';
-import { type BatchOptions, type ColumnType, givenReading, type ReadOptions } from '../options';
-import { Pacer } from '../pace';
-import { adapted, type TableFile } from './table-file';
-import { type Cell, type Spelling, spell, UNSAVED } from './xlsx-cells';
-import { type Choice, chooseSheet } from './xlsx-choice';
-import { type Layout, layoutOf } from './xlsx-layout';
-import { addressOf } from './xlsx-sheet';
-import { openWorkbook } from './xlsx-workbook';
+import { openPromise } from 'yauzl';
+import { FoldraceError, type Warning } from '../../../core/errors';
+import { ioError } from '../../../core/files/io-error';
+import { counted, show, showList } from '../../../core/text/show';
+import type { ByteSource } from '../../bytes/source';
+import { parseNumber } from '../../cells';
+import { type Selection, selectColumns } from '../../columns';
+import { readCsvBatches } from '../../csv/batches';
+import { readCsv } from '../../csv/read';
+import { openCsv } from '../../csv/scan';
+import type { CellFormat, Column, Frame } from '../../frame';
+import { type BatchOptions, type ColumnType, givenReading, type ReadOptions } from '../../options';
+import { Pacer } from '../../pace';
+import { adapted, type TableFile } from '../table-file';
+import { type Cell, type Spelling, spell, UNSAVED } from './cells';
+import { type Choice, chooseSheet } from './choice';
+import { type Layout, layoutOf } from './layout';
+import { addressOf } from './sheet';
+import { openWorkbook } from './workbook';
 
 const QUOTING = { separator: ',', escape: '"' } as const;
 const CELLS_A_CHUNK = 16_384;
@@ -26,22 +26,15 @@ const CELLS_A_CHUNK = 16_384;
 const CODE = /^(0\d+|\d+e\d+|\+\d{7,}|\d{16,})$/i;
 
 async function openSheet(path: string, name: string, options: ReadOptions): Promise<Choice> {
-  const zip = await readFile(path).catch((cause) => {
-    throw ioError('read', name, cause);
-  });
   try {
-    const tabs = await openWorkbook(zip, name, new Pacer(options.signal));
-    return await chooseSheet(tabs, name, options.sheet);
+    const zip = await openPromise(path, { autoClose: false });
+    return await openWorkbook(zip, name, options.signal)
+      .then((tabs) => chooseSheet(tabs, name, options.sheet))
+      .finally(() => zip.close());
   } catch (cause) {
     if (cause instanceof FoldraceError) throw cause;
-    const { message } = cause as Error;
-    if (/allocation failed/i.test(message)) {
-      throw new FoldraceError(
-        'OUT_OF_MEMORY',
-        `${name} does not fit in memory. Save the sheet as CSV.`,
-        { cause },
-      );
-    }
+    const { message, syscall } = cause as NodeJS.ErrnoException;
+    if (syscall) throw ioError('read', name, cause);
     const fault = `${name} is no xlsx workbook, or is damaged: ${show(message)}.`;
     throw new FoldraceError('PARSE_ERROR', fault, { cause });
   }

@@ -1,8 +1,7 @@
 // Reads the cells of one sheet.
-import { FoldraceError } from '../../core/errors';
-import type { Pacer } from '../pace';
-import { type Cell, isoCell, type Look, numberCell, UNSAVED } from './xlsx-cells';
-import { type Attributes, isTrue, plainText, RichText, walkXml } from './xlsx-xml';
+import { FoldraceError } from '../../../core/errors';
+import { type Cell, isoCell, type Look, numberCell, UNSAVED } from './cells';
+import { type Attributes, isTrue, plainText, type Visitor } from './xml';
 
 const MAX_CELLS = 50e6;
 const AGGREGATE = /^\+?(?:SUM\(|AVERAGE\(|SUBTOTAL\(\d+, ?)([^()]*)\)$/i;
@@ -88,16 +87,12 @@ function cellOf({ t: type, s: style }: Attributes, value: string, shared: Shared
   return numberCell(number, shared.looks[Number(style ?? 0)] ?? 'number', shared.is1904);
 }
 
-/** With `maxBytes`, only the rows that begin the sheet. */
 export async function readSheet(
-  xml: Uint8Array,
+  walk: (visitor: Visitor) => Promise<void>,
   shared: Shared,
-  pacer: Pacer,
-  maxBytes?: number,
 ): Promise<Sheet> {
   const sheet: Sheet = { rows: [], merges: [], hiddenRows: [], hiddenColumns: [], sums: new Map() };
   const { rows } = sheet;
-  const inline = new RichText();
   /** XlsxWriter saves 0 for a formula that it was given no value for. The rows, by column. */
   const zeros: number[][] = [];
   const calculated = new Set<number>();
@@ -117,10 +112,7 @@ export async function readSheet(
   }
 
   function closeCell(): void {
-    let cell =
-      attributes.t === 'inlineStr' && !value
-        ? inline.take() || undefined
-        : cellOf(attributes, value ?? '', shared);
+    let cell = cellOf(attributes, value ?? '', shared);
     if (formula !== undefined) {
       const isEmptyText = value === '' && attributes.t === 'str';
       if (cell === undefined && !value && !isEmptyText) cell = UNSAVED;
@@ -134,33 +126,30 @@ export async function readSheet(
     if (cell !== undefined) put(cell);
   }
 
-  function open(tag: string, read: () => Attributes): void {
+  function open(tag: string, own: Attributes): void {
     if (tag === 'c') {
-      attributes = read();
-      column = attributes.r ? columnOf(attributes.r) : column + 1;
+      attributes = own;
+      column = own.r ? columnOf(own.r) : column + 1;
       value = formula = undefined;
     } else if (tag === 'row') {
-      const { r, hidden } = read();
-      row = r ? Number(r) - 1 : row + 1;
+      row = own.r ? Number(own.r) - 1 : row + 1;
       column = -1;
-      if (isTrue(hidden)) sheet.hiddenRows.push(row);
-    } else if (tag === 'col') {
-      const { min, max, hidden } = read();
-      if (isTrue(hidden)) sheet.hiddenColumns.push([Number(min) - 1, Number(max) - 1]);
+      if (isTrue(own.hidden)) sheet.hiddenRows.push(row);
+    } else if (tag === 'col' && isTrue(own.hidden)) {
+      sheet.hiddenColumns.push([Number(own.min) - 1, Number(own.max) - 1]);
     } else if (tag === 'mergeCell') {
-      const range = rangeOf(read().ref);
+      const range = rangeOf(own.ref);
       if (range) sheet.merges.push(range);
-    } else inline.open(tag);
+    }
   }
 
   function close(tag: string, text: string): void {
-    if (tag === 'v') value = text;
+    if (tag === 'v' || tag === 'is') value ||= text;
     else if (tag === 'c') closeCell();
     else if (tag === 'f') formula = text;
-    else inline.close(tag, text);
   }
 
-  await walkXml(xml, { open, close }, pacer, maxBytes);
+  await walk({ open, close });
   zeros.forEach((places, at) => {
     if (!calculated.has(at)) for (const place of places) rows[place][at] = UNSAVED;
   });

@@ -1,9 +1,9 @@
 // Chooses the sheet to read.
-import { FoldraceError, type Warning } from '../../core/errors';
-import { show, showList } from '../../core/text/show';
-import { filledCount, isValue } from './xlsx-layout';
-import type { Sheet } from './xlsx-sheet';
-import type { Tab } from './xlsx-workbook';
+import { FoldraceError, type Warning } from '../../../core/errors';
+import { show, showList } from '../../../core/text/show';
+import { filledCount, isValue } from './layout';
+import type { Sheet } from './sheet';
+import type { Tab } from './workbook';
 
 const PEEK_BYTES = 256 << 10;
 const MAX_ROWS_OF_NOTES = 40;
