@@ -52,6 +52,23 @@ void appendPlain(std::string& out, const WrittenColumn& column, Bytes cell) {
   out += cell;
 }
 
+// Gives the row at which the page ends.
+size_t appendPlainPage(std::string& out, const WrittenColumn& column, size_t row) {
+  if (column.type == WrittenColumn::kNumber) {
+    // Doubles are copied a run at a time.
+    const size_t end = std::min(column.rows(), row + kPageBytes / sizeof(double));
+    for (size_t stop = row; row < end; row = ++stop) {
+      while (stop < end && column.has(stop)) ++stop;
+      out.append(reinterpret_cast<const char*>(column.numbers.data() + row),
+                 (stop - row) * sizeof(double));
+    }
+    return end;
+  }
+  for (int64_t word = 0; row < column.rows() && out.size() < kPageBytes; ++row)
+    if (column.has(row)) appendPlain(out, column, cellAt(column, row, word));
+  return row;
+}
+
 // Thrift's compact protocol, for a struct's first fields where all are integers.
 void appendFields(std::string& out, std::initializer_list<size_t> values) {
   for (const size_t value : values) {
@@ -139,7 +156,6 @@ ParquetChunk writeParquet(const WrittenColumn& column) {
   }
   for (size_t begin = 0, end = 0; begin < column.rows(); begin = end) {
     std::string values;
-    int64_t word = 0;
     if (isBoolean) {
       end = column.rows();
       values = packBits(begin, end, 1, has, [&](size_t row) { return column.numbers[row] == 1; });
@@ -150,9 +166,7 @@ ParquetChunk writeParquet(const WrittenColumn& column) {
           static_cast<char>(bits) +
           packedRun(packBits(begin, end, bits, has, [&](size_t row) { return codes[row]; }), bits);
     } else {
-      values.reserve(std::min(kPageBytes, column.rows() * 8));
-      for (; end < column.rows() && values.size() < kPageBytes; ++end)
-        if (has(end)) appendPlain(values, column, cellAt(column, end, word));
+      end = appendPlainPage(values, column, begin);
     }
     size_t missing = 0;
     for (size_t row = begin; row < end; ++row) missing += !has(row);

@@ -131,8 +131,9 @@ std::string compressSnappy(Bytes plain) {
     const size_t from = slot;
     slot = static_cast<uint32_t>(at);
     if (from >= at || at - from > UINT16_MAX || load<uint32_t>(plain.data() + from) != word) {
-      // Strides grow while nothing matches, so bytes that will not shrink cost little time.
-      at += 1 + misses++ / 32;
+      // Strides grow while matches save little, so bytes that will hardly shrink cost little time.
+      at += 1 + misses / 32;
+      misses = std::min<size_t>(misses + 1, 2048);
       continue;
     }
     size_t length = 4;
@@ -142,7 +143,7 @@ std::string compressSnappy(Bytes plain) {
     out += static_cast<char>((length - 1) << 2 | 2);
     out += bytesOf(static_cast<uint16_t>(at - from));
     written = at += length;
-    misses = 0;
+    misses -= std::min(misses, 2 * (length - 3));
   }
   appendLiteral(out, plain.substr(written));
   return out;

@@ -36,7 +36,18 @@ std::string quoted(Bytes text) {
 void appendNumber(std::string& out, double value) {
   char text[40];
   const double size = std::abs(value);
-  const bool isPlain = size == 0 || (size >= 1e-6 && size < 0x1p53);
+  // Most numbers in tables have few decimals. Up to 15 digits, only one decimal gives a double.
+  if (const auto scaled = static_cast<int64_t>(std::min(size, 1e9) * 1e6 + 0.5);
+      size < 1e9 && static_cast<double>(scaled) / 1e6 == size) {
+    text[0] = '-';
+    char* point = std::to_chars(text + std::signbit(value), text + 16, scaled / 1'000'000).ptr;
+    char* end = std::to_chars(point, point + 8, scaled % 1'000'000 + 1'000'000).ptr;
+    *point = '.';
+    while (end[-1] == '0') --end;
+    out.append(text, end - text - (end == point + 1));
+    return;
+  }
+  const bool isPlain = size >= 1e-6 && size < 0x1p53;
   const auto format = isPlain ? std::chars_format::fixed : std::chars_format::scientific;
   const Bytes written(text, std::to_chars(text, std::end(text), value, format).ptr);
   if (isPlain) {

@@ -129,10 +129,17 @@ void readValues(Cursor in, int64_t encoding, size_t count, ColumnBuilder& out) {
   }
 }
 
+// Empty where one run says that all rows have a value.
+std::vector<uint32_t> presentInRuns(Bytes runs, size_t rows) {
+  Cursor first(runs);
+  const bool isFull = rows == 0 || (first.varint() == 2 * rows && first.word() == 1);
+  return isFull ? std::vector<uint32_t>() : readRuns(Cursor(runs), 1, rows);
+}
+
 // Which rows have a value. The values follow in `in`.
 std::vector<uint32_t> readPresent(const ParquetPage& page, Cursor& in) {
-  if (page.kind == ParquetPage::kDataV2) return readRuns(Cursor(page.levels), 1, page.values);
-  if (page.levelEncoding == kRuns) return readRuns(Cursor(in.take(in.word(4))), 1, page.values);
+  if (page.kind == ParquetPage::kDataV2) return presentInRuns(page.levels, page.values);
+  if (page.levelEncoding == kRuns) return presentInRuns(in.take(in.word(4)), page.values);
   ensure(page.levelEncoding == kBitPacked, kInvalid);
   // This old encoding begins with a byte's highest bit.
   const Bytes bits = in.take((page.values + 7) / 8);

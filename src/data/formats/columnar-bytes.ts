@@ -12,6 +12,8 @@ export function ensure(holds: unknown, otherwise: string): asserts holds {
 }
 
 export class BinaryFile {
+  private readonly spare: Buffer<ArrayBuffer>[] = [];
+
   private constructor(
     readonly path: string,
     readonly size: number,
@@ -32,18 +34,34 @@ export class BinaryFile {
     );
   }
 
-  /** The bytes have an ArrayBuffer of their own, which jobs read without a copy. */
-  async read(start: number, length: number): Promise<Buffer<ArrayBuffer>> {
+  /** Jobs read the bytes without a copy. They lie in `room` if that is large enough. */
+  async read(
+    start: number,
+    length: number,
+    room?: Buffer<ArrayBuffer>,
+  ): Promise<Buffer<ArrayBuffer>> {
     const isInside = start >= 0 && length >= 0 && start + length <= this.size;
     ensure(isInside, `it has ${this.size} bytes, but refers to ${length} at ${start}`);
     this.checkDeclared(length, 'bytes in one block');
-    const bytes = allocateBytes(length);
+    const fits = room && room.buffer.byteLength >= length;
+    const bytes = fits ? Buffer.from(room.buffer, 0, length) : allocateBytes(length);
     for (let done = 0; done < length; ) {
       const { bytesRead } = await this.handle.read(bytes, done, length - done, start + done);
       ensure(bytesRead > 0, 'it shrank while being read');
       done += bytesRead;
     }
     return bytes;
+  }
+
+  /** Lends the bytes to `use`, and keeps their memory for a later read: new pages are slow. */
+  async borrow(
+    start: number,
+    length: number,
+    use: (bytes: Buffer) => Promise<void>,
+  ): Promise<void> {
+    const bytes = await this.read(start, length, this.spare.pop());
+    await use(bytes);
+    this.spare.push(bytes);
   }
 
   async hasText(start: number, text: string): Promise<boolean> {

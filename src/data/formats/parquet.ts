@@ -35,20 +35,16 @@ async function readChunk(
     throw new FoldraceError('PARSE_ERROR', message);
   }
   const first = Number(metadata.dictionary_page_offset || metadata.data_page_offset);
-  const chunk = await file.read(first, Number(metadata.total_compressed_size));
-  const bodies: Uint8Array[] = [];
-  await into.naming(async () => {
-    for (const { start, length, size, compressed } of decompress
-      ? parquetPages(chunk, shape.rows)
-      : []) {
-      const body = chunk.subarray(start, start + length);
-      bodies.push(compressed && decompress ? await decompress(body, size) : body);
+  const decode = async (chunk: Buffer): Promise<void> => {
+    const bodies: Uint8Array[] = [];
+    for (const page of decompress ? parquetPages(chunk, shape.rows) : []) {
+      const body = chunk.subarray(page.start, page.start + page.length);
+      bodies.push(page.compressed && decompress ? await decompress(body, page.size) : body);
     }
-    await readParquetChunk(
-      { builder: into.builder, chunk, bodies, codec, ...shape },
-      { threads: 1, signal: into.signal },
-    );
-  });
+    const { builder, signal } = into;
+    await readParquetChunk({ builder, chunk, bodies, codec, ...shape }, { threads: 1, signal });
+  };
+  await into.naming(() => file.borrow(first, Number(metadata.total_compressed_size), decode));
 }
 
 async function openParquet(file: BinaryFile): Promise<ColumnarTable> {
