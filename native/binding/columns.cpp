@@ -1,7 +1,6 @@
 // The addon's side of src/core/native/columns.ts, which says what each operation does.
 #include <cmath>
 #include <limits>
-#include <optional>
 
 #include "base/key_index.h"
 #include "base/sort.h"
@@ -9,6 +8,7 @@
 #include "binding/job.h"
 #include "binding/module.h"
 #include "binding/values.h"
+#include "data/decision.h"
 
 namespace foldrace::binding {
 namespace {
@@ -83,6 +83,15 @@ const Export matrixColumn("matrixColumn", [](Info info) {
   if (column >= width) throw Error("INTERNAL", "No such column.");
   Buffer<double> out(values.size() / width);
   for (size_t row = 0; row < out.size(); ++row) out[row] = values[row * width + column];
+  return finish(info.Env(), std::move(out));
+});
+
+const Export combine("combine", [](Info info) {
+  const std::span<double> left = view<double>(info[0]), right = view<double>(info[2]);
+  const bool isProduct = toString(info[1]) == "*";
+  Buffer<double> out(std::min(left.size(), right.size()));
+  for (size_t row = 0; row < out.size(); ++row)
+    out[row] = isProduct ? left[row] * right[row] : left[row] - right[row];
   return finish(info.Env(), std::move(out));
 });
 
@@ -210,15 +219,12 @@ const Export sortedDistinct("sortedDistinct", [](Info info) {
 
 const Export decideClasses("decideClasses", [](Info info) {
   const std::span<double> values = view<double>(info[0]);
-  const size_t classes = toSize(info[1]), positive = toSize(info[2]) & 1;
-  const auto threshold =
-      info[3].IsNumber() && classes == 2 ? std::optional(toNumber(info[3])) : std::nullopt;
+  const size_t classes = toSize(info[1]);
+  const bool positive = toSize(info[2]) == 1;
+  const double threshold = info[3].IsNumber() ? toNumber(info[3]) : -1;
   Buffer<int32_t> decisions(classes > 0 ? values.size() / classes : 0);
-  for (size_t row = 0; row < decisions.size(); ++row) {
-    const double* const own = &values[row * classes];
-    decisions[row] = threshold ? (own[positive] >= *threshold ? positive : 1 - positive)
-                               : std::max_element(own, own + classes) - own;
-  }
+  for (size_t row = 0; row < decisions.size(); ++row)
+    decisions[row] = decideClass(values.subspan(row * classes, classes), positive, threshold);
   return finish(info.Env(), std::move(decisions));
 });
 

@@ -58,13 +58,6 @@ Napi::Value sample(const Napi::CallbackInfo& info) {
   return rows;
 }
 
-Napi::Value number(const Napi::CallbackInfo& info) {
-  double value = 0;
-  if (!csv::parseMarked(toString(info[0]), static_cast<csv::Mark>(toSize(info[1])), value))
-    return info.Env().Undefined();
-  return Napi::Number::New(info.Env(), value);
-}
-
 Napi::Value open(const Napi::CallbackInfo& info) {
   const auto request = info[0].As<Napi::Object>();
   csv::Layout layout;
@@ -176,7 +169,6 @@ Napi::Value scanFile(const Napi::CallbackInfo& info) {
 
 const Export kScanFile("csvScanFile", scanFile);
 const Export kSample("csvSample", sample);
-const Export kNumber("csvNumber", number);
 const Export kOpen("csvOpen", open);
 const Export kFeed("csvFeed", feed);
 const Export kClose("csvClose", close);

@@ -126,5 +126,17 @@ const Export toOnnx("exportOnnx", [](const Napi::CallbackInfo& info) {
       });
 });
 
+const Export creditColumn("creditColumn", [](const Napi::CallbackInfo& info) -> Napi::Value {
+  const std::span<double> values = view<double>(info[0]), credits = view<double>(info[3]);
+  const size_t features = toSize(info[1]), column = toSize(info[2]);
+  const size_t lines = values.size() / features, width = std::max(features, column + 1);
+  Buffer<double> credited(lines * width, 0);
+  for (size_t line = 0; line < lines; ++line) {
+    std::copy_n(&values[line * features], features, &credited[line * width]);
+    credited[line * width + column] += credits[line % credits.size()];
+  }
+  return toTypedArray(info.Env(), std::move(credited), lines * width);
+});
+
 }  // namespace
 }  // namespace foldrace::binding

@@ -6,6 +6,7 @@
 #include "binding/module.h"
 #include "binding/requests.h"
 #include "binding/values.h"
+#include "data/decision.h"
 #include "engine/fold_inputs.h"
 
 namespace foldrace::binding {
@@ -45,7 +46,7 @@ const Export predict("predict", [](const Napi::CallbackInfo& info) {
                   });
 });
 
-const Export predictRow("predictRow", [](const Napi::CallbackInfo& info) {
+const Export predictRow("predictRow", [](const Napi::CallbackInfo& info) -> Napi::Value {
   const Handle model = toModel(info[0]);
   const std::span<double> out = view<double>(info[2]);
   if (out.size() != model->width()) throw Error("INTERNAL", "Expected room for one prediction.");
@@ -56,7 +57,8 @@ const Export predictRow("predictRow", [](const Napi::CallbackInfo& info) {
       texts[toSize(pair.Get(0U))] = pair.Get(1U).As<Napi::String>().Utf16Value();
   }
   model->predictRow(view<double>(info[1]), texts, out.data());
-  return info.Env().Undefined();
+  const double threshold = info[5].IsNumber() ? toNumber(info[5]) : -1;
+  return Napi::Number::New(info.Env(), decideClass(out, toSize(info[4]) == 1, threshold));
 });
 
 const Export saveModels("saveModels", [](const Napi::CallbackInfo& info) {

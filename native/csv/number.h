@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -11,6 +12,13 @@ namespace foldrace::csv {
 bool parseNumber(std::string_view cell, double& value);
 
 inline bool isDigit(char byte) { return static_cast<unsigned char>(byte - '0') < 10; }
+
+inline char lowerCase(char byte) { return byte >= 'A' && byte <= 'Z' ? byte + ('a' - 'A') : byte; }
+
+// Whether a text is this lower-case word, in any letter case.
+inline bool isWord(std::string_view text, std::string_view word) {
+  return std::ranges::equal(text, word, {}, lowerCase);
+}
 
 // Appends a run of digits to `mantissa`, eight at a time where it can (Lemire 2021, "Number
 // parsing at a gigabyte per second"). Past 19 digits the mantissa wraps.

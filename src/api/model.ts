@@ -2,12 +2,13 @@ import { inspect } from 'node:util';
 import type { Warning } from '../core/errors';
 import { decisionValues, derivedColumns, predict } from '../core/native/engine';
 import { checkOptions, invalidOption } from '../core/options';
+import { arrayOf } from '../core/turns';
 import type { Frame } from '../data/frame';
 import type { GroupLabel } from '../data/groups';
 import type { Label } from '../data/labels';
 import type { Data } from '../data/load';
-import { Pacer } from '../data/pace';
 import type { Task } from '../data/task';
+import { type RowPrediction, rowScorer } from '../model/conform';
 import type { EvaluateOptions, Evaluation } from '../model/evaluation/evaluate';
 import {
   type Importance,
@@ -23,7 +24,6 @@ import {
 } from '../model/explain';
 import { loadInputs, PREDICT_RULES, type PredictOptions } from '../model/inputs';
 import { namedTerms } from '../model/linear-terms';
-import { type RowPrediction, rowScorer } from '../model/one-row';
 import { type ExportOptions, exportPredictor } from '../model/onnx';
 import { applyParts, type ModelScores, type Predictor, predictFrame } from '../model/predictor';
 import { publicClasses } from '../model/problem/problem';
@@ -241,10 +241,8 @@ export class FittedModel implements Model {
       options,
     );
     const { classes } = this.#predictor.schema;
-    const pacer = new Pacer(options.signal);
-    if (classes.length === 0)
-      return pacer.fill(new Array<Label>(values.length), (row): Label => values[row]);
-    return pacer.fill(new Array<Label>(decisions.length), (row) => classes[decisions[row]]);
+    if (classes.length === 0) return arrayOf(values.length, options.signal, (row) => values[row]);
+    return arrayOf(decisions.length, options.signal, (row) => classes[decisions[row]]);
   }
 
   async predictProba(data: Data, options: PredictOptions = {}): Promise<Probabilities> {

@@ -45,7 +45,7 @@ export class FoldraceError extends Error {
   }
 }
 
-export function transferredError(cause?: unknown): FoldraceError {
+function transferredError(cause?: unknown): FoldraceError {
   return new FoldraceError('INVALID_DATA', 'A column was transferred while it was read.', {
     cause,
   });

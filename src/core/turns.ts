@@ -1,24 +1,41 @@
-// Sharing the event loop: long work goes in turns, and waiting work side by side.
+// Sharing the event loop: long work goes in batches, and waiting work side by side.
 import { setImmediate } from 'node:timers/promises';
 import { abortError } from './native/job';
 
-/** Lets the event loop run, and stops if `signal` asks. */
-export async function takeBreak(signal?: AbortSignal): Promise<void> {
-  await setImmediate();
+const BATCH = 4096;
+/** Less is done in a moment, and a server's small requests should not queue behind others for it. */
+const LEAST_FOR_A_TURN = 256;
+
+/** Lets the event loop run, after work on so many rows, and stops if `signal` asks. */
+export async function takeBreak(signal?: AbortSignal, rows = Infinity): Promise<void> {
+  if (rows >= LEAST_FOR_A_TURN) await setImmediate();
   if (signal?.aborted) throw abortError(signal);
 }
 
-/** Calls `body` on consecutive ranges that cover `length`, with a break between them. */
+/** Calls `body` on consecutive ranges that cover `length`, with a break after each. */
 export async function inTurns(
   length: number,
+  signal: AbortSignal | undefined,
   body: (begin: number, end: number) => void,
-  signal?: AbortSignal,
-  size = 4096,
+  batch = BATCH,
 ): Promise<void> {
-  for (let begin = 0; begin < length; begin += size) {
-    if (begin > 0) await takeBreak(signal);
-    body(begin, Math.min(length, begin + size));
+  for (let begin = 0; begin < length; begin += batch) {
+    body(begin, Math.min(length, begin + batch));
+    await takeBreak(signal, length - begin);
   }
+}
+
+/** A JavaScript array of what `itemAt` gives for each index. */
+export async function arrayOf<Item>(
+  length: number,
+  signal: AbortSignal | undefined,
+  itemAt: (index: number) => Item,
+): Promise<Item[]> {
+  const items = new Array<Item>(length);
+  await inTurns(length, signal, (begin, end) => {
+    for (let index = begin; index < end; index++) items[index] = itemAt(index);
+  });
+  return items;
 }
 
 /** After a failure it starts no more, and waits for the rest, so that tidying up is safe. */

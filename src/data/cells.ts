@@ -1,10 +1,12 @@
-// What the text of a cell can mean. Each parser gives undefined for text that is not of its type.
+// What a cell means. The engine decides it, for a file, an array of objects and a single row alike.
 
-import { nativeFunction } from '../core/native/addon';
+import { isDate } from 'node:util/types';
+import { allocateFloat64, allocateInt32, nativeFunction } from '../core/native/addon';
+import type { RunOptions } from '../core/options';
 import { show } from '../core/text/show';
-import { isDateInSomeOrder, parseClock, parseDate, utcOffset } from './dates';
-import type { CellFormat, NumericColumn } from './frame';
-import { parseNumberDate } from './number-dates';
+import { inTurns } from '../core/turns';
+import type { CellFormat, DateOrder, NumericColumn } from './frame';
+import type { ColumnType } from './options';
 
 /** What programs write for a missing value, and spreadsheets for a failed formula. */
 export const MISSING_UNLESS_QUOTED: readonly string[] = [
@@ -22,77 +24,153 @@ export const MISSING: readonly string[] = [
   ...['na', 'NAN', '-nan', 'NaT', 'Null', 'None'],
 ];
 
-const DECIMAL = /^ *[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)? *$/i;
-const INFINITY = /^ *[+-]?inf(inity)? *$/i;
+/** Gives undefined for text that is not of its type. */
+type Parser = (cell: string) => number | undefined;
 
-export function parseNumber(cell: string): number | undefined {
-  if (DECIMAL.test(cell)) return Number(cell);
-  if (INFINITY.test(cell)) return cell.includes('-') ? -Infinity : Infinity;
-  return undefined;
+export const parseNumber: Parser = nativeFunction('parseNumber');
+export const parseTrueOrFalse: Parser = nativeFunction('parseTrueOrFalse');
+/** A month or a quarter stands for its first day. */
+export const parsePeriod: Parser = nativeFunction('parsePeriod');
+
+/** Without an `order`, a date that could be read in two ways is refused. */
+export const parseDate = nativeFunction<[cell: string, order?: DateOrder], number | undefined>(
+  'parseDate',
+);
+
+/** How many milliseconds a date's own clock is ahead of UTC. */
+export const utcOffset = nativeFunction<[cell: string], number>('utcOffset');
+
+export function isDateInSomeOrder(cell: string): boolean {
+  return (parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy')) !== undefined;
 }
-
-export function parseTrueOrFalse(cell: string): number | undefined {
-  if (/^true$/i.test(cell)) return 1;
-  return /^false$/i.test(cell) ? 0 : undefined;
-}
-
-function parseBoolean(cell: string): number | undefined {
-  if (/^(1|t|y|yes)$/i.test(cell)) return 1;
-  return /^(0|f|n|no)$/i.test(cell) ? 0 : parseTrueOrFalse(cell);
-}
-
-export const PARSERS = {
-  number: parseNumber,
-  boolean: parseBoolean,
-  date: (cell: string) => parseDate(cell),
-};
 
 /** A column's decimal mark. Where it is only likely, a cell such as 1,234 is refused. */
 export const Mark = { point: 0, likelyPoint: 1, comma: 2, likelyComma: 3 } as const;
 
-const parseMarked = nativeFunction<[cell: string, mark: number], number | undefined>('csvNumber');
+/** The types that JavaScript values may have, other than text, in the order that the engine counts them. */
+export const KINDS = ['number', 'boolean', 'date'] as const;
 
-/** Without a `decimal`, a cell speaks for itself: 1.5 and 1,5 are read, and 1,234 is refused. */
-function parseWritten(cell: string, decimal: CellFormat['decimal']): number | undefined {
-  if (decimal) return parseMarked(cell, decimal === ',' ? Mark.comma : Mark.point);
-  const value = parseMarked(cell, Mark.likelyPoint);
-  if (value !== undefined || parseMarked(cell, Mark.point) !== undefined) return value;
-  return parseMarked(cell, Mark.comma);
+/** A column of JavaScript values. */
+export interface CellList {
+  rows: number;
+  at(row: number): unknown;
 }
 
-/** The markers of a missing value that are numbers, such as -999. */
-export function numericMarkers({ missing = [], decimal }: CellFormat): number[] {
-  return missing.flatMap((marker) =>
-    /\d|inf/i.test(marker) ? (parseWritten(marker, decimal) ?? parseNumber(marker) ?? []) : [],
-  );
+export const listOf = (cells: ArrayLike<unknown>): CellList => ({
+  rows: cells.length,
+  at: (row) => cells[row],
+});
+
+/** Gives the engine a batch at a time. `take` returns the place of a cell that it refuses, or -1. */
+async function feed(
+  { rows, at }: CellList,
+  run: RunOptions,
+  refuse: (row: number) => Error,
+  take: (cells: unknown[], begin: number, end: number) => number,
+): Promise<void> {
+  await inTurns(rows, run.signal, (begin, end) => {
+    const cells = new Array<unknown>(end - begin);
+    for (let row = begin; row < end; row++) cells[row - begin] = at(row);
+    const refused = take(cells, begin, end);
+    if (refused >= 0) throw refuse(begin + refused);
+  });
 }
 
-/** Whether a cell among numbers, booleans or dates is a missing value. -999 stands for -999.0 too. */
-export function isMissingCell(cell: string, reading: CellFormat): boolean {
-  if (cell === '' || (reading.missing ?? MISSING).includes(cell)) return true;
-  if (!reading.missing) return false;
-  const markers = numericMarkers(reading);
-  if (markers.length === 0) return false;
-  const value = parseWritten(cell, reading.decimal);
-  return value !== undefined && markers.includes(value);
-}
+const newReader = nativeFunction<
+  [type: string, CellFormat, missing: readonly string[]],
+  { handle: object; marksNumbers: boolean }
+>('newValueReader');
+const readCell = nativeFunction<[reader: object, cell: unknown], number | undefined>('readCell');
+const readCells = nativeFunction<
+  [reader: object, cells: unknown[], values: Float64Array, kinds: Float64Array],
+  number
+>('readCells');
+const readNumbers = nativeFunction<
+  [reader: object, Float64Array],
+  { values: Float64Array; refused: number }
+>('readNumbers');
 
-/** One cell as the CSV reader takes it under `reading`: NaN for a missing value. */
-export function parseCell(
-  text: string,
-  type: NumericColumn['type'],
-  reading: CellFormat = {},
-): number | undefined {
-  const cell = text.trim();
-  if (isMissingCell(cell, reading)) return Number.NaN;
-  if (reading.clock && type === 'number' && cell.includes(':')) return parseClock(cell);
-  if (type === 'number') return reading.clock ? undefined : parseWritten(cell, reading.decimal);
-  if (reading.localTime && type === 'date') {
-    const instant = parseDate(cell, reading.dateOrder);
-    return instant === undefined ? undefined : instant + utcOffset(cell);
+/** Reads cells as one type. Each is read by itself, so it means the same whatever its neighbours are. */
+export class ValueReader {
+  private readonly handle: object;
+  /** Whether a marker of a missing value is a number, such as -999. */
+  readonly marksNumbers: boolean;
+
+  constructor(type: NumericColumn['type'], format: CellFormat) {
+    const reader = newReader(type, format, format.missing ?? MISSING);
+    this.handle = reader.handle;
+    this.marksNumbers = reader.marksNumbers;
   }
-  if (type === 'boolean') return parseBoolean(cell);
-  return parseDate(cell, reading.dateOrder) ?? parseNumberDate(cell);
+
+  /** NaN for a missing value, and undefined for a cell that is not of the type. */
+  one(cell: unknown): number | undefined {
+    return readCell(this.handle, cell);
+  }
+
+  isMissing(cell: string): boolean {
+    return Number.isNaN(this.one(cell));
+  }
+
+  /** `refused` is the first row that is not of the type, or -1. Such rows are NaN. */
+  numbers(cells: Float64Array): { values: Float64Array; refused: number } {
+    return readNumbers(this.handle, cells);
+  }
+
+  /** Throws what `refuse` gives for the first cell that is not of the type. */
+  async all(
+    cells: CellList,
+    run: RunOptions,
+    refuse: (row: number) => Error,
+  ): Promise<{ values: Float64Array; hadNumbers: boolean }> {
+    const [values, kinds] = [allocateFloat64(cells.rows), new Float64Array(KINDS.length)];
+    await feed(cells, run, refuse, (batch, begin, end) =>
+      readCells(this.handle, batch, values.subarray(begin, end), kinds),
+    );
+    return { values, hadNumbers: kinds[0] > 0 };
+  }
+}
+
+/** JavaScript values as they are: the strings as codes into their levels, and the others as numbers. */
+export interface SplitCells {
+  values: Float64Array;
+  codes: Int32Array;
+  levels: string[];
+  /** How many there are of each of the `KINDS`. */
+  kinds: Float64Array;
+}
+
+const newDictionary = nativeFunction<[], object>('newDictionary');
+const splitBatch = nativeFunction<
+  [dictionary: object, cells: unknown[], Float64Array, Int32Array, string[], Float64Array],
+  number
+>('splitCells');
+
+/** Throws what `refuse` gives for the first value that is no cell, such as an object. */
+export async function splitCells(
+  cells: CellList,
+  run: RunOptions,
+  refuse: (row: number) => Error = () => new TypeError('Expected text.'),
+): Promise<SplitCells> {
+  const [values, codes] = [allocateFloat64(cells.rows), allocateInt32(cells.rows)];
+  const [dictionary, kinds] = [newDictionary(), new Float64Array(KINDS.length)];
+  const levels: string[] = [];
+  await feed(cells, run, refuse, (batch, begin, end) =>
+    splitBatch(
+      dictionary,
+      batch,
+      values.subarray(begin, end),
+      codes.subarray(begin, end),
+      levels,
+      kinds,
+    ),
+  );
+  return { values, codes, levels, kinds };
+}
+
+/** Whether a JavaScript value can be a cell. */
+export function isCell(value: unknown): boolean {
+  if (typeof value === 'object') return value === null || isDate(value);
+  return typeof value !== 'function' && typeof value !== 'symbol';
 }
 
 const EXPECTED = {
@@ -108,10 +186,25 @@ export function areStrays(words: number, numbers: number): boolean {
 
 export function misfitMessage(
   name: string,
-  type: NumericColumn['type'],
+  type: ColumnType,
   cell: unknown,
-  { clock }: CellFormat = {},
+  { clock, localTime }: CellFormat = {},
 ): string {
+  if (type === 'text' || !isCell(cell))
+    return `expected a number, string, boolean, Date or null in column ${show(name)}, found ${show(cell)}.`;
+  if (localTime && typeof cell !== 'string') {
+    return (
+      `the model uses the local time in column ${show(name)}, which a timestamp does not keep. ` +
+      'Give it as text with its offset from UTC, such as 2024-01-31T09:00:00+09:00.'
+    );
+  }
+  if (type === 'date' && (typeof cell === 'number' || typeof cell === 'bigint')) {
+    return (
+      `expected a date such as 2024-01-31 in column ${show(name)}, found the number ${cell}, whose ` +
+      'unit is unknown. Write it as a date; or, if it counts milliseconds since 1970, say so with ' +
+      `the \`types\` option: { ${show(name)}: "number" }.`
+    );
+  }
   if (type === 'date' && typeof cell === 'string' && isDateInSomeOrder(cell)) {
     const fault =
       parseDate(cell) === undefined

@@ -1,8 +1,8 @@
 import { FoldraceError } from '../core/errors';
-import { allocateFloat64 } from '../core/native/addon';
+import { countCodes, distinct as distinctCells, gather } from '../core/native/columns';
 import { didYouMean } from '../core/text/nearest';
 import { show, showList } from '../core/text/show';
-import type { Column, Frame } from './frame';
+import type { Column, Frame, TextColumn } from './frame';
 import type { ColumnType, ReadOptions } from './options';
 
 export function findName(names: readonly string[], name: string, role: string): number {
@@ -78,28 +78,23 @@ export const textTypes = (names: readonly string[]): Record<string, ColumnType> 
   Object.fromEntries(names.map((name) => [name, 'text']));
 
 /** A copy of the given rows, in their order. Text keeps all its levels, used or not. */
-export function takeRows(frame: Frame, rows: Uint32Array): Frame {
-  const columns = frame.columns.map((column): Column => {
-    if (column.type === 'text') {
-      const codes = new Int32Array(rows.length);
-      for (let index = 0; index < rows.length; index++) codes[index] = column.codes[rows[index]];
-      return { ...column, codes };
-    }
-    const values = allocateFloat64(rows.length);
-    for (let index = 0; index < rows.length; index++) values[index] = column.values[rows[index]];
-    return { ...column, values };
-  });
-  return { rows: rows.length, columns };
+export function takeCells(column: Column, rows: Uint32Array): Column {
+  return column.type === 'text'
+    ? { ...column, codes: gather(column.codes, rows) }
+    : { ...column, values: gather(column.values, rows) };
 }
+
+export function takeRows(frame: Frame, rows: Uint32Array): Frame {
+  return { rows: rows.length, columns: frame.columns.map((column) => takeCells(column, rows)) };
+}
+
+/** How many rows hold each level. */
+export const levelCounts = ({ codes, levels }: TextColumn): Float64Array =>
+  countCodes(codes, levels.length);
 
 /** Text with only the levels that its rows hold, in order of first appearance. */
 export function withUsedLevels<Kind extends Column>(column: Kind): Kind {
   if (column.type !== 'text') return column;
-  const levels: string[] = [];
-  const places = new Map<number, number>();
-  const codes = column.codes.map((code) => {
-    if (code >= 0 && !places.has(code)) places.set(code, levels.push(column.levels[code]) - 1);
-    return places.get(code) ?? -1;
-  });
-  return { ...column, codes, levels };
+  const { values, codes } = distinctCells(column.codes);
+  return { ...column, codes, levels: Array.from(values, (code) => column.levels[code]) };
 }

@@ -1,11 +1,12 @@
 // Changes of a column's type. Text is interpreted once for each level, not for each row.
-import { FoldraceError } from '../core/errors';
-import { allocateFloat64 } from '../core/native/addon';
-import { numericMarkers } from './cells';
+import { FoldraceError, type Warning } from '../core/errors';
+import { distinct, gather, presentRows } from '../core/native/columns';
+import type { RunOptions } from '../core/options';
+import { show } from '../core/text/show';
+import { takeBreak } from '../core/turns';
+import { listOf, misfitMessage, splitCells, ValueReader } from './cells';
 import type { CellFormat, Column, NumericColumn, TextColumn } from './frame';
 import type { ColumnType } from './options';
-import type { Pacer } from './pace';
-import { misfitValueMessage, spellNumber, valueReader, withReading } from './values';
 
 /** Numbers distinct texts in order of first appearance. */
 export class Levels {
@@ -28,86 +29,42 @@ export async function textColumn(
   name: string,
   rows: number,
   textAt: (row: number) => string | undefined,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<TextColumn> {
-  const levels = new Levels();
-  const codes = await pacer.fill(new Int32Array(rows), (row) => levels.code(textAt(row)));
-  return { name, type: 'text', codes, levels: levels.list };
-}
-
-/** The value of each level, or else the index of the first that `parse` refuses. */
-export async function parseLevels(
-  levels: readonly string[],
-  parse: (cell: string) => number | undefined,
-  missing: readonly string[],
-  pacer: Pacer,
-): Promise<Float64Array | number> {
-  const values = new Float64Array(levels.length);
-  let refused = -1;
-  await pacer.each(levels.length, (begin, end) => {
-    for (let code = begin; code < end && refused < 0; code++) {
-      const level = levels[code];
-      const value = parse(level) ?? (level === '' || missing.includes(level) ? NaN : undefined);
-      if (value === undefined) refused = code;
-      else values[code] = value;
-    }
-  });
-  return refused < 0 ? values : refused;
-}
-
-export async function expandLevels(
-  { name, codes }: TextColumn,
-  type: NumericColumn['type'],
-  byLevel: Float64Array,
-  pacer: Pacer,
-): Promise<NumericColumn> {
-  const valueAt = (row: number): number => (codes[row] < 0 ? NaN : byLevel[codes[row]]);
-  return { name, type, values: await pacer.fill(allocateFloat64(codes.length), valueAt) };
+  const { codes, levels } = await splitCells({ rows, at: textAt }, run);
+  return { name, type: 'text', codes, levels };
 }
 
 /** A copy in which each level is what `meaning` gives for it, or missing where that is undefined. */
-export async function mapLevels(
-  column: TextColumn,
-  meaning: (level: string) => string | undefined,
-  pacer: Pacer,
+export async function mapLevels<Level>(
+  column: Omit<TextColumn, 'levels'> & { levels: ArrayLike<Level> },
+  meaning: (level: Level) => string | undefined,
+  run: RunOptions,
 ): Promise<TextColumn> {
-  const { codes, levels } = column;
-  const meant = new Levels();
-  const recoded = await pacer.fill(new Int32Array(levels.length), (code) =>
-    meant.code(meaning(levels[code])),
-  );
-  const codeAt = (row: number): number => (codes[row] < 0 ? -1 : recoded[codes[row]]);
-  const own = await pacer.fill(new Int32Array(codes.length), codeAt);
-  return { ...column, codes: own, levels: meant.list };
+  const { name, codes, levels } = column;
+  const meant = await textColumn(name, levels.length, (code) => meaning(levels[code]), run);
+  return { ...column, codes: gather(meant.codes, codes), levels: meant.levels };
 }
 
-/** Turns the levels in `missing` into missing values, writing over the column's codes. */
+/** Turns the levels in `missing` into missing values. */
 export async function dropLevels(
   column: TextColumn,
   missing: readonly string[],
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<TextColumn> {
   if (!missing.some((marker) => column.levels.includes(marker))) return column;
-  const { codes, levels } = column;
-  const kept: string[] = [];
-  const recoded = await pacer.fill(new Int32Array(levels.length), (code) =>
-    missing.includes(levels[code]) ? -1 : kept.push(levels[code]) - 1,
-  );
-  await pacer.fill(codes, (row) => (codes[row] < 0 ? -1 : recoded[codes[row]]));
-  return { ...column, levels: kept };
+  return mapLevels(column, (level) => (missing.includes(level) ? undefined : level), run);
 }
 
 export function misfitError(
   name: string,
-  type: NumericColumn['type'],
+  type: ColumnType,
   row: number,
   cell: unknown,
   reading?: CellFormat,
 ): FoldraceError {
-  return new FoldraceError(
-    'INVALID_DATA',
-    `Row index ${row}: ${misfitValueMessage(name, type, cell, reading)}`,
-  );
+  const fault = misfitMessage(name, type, cell, reading);
+  return new FoldraceError('INVALID_DATA', `Row index ${row}: ${fault}`);
 }
 
 export function formatValue(type: NumericColumn['type'], value: number): string | undefined {
@@ -116,70 +73,103 @@ export function formatValue(type: NumericColumn['type'], value: number): string 
   return String(type === 'boolean' ? value !== 0 : value);
 }
 
+/** A number as text that `reading` takes for the same number. */
+export function spellNumber(value: number, { decimal }: CellFormat): string {
+  return decimal === ',' ? String(value).replace('.', ',') : String(value);
+}
+
+/** Numbers as dates, each in the unit that its size shows. Undefined where any is in milliseconds. */
+function inOtherUnit(numbers: Float64Array): ReturnType<ValueReader['numbers']> | undefined {
+  const dates = new ValueReader('date', { missing: [] }).numbers(numbers);
+  return numbers.some((value, row) => value === dates.values[row]) ? undefined : dates;
+}
+
+/** The column with the part of `reading` that bears on it. `hadNumbers` is about its cells. */
+export function withReading<Read extends Column>(
+  column: Read,
+  { decimal, dateOrder, dateUnit, missing, clock, localTime }: CellFormat,
+  hadNumbers = false,
+): Read {
+  const { type } = column;
+  if (column.type === 'date' && hadNumbers && dateUnit === 'any') {
+    const dates = inOtherUnit(column.values);
+    if (dates && dates.refused < 0)
+      return withReading({ ...column, values: dates.values }, { dateOrder, missing });
+  }
+  const reading: CellFormat = {
+    ...column.reading,
+    ...(decimal && type === 'number' && { decimal }),
+    ...(dateOrder && type === 'date' && { dateOrder }),
+    ...(dateUnit && type === 'date' && hadNumbers && { dateUnit: 'ms' }),
+    ...(clock && type === 'number' && { clock }),
+    ...(localTime && type === 'date' && { localTime }),
+    ...(missing && { missing }),
+  };
+  return Object.keys(reading).length > 0 ? { ...column, reading } : column;
+}
+
+/** Of numbers that were taken for dates, where none looks like milliseconds. */
+export function dateUnitWarning(column: Column): Warning | undefined {
+  if (column.type !== 'date' || !column.reading?.dateUnit) return undefined;
+  const { name, values } = column;
+  if (!inOtherUnit(values) || values.every(Number.isNaN)) return undefined;
+  return {
+    code: 'DATE_FROM_NUMBER',
+    message: `The numbers in ${show(name)} were read as milliseconds since 1970, but do not look it. If they have another unit, write them as dates such as 2024-01-31.`,
+  };
+}
+
 async function fromText(
   column: TextColumn,
   type: ColumnType,
   reading: CellFormat,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Column> {
-  if (type === 'text') return dropLevels(column, reading.missing ?? [], pacer);
-  const parsed = await parseLevels(column.levels, valueReader(type, reading).text, [], pacer);
-  if (typeof parsed !== 'number') return expandLevels(column, type, parsed, pacer);
-  throw misfitError(
-    column.name,
-    type,
-    column.codes.indexOf(parsed),
-    column.levels[parsed],
-    reading,
+  if (type === 'text') return dropLevels(column, reading.missing ?? [], run);
+  const { name, codes, levels } = column;
+  const { values } = await new ValueReader(type, reading).all(listOf(levels), run, (code) =>
+    misfitError(name, type, codes.indexOf(code), levels[code], reading),
   );
+  return { name, type, values: gather(values, codes) };
 }
 
 async function fromNumbers(
   column: NumericColumn,
   type: ColumnType,
-  marked: readonly number[],
   reading: CellFormat,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Column> {
-  const { name, values } = column;
-  if (type === 'text') {
-    const textAt = (row: number): string | undefined => {
-      const value = values[row];
-      if (column.type !== 'number' || Number.isNaN(value)) return formatValue(column.type, value);
-      return marked.includes(value) ? undefined : spellNumber(value, reading);
-    };
-    return textColumn(name, values.length, textAt, pacer);
+  const { name, values: cells } = column;
+  if (reading.localTime && !column.reading?.localTime) {
+    const [row] = presentRows([cells], cells.length);
+    if (row !== undefined) throw misfitError(name, 'date', row, cells[row], reading);
   }
-  if (marked.length === 0 && type === 'number') return { name, type, values };
-  const { number } = valueReader(type, reading);
-  const valueAt = (row: number): number => {
-    const value = number(values[row]);
-    if (value === undefined) throw misfitError(name, type, row, values[row]);
-    return value;
-  };
-  return { name, type, values: await pacer.fill(allocateFloat64(values.length), valueAt) };
+  const isNumber = column.type === 'number';
+  const marks = isNumber && !!reading.missing && new ValueReader('number', reading).marksNumbers;
+  if (!marks && type === column.type) return column;
+  if (!marks && type === 'number') return { name, type, values: cells };
+  if (type !== 'text') {
+    const { values, refused } = new ValueReader(type, reading).numbers(cells);
+    if (refused >= 0) throw misfitError(name, type, refused, cells[refused]);
+    await takeBreak(run.signal, cells.length);
+    return { name, type, values };
+  }
+  const kept = marks ? new ValueReader('number', reading).numbers(cells).values : cells;
+  const { codes, values: levels } = distinct(kept);
+  const spell = (value: number): string | undefined =>
+    isNumber ? spellNumber(value, reading) : formatValue(column.type, value);
+  return mapLevels({ name, type, codes, levels }, spell, run);
 }
 
-function refuseInstants({ name, values }: NumericColumn): void {
-  const row = values.findIndex((value) => !Number.isNaN(value));
-  if (row >= 0) throw misfitError(name, 'date', row, values[row], { localTime: true });
-}
-
-/**
- * Gives a column of data in memory the type that the caller asked for. Numbers that need no change
- * come back at once: a table may have thousands of such columns.
- */
-export function convertColumn(
+/** Gives a column of data in memory the type that the caller asked for. */
+export async function convertColumn(
   column: Column,
   type: ColumnType,
   reading: CellFormat,
-  pacer: Pacer,
-): Column | Promise<Column> {
-  const finish = (converted: Column): Column =>
-    withReading(converted, reading, column.type === 'number');
-  if (column.type === 'text') return fromText(column, type, reading, pacer).then(finish);
-  if (reading.localTime && !column.reading?.localTime) refuseInstants(column);
-  const marked = column.type === 'number' ? numericMarkers(reading) : [];
-  if (marked.length === 0 && type === column.type) return finish(column);
-  return fromNumbers(column, type, marked, reading, pacer).then(finish);
+  run: RunOptions,
+): Promise<Column> {
+  const converted = await (column.type === 'text'
+    ? fromText(column, type, reading, run)
+    : fromNumbers(column, type, reading, run));
+  return withReading(converted, reading, column.type === 'number');
 }

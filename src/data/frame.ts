@@ -1,5 +1,7 @@
 import type { Warning } from '../core/errors';
-import type { DateOrder } from './dates';
+
+/** Day first, or month first. */
+export type DateOrder = 'dmy' | 'mdy';
 
 /** How a column's cells were spelt. A model keeps it, and reads new rows by it without guessing. */
 export interface CellFormat {
@@ -43,6 +45,9 @@ export interface TextColumn {
 }
 
 export type Column = NumericColumn | TextColumn;
+
+export const cellsOf = (column: Column): Float64Array | Int32Array =>
+  column.type === 'text' ? column.codes : column.values;
 
 /** The one form that data takes inside the package. Column names are distinct. */
 export interface Frame {

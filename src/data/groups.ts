@@ -1,5 +1,6 @@
+import { countCodes, distinct, rowsByCode } from '../core/native/columns';
 import { formatValue } from './convert';
-import type { Column } from './frame';
+import { type Column, cellsOf } from './frame';
 import { type Label, sortLabels } from './labels';
 
 /** A value of the `by` column; the rows where it is missing are a group too. */
@@ -20,17 +21,16 @@ export function labelOf(column: Column, key: number): GroupLabel {
 
 /** The rows of each distinct value, in sorted order with the missing values last. */
 export function groupRows(column: Column): Group[] {
-  const keys = column.type === 'text' ? column.codes : column.values;
-  const members = new Map<number, number[]>();
-  for (let row = 0; row < keys.length; row++) {
-    const rows = members.get(keys[row]);
-    if (rows) rows.push(row);
-    else members.set(keys[row], [row]);
+  const { values, codes } = distinct(cellsOf(column));
+  const order = rowsByCode(codes, values.length);
+  const byLabel = new Map<Label, Uint32Array>();
+  let end = 0;
+  for (const [code, count] of countCodes(codes, values.length).entries()) {
+    byLabel.set(labelOf(column, values[code]) as Label, order.slice(end, end + count));
+    end += count;
   }
-  const byLabel = new Map(Array.from(members, ([key, rows]) => [labelOf(column, key), rows]));
-  const labels = sortLabels([...byLabel.keys()].filter((label) => label !== null));
-  return [...labels, ...(byLabel.has(null) ? [null] : [])].map((group) => ({
-    group,
-    rows: Uint32Array.from(byLabel.get(group) as number[]),
-  }));
+  const groups = sortLabels(byLabel.keys()).map(
+    (group): Group => ({ group, rows: byLabel.get(group) as Uint32Array }),
+  );
+  return end < order.length ? [...groups, { group: null, rows: order.slice(end) }] : groups;
 }

@@ -3,16 +3,15 @@
 
 import { stat } from 'node:fs/promises';
 import { FoldraceError } from '../core/errors';
+import { distinct, gather, presentRows, scatter, summarize } from '../core/native/columns';
 import { abortError } from '../core/native/job';
 import { textTypes } from './columns';
-import { expandLevels } from './convert';
 import { withTable } from './formats';
 import { formatByExtension } from './formats/detect';
 import type { TableFile } from './formats/table-file';
 import type { Column, Frame, NumericColumn, TextColumn } from './frame';
 import { type Data, readFrame, withDateDoubts } from './load';
 import { type BatchOptions, checkReadOptions, type ReadOptions } from './options';
-import { Pacer } from './pace';
 import { judgeText, type Role, retype, retypingWarnings } from './retype';
 import { MAX_DETECTED_CLASSES, mayBeClasses, type Task } from './task';
 import { surveyText } from './text-survey';
@@ -46,16 +45,17 @@ function isLong(value: number): boolean {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER && Number.isFinite(value);
 }
 
-/** A plain loop, as a typed array's `some` is much slower. */
-function anyIsLong(values: ArrayLike<number>): boolean {
-  for (let row = 0; row < values.length; row++) if (isLong(values[row])) return true;
-  return false;
+function anyIsLong(values: Float64Array): boolean {
+  const { min, max } = summarize(values);
+  // An infinity would hide the others.
+  return max - min === Infinity ? values.some(isLong) : isLong(min) || isLong(max);
 }
 
 /** Whether numbers cannot stand for these cells. 1.0 is how pandas writes 1, so it is no rewrite. */
-function areRewritten(cells: Iterable<[text: string, value: number]>): boolean {
+function areRewritten(cells: string[], values: Float64Array): boolean {
   const spellings = new Map<number, string>();
-  for (const [cell, value] of cells) {
+  for (const [at, cell] of cells.entries()) {
+    const value = values[at];
     const text = cell.trim();
     if (isLong(value) || text.replace(/[.,]0+$/, '') !== String(value)) return true;
     if ((spellings.get(value) ?? text) !== text) return true;
@@ -65,31 +65,23 @@ function areRewritten(cells: Iterable<[text: string, value: number]>): boolean {
 }
 
 /** `written`, missing where `read` is; and what each of its levels was read as. */
-async function pairUp(
-  read: NumericColumn,
-  written: TextColumn,
-  pacer: Pacer,
-): Promise<[TextColumn, number[]]> {
-  const levels: string[] = [];
-  const values: number[] = [];
-  const recoded = new Int32Array(written.levels.length).fill(-1);
-  const codes = await pacer.fill(new Int32Array(read.values.length), (row) => {
-    const code = written.codes[row];
-    if (code < 0 || Number.isNaN(read.values[row])) return -1;
-    if (recoded[code] < 0) {
-      recoded[code] = levels.push(written.levels[code]) - 1;
-      values.push(read.values[row]);
-    }
-    return recoded[code];
-  });
+function pairUp(read: NumericColumn, written: TextColumn): [TextColumn, Float64Array] {
+  const rows = presentRows([read.values], read.values.length);
+  const codes = new Int32Array(read.values.length).fill(-1);
+  const used = distinct(gather(written.codes, rows));
+  scatter(codes, rows, used.codes);
+  const coded = presentRows([codes], codes.length);
+  const values = new Float64Array(used.values.length);
+  scatter(values, gather(codes, coded), gather(read.values, coded));
+  const levels = Array.from(used.values, (code) => written.levels[code]);
   return [{ ...written, codes, levels }, values];
 }
 
 /** Whether the numbers that were `read` from some cells cannot stand for them as `written`. */
 export async function holdsNames(read: Column, written: Column): Promise<boolean> {
   if (read.type !== 'number' || written.type !== 'text') return false;
-  const [{ levels }, values] = await pairUp(read, written, new Pacer());
-  return areRewritten(levels.map((level, code) => [level, values[code]]));
+  const [{ levels }, values] = pairUp(read, written);
+  return areRewritten(levels, values);
 }
 
 /** As columns are found elsewhere: by name, or else in another letter case. */
@@ -113,15 +105,11 @@ interface Source {
 }
 
 class IdentityReader {
-  private readonly pacer: Pacer;
-
   constructor(
     private readonly source: Source,
     private readonly options: BatchOptions,
     private readonly roles: ColumnRoles,
-  ) {
-    this.pacer = new Pacer(options.signal);
-  }
+  ) {}
 
   /**
    * The columns of a CSV file that begin with plain integers. Read as text, they show their
@@ -181,21 +169,20 @@ class IdentityReader {
     const { name } = first;
     const text = isReadAsText ? (first as TextColumn) : undefined;
     if (text?.levels.every((level) => PLAIN_INTEGER.test(level))) {
-      const values = Float64Array.from(text.levels, Number);
-      const { reading } = text;
-      return { ...(await expandLevels(text, 'number', values, this.pacer)), reading };
+      const values = gather(Float64Array.from(text.levels, Number), text.codes);
+      return { name, type: 'number', values, reading: text.reading };
     }
     const read = text ? await this.readAgain(name, rows) : first;
     if (read.type === 'text' || !this.isInDoubt(read, frame)) return read;
     const cells = text ?? ((await this.readAgain(name, rows, textTypes([name]))) as TextColumn);
-    const [written, values] = await pairUp(read, cells, this.pacer);
+    const [written, values] = pairUp(read, cells);
     const { levels } = written;
     // A day is the same group however it is spelt, but a month would come back as its first day.
     const staysText =
       read.type === 'date'
         ? (this.isTarget(name) && this.roles.task === 'classification') ||
           levels.every((level) => MONTH.test(level))
-        : areRewritten(levels.map((level, code) => [level, values[code]]));
+        : areRewritten(levels, values);
     return staysText ? written : read;
   }
 
@@ -220,17 +207,16 @@ async function settleText(
   options: ReadOptions,
   role: (name: string) => Role,
 ): Promise<Frame> {
-  const pacer = new Pacer(options.signal);
   const columns = [...frame.columns];
   const warnings = [...(frame.warnings ?? [])];
   for (const [at, column] of columns.entries()) {
     const { name } = column;
     if (column.type !== 'text' || isDeclared(options.types, name)) continue;
-    const survey = await surveyText(column, options, pacer);
+    const survey = await surveyText(column, options, options);
     const { retyping, recheck } = judgeText(name, survey, role(name), options);
     if (recheck)
       await read({ ...options, columns: [name], ignore: undefined, missing: recheck.missing });
-    if (retyping) columns[at] = await retype(column, retyping, pacer);
+    if (retyping) columns[at] = await retype(column, retyping, options);
     warnings.push(...retypingWarnings(retyping));
   }
   return { ...frame, columns, ...(warnings.length > 0 && { warnings }) };

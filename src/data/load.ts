@@ -4,13 +4,11 @@ import { isRecord } from '../core/options';
 import { show } from '../core/text/show';
 import { type ArrowTable, arrowSource, isArrowTable } from './arrow/from-arrow';
 import { selectColumns } from './columns';
-import { convertColumn } from './convert';
+import { convertColumn, dateUnitWarning } from './convert';
 import { withTable } from './formats';
 import type { Column, Frame } from './frame';
 import { arraySource, type ColumnSource, rowSource } from './objects';
-import { type BatchOptions, checkReadOptions, type ReadOptions } from './options';
-import { Pacer } from './pace';
-import { dateUnitWarning, readingFor } from './values';
+import { type BatchOptions, checkReadOptions, type ReadOptions, readingFor } from './options';
 
 /** Null, undefined and NaN are missing values. */
 export type Cell = number | bigint | string | boolean | Date | null | undefined;
@@ -22,12 +20,11 @@ export type Data =
 async function memorySource(
   data: Data,
   options: ReadOptions,
-  pacer: Pacer,
   optional?: readonly string[],
 ): Promise<ColumnSource> {
-  if (Array.isArray(data)) return rowSource(data, pacer, options, optional);
+  if (Array.isArray(data)) return rowSource(data, options, optional);
   if (isArrowTable(data)) return arrowSource(data, options.signal);
-  if (isRecord(data)) return arraySource(data, pacer, options);
+  if (isRecord(data)) return arraySource(data, options);
   throw new FoldraceError(
     'INVALID_DATA',
     'Expected an Arrow table, a file path, an array of row objects or an object of columns, ' +
@@ -43,13 +40,12 @@ export async function readFrame(
 ): Promise<Frame> {
   if (options.signal?.aborted) throw abortError(options.signal);
   if (typeof data === 'string') return withTable(data, options, (table) => table.read(options));
-  const pacer = new Pacer(options.signal);
-  const source = await memorySource(data, options, pacer, optional);
+  const source = await memorySource(data, options, optional);
   const columns: Column[] = [];
   for (const selection of selectColumns(source.names, options)) {
     const column = await source.read(selection);
     const reading = readingFor(selection.name, options);
-    columns.push(await convertColumn(column, selection.type ?? column.type, reading, pacer));
+    columns.push(await convertColumn(column, selection.type ?? column.type, reading, options));
   }
   return { rows: source.rows, columns };
 }

@@ -2,15 +2,15 @@
 import { isDate, isFloat64Array, isTypedArray } from 'node:util/types';
 import { FoldraceError } from '../core/errors';
 import { allocateFloat64 } from '../core/native/addon';
+import { countCodes } from '../core/native/columns';
 import { isRecord } from '../core/options';
 import { show } from '../core/text/show';
-import { areStrays, MISSING } from './cells';
+import { inTurns, takeBreak } from '../core/turns';
+import { areStrays, type CellList, KINDS, listOf, MISSING, splitCells, ValueReader } from './cells';
 import { distinctNames, type Selection } from './columns';
-import { formatValue, misfitError, textColumn } from './convert';
-import type { CellFormat, Column, NumericColumn } from './frame';
-import type { BatchOptions, ColumnType, ReadOptions } from './options';
-import type { Pacer } from './pace';
-import { readingFor, spellNumber, valueReader, withReading } from './values';
+import { formatValue, misfitError, spellNumber, textColumn, withReading } from './convert';
+import type { CellFormat, Column } from './frame';
+import { type BatchOptions, type ColumnType, type ReadOptions, readingFor } from './options';
 
 /** Columns in memory, converted only when asked for. */
 export interface ColumnSource {
@@ -20,31 +20,18 @@ export interface ColumnSource {
 }
 
 /** Few, since a row may have thousands of keys. */
-const ROWS_A_SLICE = 128;
+const ROWS_A_BATCH = 256;
 
 function invalid(message: string): FoldraceError {
   return new FoldraceError('INVALID_DATA', message);
 }
 
-export function kindOf(cell: unknown): ColumnType | 'missing' | undefined {
-  if (typeof cell === 'number') return Number.isNaN(cell) ? 'missing' : 'number';
-  if (typeof cell === 'string') return 'text';
-  if (cell === null || cell === undefined) return 'missing';
-  if (typeof cell === 'boolean') return 'boolean';
-  if (typeof cell === 'bigint') return 'number';
-  return isDate(cell) ? 'date' : undefined;
-}
-
-export function textOf(cell: unknown): string | undefined {
-  if (isDate(cell)) return formatValue('date', cell.getTime());
-  return kindOf(cell) === 'missing' ? undefined : String(cell);
-}
-
-export function notACell(name: string, row: number, cell: unknown): FoldraceError {
-  return invalid(
-    `Row index ${row}: expected a number, string, boolean, Date or null in column ` +
-      `${show(name)}, found ${show(cell)}.`,
-  );
+/** Undefined for a missing value. */
+export function textOf(cell: unknown, reading: CellFormat = {}): string | undefined {
+  if (typeof cell === 'string') return cell;
+  if (cell === null || cell === undefined || Number.isNaN(cell)) return undefined;
+  if (typeof cell === 'number') return spellNumber(cell, reading);
+  return isDate(cell) ? formatValue('date', cell.getTime()) : String(cell);
 }
 
 /** An object, or a row of an Arrow table, as a plain object. */
@@ -56,93 +43,95 @@ export function asRecord(record: unknown, row: number): Record<string, unknown> 
   throw invalid(`Row index ${row}: expected an object, found ${show(record)}.`);
 }
 
-/** Each cell is read by itself, so it means the same whatever its neighbours are. */
-async function readAs(
-  name: string,
-  type: NumericColumn['type'],
-  reading: CellFormat,
-  rows: number,
-  cellAt: (row: number) => unknown,
-  pacer: Pacer,
-): Promise<Column> {
-  const reader = valueReader(type, reading);
-  let hadNumbers = false;
-  const values = await pacer.fill(allocateFloat64(rows), (row) => {
-    const cell = cellAt(row);
-    const kind = kindOf(cell);
-    if (!kind) throw notACell(name, row, cell);
-    hadNumbers ||= kind === 'number';
-    const value = reader.any(cell);
-    if (value === undefined) throw misfitError(name, type, row, cell, reading);
-    return value;
-  });
-  return withReading({ name, type, values }, reading, hadNumbers);
-}
-
 async function readCells(
   { name, type: declared }: Selection,
-  rows: number,
-  cellAt: (row: number) => unknown,
-  pacer: Pacer,
+  cells: CellList,
   options: BatchOptions,
 ): Promise<Column> {
   const reading = readingFor(name, options);
-  if (declared && declared !== 'text') return readAs(name, declared, reading, rows, cellAt, pacer);
-  const { missing = MISSING } = reading;
-  const counts = { number: 0, boolean: 0, date: 0, text: 0, missing: 0 };
-  let words = 0;
-  let firstWord = -1;
-  const values = await pacer.fill(allocateFloat64(rows), (row) => {
-    const cell = cellAt(row);
-    const kind = kindOf(cell);
-    if (!kind) throw notACell(name, row, cell);
-    counts[kind]++;
-    const isWord = kind === 'text' && cell !== '' && !missing.includes(cell as string);
-    if (isWord && words++ === 0) firstWord = row;
-    return kind === 'text' || kind === 'missing' ? NaN : Number(cell);
-  });
-  const kinds = (['number', 'boolean', 'date'] as const).filter((kind) => counts[kind] > 0);
-  if (counts.missing === rows) return { name, type: 'number', values };
-  if (kinds.length === 1 && !declared) {
-    const [type] = kinds;
+  const misfit = (type: ColumnType) => (row: number) =>
+    misfitError(name, type, row, cells.at(row), reading);
+  if (declared && declared !== 'text') {
+    const reader = new ValueReader(declared, reading);
+    const { values, hadNumbers } = await reader.all(cells, options, misfit(declared));
+    return withReading({ name, type: declared, values }, reading, hadNumbers);
+  }
+  const { values, codes, levels, kinds } = await splitCells(cells, options, misfit('text'));
+  const types = KINDS.filter((_, at) => kinds[at] > 0);
+  if (types.length === 0)
+    return levels.length > 0
+      ? { name, type: 'text', codes, levels }
+      : { name, type: 'number', values };
+  if (!declared) {
+    const markers = new Set(['', ...(reading.missing ?? MISSING)]);
+    const words = countCodes(codes, levels.length).reduce(
+      (sum, rows, code) => (markers.has(levels[code]) ? sum : sum + rows),
+      0,
+    );
+    if (words === 0 && types.length > 1) {
+      throw invalid(
+        `Column ${show(name)} mixes ${types.join(' and ')} values. Choose one with the \`types\` option.`,
+      );
+    }
+    const [type] = types;
     if (words === 0) return { name, type, values };
     const isLeftToCaller = options.keepText && (type !== 'boolean' || words > 1);
-    if (areStrays(words, counts[type]) && !isLeftToCaller) {
-      throw misfitError(name, type, firstWord, cellAt(firstWord));
-    }
+    if (types.length === 1 && areStrays(words, Math.max(...kinds)) && !isLeftToCaller)
+      throw misfit(type)(codes.indexOf(levels.findIndex((level) => !markers.has(level))));
   }
-  if (kinds.length > 1 && !declared && words === 0) {
-    throw invalid(
-      `Column ${show(name)} mixes ${kinds.join(' and ')} values. Choose one with the \`types\` option.`,
-    );
-  }
-  const textAt = (row: number): string | undefined => {
-    const cell = cellAt(row);
-    if (typeof cell !== 'number' || Number.isNaN(cell)) return textOf(cell);
-    return spellNumber(cell, reading);
+  return textColumn(name, cells.rows, (row) => textOf(cells.at(row), reading), options);
+}
+
+function sameKeys(a: string[], b: string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+/** Rows of a few kinds may take turns without their keys being matched anew. */
+const KINDS_OF_ROW = 8;
+
+/** Calls `make` with a row's keys, unless a recent row had the same ones. */
+function byKeys<Result>(make: (keys: string[]) => Result): (row: object) => Result {
+  const recent: { keys: string[]; result: Result }[] = [];
+  return (row) => {
+    const keys = Object.keys(row);
+    for (const known of recent) if (sameKeys(known.keys, keys)) return known.result;
+    if (recent.unshift({ keys, result: make(keys) }) > KINDS_OF_ROW) recent.pop();
+    return recent[0].result;
   };
-  return textColumn(name, rows, textAt, pacer);
+}
+
+/** The key under which a row keeps each of the names, in another letter case where only one fits. */
+export function keyFinder(names: readonly string[]): (row: object) => (string | undefined)[] {
+  return byKeys((keys) => {
+    const exact = new Map(distinctNames(keys).map((name, at) => [name, keys[at]]));
+    const alike = new Map<string, string | undefined>();
+    for (const key of keys)
+      alike.set(key.toLowerCase(), alike.has(key.toLowerCase()) ? undefined : key);
+    return names.map((name) => exact.get(name) ?? alike.get(name.toLowerCase()));
+  });
 }
 
 /** Keys that no row has may be among the `optional` names, and are then columns of missing values. */
 export async function rowSource(
   list: readonly unknown[],
-  pacer: Pacer,
   options: ReadOptions,
   optional: readonly string[] = [],
 ): Promise<ColumnSource> {
   const found = new Set<string>();
-  const records = new Array<Record<string, unknown>>(list.length);
-  let previous: string[] = [];
-  const collectKeys = (begin: number, end: number): void => {
+  const collectKeys = byKeys((keys) => {
+    for (const key of keys) found.add(key);
+  });
+  const rows = list.length;
+  const records = new Array<Record<string, unknown>>(rows);
+  const collect = (begin: number, end: number): void => {
     for (let row = begin; row < end; row++) {
       records[row] = asRecord(list[row], row);
-      const own = Object.keys(records[row]);
-      if (own.some((key, index) => key !== previous[index])) for (const key of own) found.add(key);
-      previous = own;
+      collectKeys(records[row]);
     }
   };
-  await pacer.each(records.length, collectKeys, ROWS_A_SLICE);
+  await inTurns(rows, options.signal, collect, ROWS_A_BATCH);
   const spellings = new Map<string, string[]>();
   for (const key of optional.length > 0 ? found : []) {
     const lower = key.toLowerCase();
@@ -151,7 +140,6 @@ export async function rowSource(
   const given = new Set(distinctNames([...found]));
   const keys = [...found, ...optional.filter((name) => !given.has(name))];
   const wanted = new Set(optional);
-  const rows = records.length;
   const read = (selection: Selection): Promise<Column> => {
     const key = keys[selection.index];
     // A row that lacks `constructor` or `__proto__` has a missing value there, not what it inherits.
@@ -159,22 +147,18 @@ export async function rowSource(
     // Each row's own spelling of the key counts, as it would if the row came alone.
     const alike = wanted.has(key) ? spellings.get(key.toLowerCase()) : undefined;
     const others = alike?.filter((other) => other !== key) ?? [];
-    const cellAt = (row: number): unknown => {
+    const at = (row: number): unknown => {
       const record = records[row];
       if ((!inheritable && others.length === 0) || Object.hasOwn(record, key)) return record[key];
       const own = others.filter((other) => Object.hasOwn(record, other));
       return own.length === 1 ? record[own[0]] : undefined;
     };
-    return readCells(selection, rows, cellAt, pacer, options);
+    return readCells(selection, { rows, at }, options);
   };
   return { rows, names: distinctNames(keys), read };
 }
 
-export function arraySource(
-  data: Record<string, unknown>,
-  pacer: Pacer,
-  options: ReadOptions,
-): ColumnSource {
+export function arraySource(data: Record<string, unknown>, options: ReadOptions): ColumnSource {
   const keys = Object.keys(data);
   const arrays = keys.map((key): ArrayLike<unknown> => {
     const array = data[key];
@@ -193,13 +177,14 @@ export function arraySource(
     );
   }
   const read = async (selection: Selection): Promise<Column> => {
-    const { index, name, type } = selection;
+    const { index, name } = selection;
     const array = arrays[index];
     if (isFloat64Array(array)) return { name, type: 'number', values: array };
-    if (!isTypedArray(array) || type === 'text') {
-      return readCells(selection, rows, (row) => array[row], pacer, options);
-    }
-    const values = await pacer.fill(allocateFloat64(rows), (row) => Number(array[row]));
+    if (!isTypedArray(array) || typeof array[0] !== 'number')
+      return readCells(selection, listOf(array), options);
+    const values = allocateFloat64(rows);
+    values.set(array as ArrayLike<number>);
+    await takeBreak(options.signal, rows);
     return { name, type: 'number', values };
   };
   return { rows, names: distinctNames(keys), read };

@@ -10,8 +10,7 @@ import {
   type RunOptions,
   wholeNumber,
 } from '../core/options';
-import type { DateOrder } from './dates';
-import type { CellFormat } from './frame';
+import type { CellFormat, DateOrder } from './frame';
 
 export type ColumnType = 'number' | 'text' | 'boolean' | 'date';
 
@@ -124,4 +123,10 @@ export function givenReading(name: string, options: BatchOptions): CellFormat | 
     dateOrder: dateOrder ?? own.dateOrder,
     missing: missing ?? own.missing,
   };
+}
+
+/** The column's given reading; or else the options', under which a number declared a date is one. */
+export function readingFor(name: string, options: BatchOptions): CellFormat {
+  const { decimal, dateOrder, missing } = options;
+  return givenReading(name, options) ?? { decimal, dateOrder, missing, dateUnit: 'any' };
 }

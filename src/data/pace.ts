@@ -10,7 +10,7 @@ const TURN_MILLISECONDS = 10;
 export class Pacer {
   private turnStart = performance.now();
 
-  constructor(private readonly signal?: AbortSignal) {}
+  constructor(readonly signal?: AbortSignal) {}
 
   private isTurnOver(): boolean {
     if (this.signal?.aborted) throw abortError(this.signal);

@@ -1,12 +1,12 @@
 // Settles what a column of text holds once all of it has been seen: numbers, dates or times of day,
 // perhaps with words such as "unknown" among them; or else categories, perhaps in several spellings.
 import type { Warning } from '../core/errors';
+import type { RunOptions } from '../core/options';
 import { counted, show, showList } from '../core/text/show';
 import { areStrays, MISSING } from './cells';
 import { convertColumn, mapLevels } from './convert';
 import type { CellFormat, Column, TextColumn } from './frame';
 import { sortLabels } from './labels';
-import type { Pacer } from './pace';
 import { commonestSpellings } from './spellings';
 import { MAX_DETECTED_CLASSES } from './task';
 import type { Fit, TextSurvey } from './text-survey';
@@ -125,11 +125,10 @@ export function judgeText(
 export async function retype(
   column: TextColumn,
   retyping: Retyping,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Column> {
-  if (retyping.type !== 'text')
-    return convertColumn(column, retyping.type, retyping.reading, pacer);
-  return mapLevels(column, (level) => retyping.spellings.get(level) ?? level, pacer);
+  if (retyping.type !== 'text') return convertColumn(column, retyping.type, retyping.reading, run);
+  return mapLevels(column, (level) => retyping.spellings.get(level) ?? level, run);
 }
 
 export const retypingWarnings = (retyping?: Retyping): Warning[] =>

@@ -1,9 +1,9 @@
 // Whether a target column holds classes or quantities.
 
+import { countCodes, distinct, summarize } from '../core/native/columns';
 import { invalidOption } from '../core/options';
 import { show } from '../core/text/show';
 import type { Column, Frame, NumericColumn } from './frame';
-import { KeyIndex } from './key-index';
 import { areNeighboursAlike } from './neighbours';
 
 export type Task = 'classification' | 'regression';
@@ -24,17 +24,13 @@ interface WholeNumbers {
 }
 
 /** Undefined where there are fractions, or more numbers than there may be classes. */
-function wholeNumbersOf({ values }: NumericColumn, copies?: number[]): WholeNumbers | undefined {
-  const seen = new KeyIndex();
-  const counts = new Float64Array(MAX_CLASSES);
-  for (let row = 0; row < values.length; row++) {
-    if (Number.isNaN(values[row])) continue;
-    const place = seen.of(values[row]);
-    if (place >= MAX_CLASSES || !Number.isInteger(values[row])) return undefined;
-    counts[place] += copies?.[row] ?? 1;
-  }
-  const sorted = [...seen.places].sort(([a], [b]) => a - b);
-  return { values: sorted.map(([value]) => value), counts: sorted.map(([, at]) => counts[at]) };
+function wholeNumbersOf(column: NumericColumn, copies?: number[]): WholeNumbers | undefined {
+  const found = distinct(column.values, MAX_CLASSES);
+  if (!found?.values.every(Number.isInteger)) return undefined;
+  const { values, codes } = found;
+  const counts = countCodes(codes, values.length, copies && Float64Array.from(copies));
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
+  return { values: order.map((at) => values[at]), counts: order.map((at) => counts[at]) };
 }
 
 const rowsOf = ({ counts }: WholeNumbers): number => counts.reduce((a, b) => a + b, 0);
@@ -82,8 +78,7 @@ export function taskOrNumbers(
   if (column.type === 'text') return 'classification';
   if (column.type === 'date' || implied === 'regression') return 'regression';
   if (column.type === 'boolean') return 'classification';
-  const isWhole = (value: number): boolean => Number.isInteger(value) || Number.isNaN(value);
-  if (implied) return column.values.every(isWhole) ? implied : 'regression';
+  if (implied) return summarize(column.values).areWhole ? implied : 'regression';
   const numbers = wholeNumbersOf(column, copies);
   if (!numbers) return 'regression';
   const { length } = numbers.values;

@@ -1,9 +1,10 @@
 // What the cells of a text column could be read as. Surveys of parts add up to that of the whole,
 // in any order, so that a table is read alike in one process and over Spark's partitions.
-import { isMissingCell, parseCell } from './cells';
-import { parseDate, parsePeriod, utcOffset } from './dates';
+import type { RunOptions } from '../core/options';
+import { inTurns } from '../core/turns';
+import { parseDate, parsePeriod, utcOffset, ValueReader } from './cells';
+import { levelCounts } from './columns';
 import type { CellFormat, NumericColumn, TextColumn } from './frame';
-import type { Pacer } from './pace';
 import { MAX_DETECTED_CLASSES } from './task';
 import { countTexts, isCode, MAX_EXAMINED } from './text-warnings';
 
@@ -59,15 +60,21 @@ function emptyFits({ decimal, dateOrder }: CellFormat): Fit[] {
   }));
 }
 
-function readAs({ type, reading }: Fit, cell: string): number | undefined {
-  if (type === 'number') return parseCell(cell, type, { ...reading, missing: [] });
+function parserOf({ type, reading }: Fit): (cell: string) => number | undefined {
+  const reader = new ValueReader('number', { ...reading, missing: [] });
+  if (type === 'number') return (cell) => reader.one(cell);
   // A month may as well be a season or a code, which only a reader of files tells apart.
-  const isPeriod = cell.length < 16 && parsePeriod(cell) !== undefined;
-  return isPeriod ? undefined : parseDate(cell, reading.dateOrder);
+  const isPeriod = (cell: string): boolean => cell.length < 16 && parsePeriod(cell) !== undefined;
+  return (cell) => (isPeriod(cell) ? undefined : parseDate(cell, reading.dateOrder));
 }
 
-function addCell(fits: (Fit | undefined)[], cell: string, rows: number): void {
-  const values = fits.map((fit) => fit && readAs(fit, cell));
+/** `values` has what each of the fits makes of the cell. */
+function addCell(
+  fits: TextSurvey['fits'],
+  values: (number | undefined)[],
+  cell: string,
+  rows: number,
+): void {
   for (const [at, fit] of fits.entries()) {
     if (!fit) continue;
     // The two marks, and the two orders, are neighbours.
@@ -91,19 +98,23 @@ function addCell(fits: (Fit | undefined)[], cell: string, rows: number): void {
 export async function surveyText(
   column: TextColumn,
   given: CellFormat,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<TextSurvey> {
-  const counts = countTexts(column, Infinity);
+  const counts = levelCounts(column);
   const fits: TextSurvey['fits'] = emptyFits(given);
-  const addCells = (begin: number, end: number): void => {
-    for (let at = begin; at < end && fits.some(Boolean); at++) {
-      const cell = counts[at][0].trim();
-      if (!isMissingCell(cell, given)) addCell(fits, cell, counts[at][1]);
+  const parsers = (fits as Fit[]).map(parserOf);
+  const markers = new ValueReader('boolean', given);
+  await inTurns(counts.length, run.signal, (begin, end) => {
+    for (let code = begin; code < end && fits.some(Boolean); code++) {
+      const cell = column.levels[code].trim();
+      if (counts[code] === 0 || markers.isMissing(cell)) continue;
+      const values = fits.map((fit, at) => fit && parsers[at](cell));
+      addCell(fits, values, cell, counts[code]);
     }
-  };
-  await pacer.each(counts.length, addCells, 1024);
+  });
+  const texts = countTexts(column, MAX_EXAMINED + 1);
   return {
-    counts: counts.length <= MAX_EXAMINED ? new Map(counts) : undefined,
+    counts: texts.length <= MAX_EXAMINED ? new Map(texts) : undefined,
     fits,
     decimal: column.reading?.decimal,
   };

@@ -3,6 +3,7 @@
 import type { Warning } from '../core/errors';
 import { counted, show, showList } from '../core/text/show';
 import { parseNumber } from './cells';
+import { levelCounts } from './columns';
 import type { Column } from './frame';
 import { alikeSets, folded } from './spellings';
 import { MAX_DETECTED_CLASSES } from './task';
@@ -24,12 +25,11 @@ export const isCode = (text: string): boolean => /^(0\d+|\+?\d{16,})$/.test(text
 /** Nothing, unless the column is text. */
 export function countTexts(column: Column, most = MAX_EXAMINED): TextCounts {
   if (column.type !== 'text') return [];
-  const { codes, levels } = column;
-  const rows = new Uint32Array(levels.length + 1);
-  for (let row = 0; row < codes.length; row++) rows[codes[row] + 1]++;
+  const { levels } = column;
+  const rows = levelCounts(column);
   const counts: TextCounts = [];
   for (let code = 0; code < levels.length && counts.length < most; code++)
-    if (rows[code + 1] > 0) counts.push([levels[code], rows[code + 1]]);
+    if (rows[code] > 0) counts.push([levels[code], rows[code]]);
   return counts;
 }
 

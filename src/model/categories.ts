@@ -1,5 +1,5 @@
 // Finds the known category that a new cell means.
-import { MISSING_IN_TEXT, MISSING_UNLESS_QUOTED, PARSERS } from '../data/cells';
+import { MISSING_IN_TEXT, MISSING_UNLESS_QUOTED, parseDate, ValueReader } from '../data/cells';
 import { folded, plain } from '../data/spellings';
 
 const DECIMAL = /^([+-]?)(?=\.?\d)0*(\d*)(?:\.(\d*))?$/;
@@ -22,8 +22,9 @@ type Key = (text: string) => string | number | undefined;
 
 /** N may be north and NO Norway, so only a column of answers takes one answer for another. */
 function booleanKey(known: readonly string[]): Key {
-  const answer = (text: string): number | undefined => PARSERS.boolean(numberless(text));
-  const numberless = (text: string): string => folded(text).replace(/^([01])\.0+$/, '$1');
+  const reader = new ValueReader('boolean', { missing: [] });
+  const answer = (text: string): number | undefined =>
+    plain(text) === '' ? undefined : reader.one(folded(text).replace(/^([01])\.0+$/, '$1'));
   const word = (text: string): number | undefined =>
     WHOLE_WORD.test(folded(text)) ? answer(text) : undefined;
   const hasBoth = (key: Key): boolean =>
@@ -66,7 +67,7 @@ export class Categories {
       folded,
       numberKey,
       booleanKey(this.levels),
-      (cell: string) => PARSERS.date(plain(cell)),
+      (cell: string) => parseDate(plain(cell)),
     ].map((key) => {
       const levels = new Map<unknown, string | null>();
       for (const level of this.levels) {

@@ -1,25 +1,44 @@
-// Puts new rows in a model's terms, and counts what does not fit.
-import { findColumn } from '../data/columns';
-import { convertColumn, expandLevels, mapLevels } from '../data/convert';
-import type { Column, Frame, NumericColumn, TextColumn } from '../data/frame';
-import { Pacer } from '../data/pace';
-import { dateUnitWarning, valueReader } from '../data/values';
+// Puts new rows in a model's terms, and counts what does not fit. One row object is read by the
+// same rules as a table, but without a frame or a job.
+
+import type { Warning } from '../core/errors';
+import { gather, presentRows } from '../core/native/columns';
+import { predictRow } from '../core/native/engine';
+import type { RunOptions } from '../core/options';
+import { arrayOf } from '../core/turns';
+import { isCell, ValueReader } from '../data/cells';
+import { findColumn, levelCounts } from '../data/columns';
+import { convertColumn, dateUnitWarning, mapLevels, misfitError } from '../data/convert';
+import {
+  type Column,
+  cellsOf,
+  type Frame,
+  type NumericColumn,
+  type TextColumn,
+} from '../data/frame';
+import { type GroupLabel, labelOf } from '../data/groups';
+import type { Label } from '../data/labels';
+import { asRecord, keyFinder, textOf } from '../data/objects';
 import type { Categories } from './categories';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
 import type { PredictOptions } from './inputs';
-import { addColumn, addWarnings, type InputMismatches } from './mismatches';
-import type { Predictor } from './predictor';
-import { hasMissing, isEmpty, isMissing } from './problem/rows';
+import { addColumn, addWarnings, columnWarning, type InputMismatches } from './mismatches';
+import { type Predictor, partOf } from './predictor';
+import { codeOf, MAX_TEXT_LENGTH } from './problem/features';
+import { hasMissing, isEmpty } from './problem/rows';
 
 /** Each level as the category that it means. Unknown ones stay as they are. */
 export async function respell(
   column: TextColumn,
   categories: Categories,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<TextColumn> {
   if (column.levels.every((level) => categories.has(level))) return column;
-  return mapLevels(column, (level) => categories.resolve(level), pacer);
+  return mapLevels(column, (level) => categories.resolve(level), run);
 }
+
+const isUnseen = ({ categories, isFreeText }: InputColumn, text: string): boolean =>
+  !isFreeText && !categories?.has(text);
 
 interface Conformed {
   column: Column;
@@ -27,19 +46,15 @@ interface Conformed {
   examples: string[];
 }
 
-async function countUnknown(
-  { codes, levels }: TextColumn,
+function countUnknown(
+  column: TextColumn,
   isUnknown: (level: string, code: number) => boolean,
-  pacer: Pacer,
-): Promise<Omit<Conformed, 'column'>> {
-  if (!levels.some(isUnknown)) return { unknown: 0, examples: [] };
-  const counts = new Uint32Array(levels.length + 1);
-  await pacer.each(codes.length, (begin, end) => {
-    for (let row = begin; row < end; row++) counts[codes[row] + 1]++;
-  });
+): Omit<Conformed, 'column'> {
+  if (!column.levels.some(isUnknown)) return { unknown: 0, examples: [] };
+  const counts = levelCounts(column);
   let unknown = 0;
-  const examples = levels.filter((level, code) => {
-    const rows = isUnknown(level, code) ? counts[code + 1] : 0;
+  const examples = column.levels.filter((level, code) => {
+    const rows = isUnknown(level, code) ? counts[code] : 0;
     unknown += rows;
     return rows > 0;
   });
@@ -49,41 +64,25 @@ async function countUnknown(
 async function conformColumn(
   input: InputColumn,
   given: Column,
-  { read }: PredictOptions,
-  pacer: Pacer,
+  options: PredictOptions,
 ): Promise<Conformed> {
-  const { categories } = input;
-  if (categories) {
-    const column = await respell(given as TextColumn, categories, pacer);
-    const isUnknown = (level: string): boolean => !input.isFreeText && !categories.has(level);
-    return { column, ...(await countUnknown(column, isUnknown, pacer)) };
+  if (input.categories) {
+    const column = await respell(given as TextColumn, input.categories, options);
+    return { column, ...countUnknown(column, (level) => isUnseen(input, level)) };
   }
   const type = input.type as NumericColumn['type'];
   if (given.type !== 'text') {
-    const column = await convertColumn(given, type, { dateUnit: 'ms' }, pacer);
+    const column = await convertColumn(given, type, { dateUnit: 'ms' }, options);
     return { column, unknown: 0, examples: [] };
   }
   // The caller asked for text, and so for the cells that are not of the type to be let through.
-  const reader = valueReader(type, readingToUse(input, read));
-  const values = given.levels.map(reader.text);
+  const { name, codes, levels } = given;
+  const reader = new ValueReader(type, readingToUse(input, options.read));
+  const values = await arrayOf(levels.length, options.signal, (code) => reader.one(levels[code]));
   return {
-    column: await expandLevels(given, type, Float64Array.from(values, Number), pacer),
-    ...(await countUnknown(given, (_, code) => values[code] === undefined, pacer)),
+    column: { name, type, values: gather(Float64Array.from(values, Number), codes) },
+    ...countUnknown(given, (_, code) => values[code] === undefined),
   };
-}
-
-async function countEmptyRows(inputs: Column[], rows: number, pacer: Pacer): Promise<number> {
-  // One complete column settles it.
-  if (!inputs.every(hasMissing)) return 0;
-  let empty = 0;
-  await pacer.each(rows, (begin, end) => {
-    for (let row = begin; row < end; row++) {
-      let missing = 0;
-      while (missing < inputs.length && isMissing(inputs[missing], row)) missing++;
-      if (missing === inputs.length) empty++;
-    }
-  });
-  return empty;
 }
 
 /** The frame was read with `inputOptions`. Its inputs get the model's types and spellings. */
@@ -93,27 +92,108 @@ export async function conform<Rows extends Frame>(
   mismatches: InputMismatches,
   options: PredictOptions,
 ): Promise<Rows> {
-  const pacer = new Pacer(options.signal);
   const byName = new Map(frame.columns.map((column) => [column.name, column]));
+  const inputs: Column[] = [];
   mismatches.rows += frame.rows;
   addWarnings(mismatches, frame.warnings);
   for (const input of inputColumns(predictor)) {
     const { name, type } = input;
     const given = byName.get(name) ?? findColumn(frame, name, 'a feature');
-    const { column, unknown, examples } = await conformColumn(input, given, options, pacer);
+    const { column, unknown, examples } = await conformColumn(input, given, options);
+    inputs.push(column);
     // Under the model's name, since two that differ only in letter case may share a column.
     if (given.name === name || column !== given) byName.set(name, { ...column, name });
-    const isText = type === 'text';
-    addColumn(mismatches, name, {
-      hasValues: unknown > 0 || !isEmpty(column),
-      unknown,
-      examples,
-      isText,
-    });
+    const hasValues = unknown > 0 || !isEmpty(column);
+    addColumn(mismatches, name, { hasValues, unknown, examples, isText: type === 'text' });
     const doubt = input.reading ? undefined : dateUnitWarning(given);
     if (doubt) addWarnings(mismatches, [doubt]);
   }
-  const inputs = inputColumns(predictor).flatMap(({ name }) => byName.get(name) ?? []);
-  mismatches.emptyRows += await countEmptyRows(inputs, frame.rows, pacer);
+  // One complete column shows that no row is empty.
+  if (inputs.every(hasMissing))
+    mismatches.emptyRows += frame.rows - presentRows(inputs.map(cellsOf), frame.rows).length;
   return { ...frame, columns: [...byName.values()] };
+}
+
+export interface RowPrediction<Prediction extends Label = Label> {
+  prediction: Prediction;
+  /** In the order of the model's classes; empty in regression. */
+  probabilities: number[];
+  /** Of unseen categories and absent keys; there only if there are any. */
+  warnings?: Warning[];
+}
+
+/** Of an unseen category; without one, of an absent key. */
+function rowWarning(name: string, ...examples: string[]): Warning {
+  const unknown = examples.length;
+  const found = { hasValues: unknown > 0, unknown, examples, isText: true };
+  return columnWarning(name, found, 1) as Warning;
+}
+
+/** Gives a number, a category, or undefined for a missing category. */
+function cellReader(input: InputColumn): (cell: unknown) => number | string | undefined {
+  const { name, type, categories } = input;
+  const refuse = (cell: unknown): never => {
+    throw misfitError(name, type, 0, cell, input.reading);
+  };
+  if (type === 'text') {
+    return (cell) => {
+      const text = isCell(cell) ? textOf(cell) : refuse(cell);
+      return text === undefined ? text : categories?.resolve(text);
+    };
+  }
+  const reader = new ValueReader(type, readingToUse(input));
+  // Most cells are numbers that mean themselves, and a call of the engine for each would add up.
+  const isPlain = type === 'number' && !reader.marksNumbers;
+  return (cell) =>
+    isPlain && typeof cell === 'number' ? cell : (reader.one(cell) ?? refuse(cell));
+}
+
+function groupOf({ name, type }: InputColumn, value?: number | string): GroupLabel {
+  if (type === 'text') return value ?? null;
+  // Adding zero makes -0 the group 0.
+  return labelOf({ name, type, values: new Float64Array() }, (value as number) + 0);
+}
+
+/** Scores a row as `predict` would score a list of just that row. */
+export function rowScorer(predictor: Predictor): (row: object) => RowPrediction {
+  const { schema, by, parts } = predictor;
+  const { features, classes, positive } = schema;
+  // The features come first among the inputs.
+  const inputs = inputColumns(predictor);
+  const readers = inputs.map(cellReader);
+  const keysOf = keyFinder(inputs.map(({ name }) => name));
+  const router = inputs.findIndex(({ name }) => name === by?.name);
+  const values = new Float64Array(features.length);
+  const out = new Float64Array(Math.max(classes.length, 1));
+
+  return (given) => {
+    const row = asRecord(given, 0);
+    const keys = keysOf(row);
+    // Read first: a getter that scores another row would write over `values`.
+    const cells = keys.map((key) => (key === undefined ? null : row[key]));
+    const warnings: Warning[] = [];
+    let group: GroupLabel = null;
+    let texts: [number, string][] | undefined;
+    for (let at = 0; at < inputs.length; at++) {
+      const input = inputs[at];
+      const value = readers[at](cells[at]);
+      if (keys[at] === undefined) warnings.push(rowWarning(input.name));
+      if (at === router) group = groupOf(input, value);
+      if (at >= features.length) break;
+      values[at] = typeof value === 'number' ? value : codeOf(features[at], value ?? '');
+      if (typeof value === 'number') continue;
+      if (features[at].ngrams)
+        texts = [...(texts ?? []), [at, value?.slice(0, MAX_TEXT_LENGTH) ?? '']];
+      if (value !== undefined && values[at] < 0 && isUnseen(input, value))
+        warnings.push(rowWarning(input.name, value));
+    }
+    const { engine, threshold } = by ? partOf(predictor, group) : parts[0];
+    const decision = predictRow(engine, values, out, texts, positive, threshold);
+    const result: RowPrediction = {
+      prediction: classes.length === 0 ? out[0] : classes[decision],
+      probabilities: classes.map((_, k) => out[k]),
+    };
+    if (warnings.length > 0) result.warnings = warnings;
+    return result;
+  };
 }

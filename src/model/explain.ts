@@ -1,5 +1,7 @@
 // Shapley values by source column. docs/evaluating.md gives the methods and the scales.
+
 import { FoldraceError } from '../core/errors';
+import { nativeFunction } from '../core/native/addon';
 import type { EngineFeatures, EngineModel } from '../core/native/engine';
 import { nativeJob } from '../core/native/job';
 import { checkedLater, type Rules, type RunOptions } from '../core/options';
@@ -8,10 +10,8 @@ import { takeRows } from '../data/columns';
 import type { Frame } from '../data/frame';
 import type { Label } from '../data/labels';
 import type { Data } from '../data/load';
-import { Pacer } from '../data/pace';
 import { inputNames, loadInputs, PREDICT_RULES, type PredictOptions } from './inputs';
-import { type GroupModel, type Predictor, route } from './predictor';
-import { encodeFeatures } from './problem/features';
+import { joinResults, type Predictor, route } from './predictor';
 
 export interface Explanation {
   /** The source columns. Whatever is derived from a column counts towards it. */
@@ -44,6 +44,12 @@ const explain = nativeJob<
   { base: number[]; values: Float64Array; areScores: boolean }
 >('explain');
 
+/** Adds each output's credit to one column of every row's values. It may be a new, last column. */
+const creditColumn = nativeFunction<
+  [values: Float64Array, features: number, column: number, credits: Float64Array],
+  Float64Array
+>('creditColumn');
+
 /** The rows of the `background` option, in the predictor's terms. */
 export async function loadBackground(
   predictor: Predictor,
@@ -64,65 +70,44 @@ export async function explainFrame(
 ): Promise<Explanation> {
   const { schema, by, parts } = predictor;
   const { classes, positive } = schema;
-  const encode = async (rows: Frame): Promise<EngineFeatures> => ({
-    rows: rows.rows,
-    features: await encodeFeatures(schema.features, rows, new Pacer(signal)),
-  });
-  const explainPart = async ({ engine }: GroupModel, rows: Frame, against?: Frame) =>
-    explain(
-      {
-        model: engine,
-        data: await encode(rows),
-        background: against && (await encode(against)),
-        positive,
-        mayGiveScores: !by,
-      },
-      { signal, threads },
-    );
-  const features = inputNames(predictor);
-  const outputs =
-    classes.length === 0 ? null : classes.length === 2 ? [classes[positive]] : [...classes];
-  const scale = outputs ? 'probability' : 'prediction';
-  if (!by) {
-    const { base, values, areScores } = await explainPart(parts[0], frame, background);
-    return { features, outputs, scale: areScores ? 'log-odds' : scale, base, values };
-  }
-
-  // The base is the mean of the groups' own, and the column that routes a row is credited with the difference.
-  const rowsOf = (all: Frame): Map<GroupModel, Uint32Array | undefined> =>
-    new Map(route(predictor, all).map(({ part, rows }) => [part, rows]));
-  const [explained, against] = [rowsOf(frame), background && rowsOf(background)];
+  const run = { signal, threads };
+  const routed = await route(predictor, frame, run);
+  const against = background && (await route(predictor, background, run));
+  // A group without rows still has its share in the base.
+  const [{ data: noRows }] = await route(
+    { ...predictor, by: undefined },
+    takeRows(frame, new Uint32Array()),
+    run,
+  );
   const found = [];
   for (const part of parts) {
-    const [rows = new Uint32Array(), others] = [explained.get(part), against?.get(part)];
-    if (background && !others)
+    const [own, others] = [routed, against].map((all) => all?.find((each) => each.part === part));
+    if (against && !others)
       throw new FoldraceError(
         'INVALID_DATA',
         `The \`background\` has no row of the group ${show(part.group)}.`,
       );
-    found.push({
-      rows,
-      ...(await explainPart(
-        part,
-        takeRows(frame, rows),
-        background && others && takeRows(background, others),
-      )),
-    });
+    const request = { model: part.engine, data: own?.data ?? noRows, background: others?.data };
+    found.push(await explain({ ...request, positive, mayGiveScores: !by }, run));
   }
+  const features = inputNames(predictor);
+  const outputs =
+    classes.length === 0 ? null : classes.length === 2 ? [classes[positive]] : [...classes];
+  const scale = found[0].areScores ? 'log-odds' : outputs ? 'probability' : 'prediction';
+  if (!by) return { features, outputs, scale, base: found[0].base, values: found[0].values };
+
+  // The base is the mean of the groups' own, and the column that routes a row is credited with the difference.
   const bases = found.map(({ base }) => base);
   const base = bases[0].map(
     (_, output) => bases.reduce((sum, own) => sum + own[output], 0) / bases.length,
   );
-  const values = new Float64Array(frame.rows * base.length * features.length);
-  const [width, router] = [schema.features.length, features.indexOf(by.name)];
-  for (const own of found) {
-    for (let at = 0; at < own.rows.length * base.length; at++) {
-      const output = at % base.length;
-      const first =
-        (own.rows[Math.floor(at / base.length)] * base.length + output) * features.length;
-      values.set(own.values.subarray(at * width, (at + 1) * width), first);
-      values[first + router] += own.base[output] - base[output];
-    }
+  const credited = [];
+  for (const { part } of routed) {
+    const own = found[parts.indexOf(part)];
+    const credits = Float64Array.from(base, (mean, output) => own.base[output] - mean);
+    credited.push(
+      creditColumn(own.values, schema.features.length, features.indexOf(by.name), credits),
+    );
   }
-  return { features, outputs, scale, base, values };
+  return { features, outputs, scale, base, values: joinResults(Float64Array, routed, credited) };
 }

@@ -1,7 +1,6 @@
 // How a model reads each of its columns in new rows.
 import type { CellFormat } from '../data/frame';
-import type { ColumnType } from '../data/options';
-import { readingFor } from '../data/values';
+import { type ColumnType, readingFor } from '../data/options';
 import { Categories } from './categories';
 import type { Predictor } from './predictor';
 import type { Feature } from './problem/features';

@@ -1,14 +1,14 @@
 // What a model is made of, and how it is applied to a frame.
 
 import { FoldraceError, type Warning } from '../core/errors';
-import { type EngineModel, predict } from '../core/native/engine';
+import { decideClasses, scatter } from '../core/native/columns';
+import { type EngineFeatures, type EngineModel, predict } from '../core/native/engine';
 import type { RunOptions } from '../core/options';
 import { show, showList } from '../core/text/show';
 import { findColumn, takeRows } from '../data/columns';
 import type { CellFormat, Frame } from '../data/frame';
 import { type GroupLabel, groupRows } from '../data/groups';
 import type { ColumnType } from '../data/options';
-import { Pacer } from '../data/pace';
 import type { MetricName } from '../metrics/catalog';
 import { encodeFeatures } from './problem/features';
 import type { Schema } from './problem/problem';
@@ -51,19 +51,6 @@ export interface Predicted {
   decisions: Int32Array;
 }
 
-/** The class predicted by the probabilities that begin at `first`. */
-export function decide(
-  { classes, positive }: Schema,
-  threshold: number | null,
-  values: Float64Array,
-  first: number,
-): number {
-  if (threshold !== null) return values[first + positive] >= threshold ? positive : 1 - positive;
-  let best = 0;
-  for (let k = 1; k < classes.length; k++) if (values[first + k] > values[first + best]) best = k;
-  return best;
-}
-
 const partsByGroup = new WeakMap<Predictor, Map<GroupLabel, GroupModel>>();
 
 export function partOf(predictor: Predictor, group: GroupLabel): GroupModel {
@@ -78,61 +65,89 @@ export function partOf(predictor: Predictor, group: GroupLabel): GroupModel {
   );
 }
 
-/** Gives some rows of a frame to the parts that they belong to. `rows` is absent where one has all. */
-export function route(
-  predictor: Predictor,
-  frame: Frame,
-): { part: GroupModel; rows?: Uint32Array }[] {
-  if (!predictor.by) return [{ part: predictor.parts[0] }];
-  const groups = groupRows(findColumn(frame, predictor.by.name, 'the group'));
-  return groups.map(({ group, rows }) => ({ part: partOf(predictor, group), rows }));
+/** The rows of a frame that belong to one part, as the engine takes them. */
+export interface Routed {
+  part: GroupModel;
+  /** Where they are in the frame. Absent where one part has all. */
+  rows?: Uint32Array;
+  data: EngineFeatures;
 }
 
-/** Runs one of the engine's jobs on each row's part. Its results, row-major, are in the frame's order. */
+/** The frame's columns have the predictor's types and spellings, as `conform` gives them. */
+export async function route(
+  predictor: Predictor,
+  frame: Frame,
+  run: RunOptions,
+): Promise<Routed[]> {
+  const { schema, by, parts } = predictor;
+  const encode = async (own: Frame): Promise<EngineFeatures> => ({
+    rows: own.rows,
+    features: await encodeFeatures(schema.features, own, run),
+  });
+  if (!by) return [{ part: parts[0], data: await encode(frame) }];
+  const routed: Routed[] = [];
+  for (const { group, rows } of groupRows(findColumn(frame, by.name, 'the group')))
+    routed.push({
+      part: partOf(predictor, group),
+      rows,
+      data: await encode(takeRows(frame, rows)),
+    });
+  return routed;
+}
+
+/** The parts' row-major results, in the order of the frame that was routed. */
+export function joinResults<Values extends Float64Array | Int32Array>(
+  Kind: new (length: number) => Values,
+  routed: Routed[],
+  results: Values[],
+): Values {
+  if (routed.length === 1) return results[0];
+  const all = new Kind(results.reduce((sum, own) => sum + own.length, 0));
+  for (const [at, { rows }] of routed.entries()) scatter(all, rows as Uint32Array, results[at]);
+  return all;
+}
+
+async function runParts(
+  routed: Routed[],
+  job: typeof predict,
+  { signal, threads }: RunOptions,
+): Promise<Float64Array[]> {
+  const results: Float64Array[] = [];
+  for (const { part, data } of routed)
+    results.push(await job({ model: part.engine, data }, { signal, threads }));
+  return results;
+}
+
+/** Runs one of the engine's jobs on each row's part. */
 export async function applyParts(
   predictor: Predictor,
   frame: Frame,
   job: typeof predict,
-  { signal, threads }: RunOptions,
-  routes = route(predictor, frame),
+  run: RunOptions,
 ): Promise<Float64Array> {
-  const pacer = new Pacer(signal);
-  let all = new Float64Array();
-  for (const { part, rows } of routes) {
-    const own = rows ? takeRows(frame, rows) : frame;
-    const data = {
-      rows: own.rows,
-      features: await encodeFeatures(predictor.schema.features, own, pacer),
-    };
-    const values = await job({ model: part.engine, data }, { signal, threads });
-    if (!rows) return values;
-    const width = values.length / rows.length;
-    if (all.length === 0) all = new Float64Array(frame.rows * width);
-    for (let at = 0; at < values.length; at++)
-      all[rows[Math.floor(at / width)] * width + (at % width)] = values[at];
-  }
-  return all;
+  const routed = await route(predictor, frame, run);
+  return joinResults(Float64Array, routed, await runParts(routed, job, run));
 }
 
-/** The frame's columns have the predictor's types and spellings, as `conform` gives them. */
+export async function predictRouted(
+  { classes, positive }: Schema,
+  routed: Routed[],
+  run: RunOptions,
+): Promise<Predicted> {
+  const values = await runParts(routed, predict, run);
+  const decisions = routed.map(({ part }, at) =>
+    decideClasses(values[at], classes.length, positive, part.threshold),
+  );
+  return {
+    values: joinResults(Float64Array, routed, values),
+    decisions: joinResults(Int32Array, routed, decisions),
+  };
+}
+
 export async function predictFrame(
   predictor: Predictor,
   frame: Frame,
-  options: RunOptions,
+  run: RunOptions,
 ): Promise<Predicted> {
-  const { schema } = predictor;
-  const routes = route(predictor, frame);
-  const values = await applyParts(predictor, frame, predict, options, routes);
-  const width = schema.classes.length;
-  const decisions = new Int32Array(width > 0 ? frame.rows : 0);
-  const pacer = new Pacer(options.signal);
-  for (const { part, rows } of width > 0 ? routes : []) {
-    await pacer.each(rows?.length ?? frame.rows, (begin, end) => {
-      for (let at = begin; at < end; at++) {
-        const row = rows ? rows[at] : at;
-        decisions[row] = decide(schema, part.threshold, values, row * width);
-      }
-    });
-  }
-  return { values, decisions };
+  return predictRouted(predictor.schema, await route(predictor, frame, run), run);
 }

@@ -1,4 +1,5 @@
 // After a group's search: fits the chosen candidate, scores the holdout, and fits it again on all rows.
+import { countCodes, gather } from '../core/native/columns';
 import { distinctNames, takeRows } from '../data/columns';
 import type { Frame } from '../data/frame';
 import type { GroupLabel } from '../data/groups';
@@ -113,15 +114,15 @@ export class FinalModelFitter {
     const name = distinctNames([...frame.columns.map((each) => each.name), link.by]).at(
       -1,
     ) as string;
-    const values = Float64Array.from(parts.holdout, (row) => link.ranks[row]);
+    const values = new Float64Array(gather(link.ranks, parts.holdout));
     const columns = [...frame.columns, { name, type: 'number' as const, values }];
     return evaluateFrame(fitted, { ...frame, columns }, { ...options, [link.by]: name });
   }
 
   private sizeOf(rows: Uint32Array): PartSize {
     const { classes, values } = this.whole.target;
-    const classCounts = classes.map(() => 0);
-    if (classes.length > 0) for (const row of rows) classCounts[values[row]]++;
+    const classCounts =
+      values instanceof Int32Array ? [...countCodes(gather(values, rows), classes.length)] : [];
     return { rows: rows.length, classCounts };
   }
 }

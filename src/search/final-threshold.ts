@@ -1,6 +1,7 @@
 // The threshold of a model with two classes: where it is chosen, and how it carries over to the
 // model that is handed back.
 import type { Warning } from '../core/errors';
+import { gather } from '../core/native/columns';
 import type { RunOptions } from '../core/options';
 import { takeRows } from '../data/columns';
 import { rocAuc } from '../metrics/from-scores';
@@ -9,7 +10,6 @@ import { conform } from '../model/conform';
 import { noMismatches } from '../model/mismatches';
 import { type Predictor, predictFrame } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
-import { take } from '../model/problem/subset';
 import type { Result } from './comparison';
 import type { Parts } from './parts';
 import type { Search } from './search';
@@ -61,12 +61,12 @@ export async function chooseThreshold(
   const scores =
     outOfFold?.values.filter((_, at) => at % 2 === positive) ??
     (await positiveScores(fitted, whole, rows, options));
-  const target = take(labels as Int32Array, rows);
+  const target = gather(labels as Int32Array, rows);
   if (!target.includes(0) || !target.includes(1)) {
     const message = 'The rows for choosing a threshold hold one class, so it stays at 0.5.';
     return { threshold: 0.5, warnings: [{ code: 'THRESHOLD_UNMET', message }] };
   }
-  const weights = whole.data.weights && take(whole.data.weights, rows);
+  const weights = whole.data.weights && gather(whole.data.weights, rows);
   const { threshold, warnings } = await tuneThreshold({ target, positive, weights }, scores, spec, {
     signal,
     threads,
@@ -122,7 +122,7 @@ export async function carriedToOwnRows(
 ): Promise<ChosenThreshold> {
   const scores = await positiveScores(fitted, whole, rows, options);
   const { values, positive } = whole.target;
-  const error = 1 - rocAuc(take(values, rows), scores, { positive });
+  const error = 1 - rocAuc(gather(values, rows), scores, { positive });
   const remembers = error < REMEMBERING * (1 - metrics.auc.mean);
   return carriedOver(chosen, scores, remembers ? TOLERATED.rememberedRows : TOLERATED.unseenRows);
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { Pacer } from '../data/pace';
+import type { RunOptions } from '../core/options';
+import { inTurns } from '../core/turns';
 import type { Search } from './search';
 
 /** Digests of all that decides the scores, by the name that a refusal gives each. */
@@ -9,14 +10,15 @@ const HASHED_AT_ONCE = 1 << 18;
 
 type Hashable = string | Float64Array | Int32Array | Uint32Array | Uint16Array | undefined;
 
-async function digest(items: Iterable<Hashable>, pacer: Pacer): Promise<string> {
+async function digest(items: Iterable<Hashable>, run: RunOptions): Promise<string> {
   const hash = createHash('sha256');
   for (const item of items) {
     hash.update(`${item?.length ?? '-'}:`);
     if (typeof item === 'string') hash.update(item);
     if (typeof item !== 'object') continue;
-    await pacer.each(
+    await inTurns(
       item.length,
+      run.signal,
       (begin, end) => {
         const part = item.subarray(begin, end);
         // A missing value has many bit patterns, depending on where the data came from.
@@ -45,9 +47,8 @@ const derivations = ({ problem }: Search): string[] =>
 
 /** Saved checkpoints hold this, so what goes into it must not change within a format version. */
 export async function fingerprint(searches: Search[], signal?: AbortSignal): Promise<Fingerprint> {
-  const pacer = new Pacer(signal);
   const of = (items: (search: Search) => Hashable[]): Promise<string> =>
-    digest(searches.flatMap(items), pacer);
+    digest(searches.flatMap(items), { signal });
   return {
     data: await of(({ problem: { data } }) => [
       ...data.features.map((feature) => ('codes' in feature ? feature.codes : feature.values)),
@@ -63,7 +64,7 @@ export async function fingerprint(searches: Search[], signal?: AbortSignal): Pro
       ),
     ),
     seed: await of(({ options }) => [String(options.seed ?? 0)]),
-    splits: await digest(splitRows(searches), pacer),
+    splits: await digest(splitRows(searches), { signal }),
     options: await of((search) => [optionsText(search), ...derivations(search)]),
     // What format 1 hashed as its options. It derived nothing.
     underivedOptions: await of((search) => [search.derivesNothing ? optionsText(search) : '']),

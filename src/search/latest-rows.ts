@@ -1,5 +1,7 @@
 // Shuffled splits put the days on both sides of a test row in training, which flatters a model that
 // will be used on days to come. So a table with dates is also scored on its latest rows.
+
+import { gather } from '../core/native/columns';
 import { findColumn, takeRows } from '../data/columns';
 import type { NumericColumn } from '../data/frame';
 import type { MetricName } from '../metrics/catalog';
@@ -7,7 +9,7 @@ import { evaluateFrame } from '../model/evaluation/evaluate';
 import { fitCandidate } from '../model/fit';
 import type { GroupModel } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
-import { subsetProblem, take } from '../model/problem/subset';
+import { subsetProblem } from '../model/problem/subset';
 import { errorOf } from './score-error';
 import type { TrainOptions } from './train-options';
 import type { LatestScore } from './training';
@@ -37,7 +39,7 @@ export async function scoreOnLatest(
   usual: { metric: MetricName; score: number; range: number[] },
   options: TrainOptions,
 ): Promise<LatestScore | null> {
-  const cut = take(time.values, rows).sort()[Math.floor((1 - LATEST_SHARE) * rows.length)];
+  const cut = gather(time.values, rows).sort()[Math.floor((1 - LATEST_SHARE) * rows.length)];
   const earlier = rows.filter((row) => time.values[row] < cut);
   const later = rows.filter((row) => time.values[row] >= cut);
   if (later.length < FEWEST_LATEST_ROWS || earlier.length < later.length) return null;

@@ -2,11 +2,11 @@
 // them and judged by them. They are left out, as missing targets are.
 
 import type { Warning } from '../core/errors';
+import { gather } from '../core/native/columns';
 import { type EngineSingle, search } from '../core/native/engine';
 import { nativeJob } from '../core/native/job';
 import { counted, show } from '../core/text/show';
 import type { Problem } from '../model/problem/problem';
-import { take } from '../model/problem/subset';
 import { sequence } from '../splits/rows';
 import { divideRows, valuesOf } from './by-group';
 import type { CompareOptions } from './options';
@@ -32,7 +32,7 @@ async function unexplained(
   { seed = 0, signal, threads }: CompareOptions,
 ): Promise<number[]> {
   const target = data.target as Float64Array;
-  const { rows: places, median } = await findOutliers(take(target, rows), { signal, threads });
+  const { rows: places, median } = await findOutliers(gather(target, rows), { signal, threads });
   const suspects = new Set(places.map((place) => rows[place]));
   if (suspects.size === 0) return [];
   const step = Math.ceil(rows.length / MOST_TRAINING_ROWS);

@@ -1,6 +1,7 @@
 // Sets rows aside: a holdout for the final report, and on request a validation part.
 
 import { FoldraceError } from '../core/errors';
+import { gather } from '../core/native/columns';
 import {
   checkOptions,
   columnName,
@@ -12,10 +13,8 @@ import {
 import { counted, show } from '../core/text/show';
 import { findColumn, takeRows } from '../data/columns';
 import type { Column } from '../data/frame';
-import { Pacer } from '../data/pace';
 import type { ProblemOptions } from '../model/problem/options';
 import type { Labelled } from '../model/problem/problem';
-import { take } from '../model/problem/subset';
 import { planSplits, type SplitInput } from '../splits/plan';
 import { NumpyRandom } from '../splits/random';
 import { rankColumn } from '../splits/ranks';
@@ -152,9 +151,8 @@ async function splitGroups(
   wanted: number,
   { seed, signal }: SplitInput,
 ): Promise<Split> {
-  const pacer = new Pacer(signal);
-  const { rankOf, counts } = await rankColumn(column, 'group', pacer);
-  const aside = await groupsAside(column.name, counts, wanted, new NumpyRandom(seed, pacer));
+  const { rankOf, counts } = await rankColumn(column, 'group', { signal });
+  const aside = await groupsAside(column.name, counts, wanted, new NumpyRandom(seed, { signal }));
   const rows = sequence(rankOf.length);
   return {
     train: rows.filter((row) => !aside[rankOf[row]]),
@@ -196,7 +194,7 @@ export async function divideParts(
   const split = async (within: Uint32Array, part: number): Promise<Split> => {
     const { train, test } = await setAside(Math.ceil(part * rows.length), plan.matchingSplits, {
       rows: within.length,
-      labels: target?.values instanceof Int32Array ? take(target.values, within) : undefined,
+      labels: target?.values instanceof Int32Array ? gather(target.values, within) : undefined,
       classNames: target?.classes.map(String),
       column: (name) =>
         takeRows(

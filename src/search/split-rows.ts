@@ -1,7 +1,6 @@
 import { FoldraceError } from '../core/errors';
 import type { EngineData } from '../core/native/engine';
 import { findColumn } from '../data/columns';
-import { Pacer } from '../data/pace';
 import type { ProblemOptions } from '../model/problem/options';
 import type { Labelled } from '../model/problem/problem';
 import { planSplits, type SplitPlan } from '../splits/plan';
@@ -66,10 +65,9 @@ export async function rowLink(
   const spec = specs.find(
     (each) => each?.method === 'group-kfold' || each?.method === 'time-series',
   );
-  if (!spec)
-    return copies && { by: 'group', ranks: (await rankKeys(copies, new Pacer(signal))).rankOf };
+  if (!spec) return copies && { by: 'group', ranks: (await rankKeys(copies, { signal })).rankOf };
   const by = spec.method === 'time-series' ? 'time' : 'group';
   if (spec.column === undefined) return { by, ranks: sequence(frame.rows) };
   const column = findColumn(frame, spec.column, 'named in `splits`');
-  return { by, ranks: (await rankColumn(column, by, new Pacer(signal))).rankOf };
+  return { by, ranks: (await rankColumn(column, by, { signal })).rankOf };
 }

@@ -1,3 +1,4 @@
+import { gather } from '../core/native/columns';
 import { plainFolds } from './kfold';
 import type { NumpyRandom } from './random';
 import type { Ranks } from './ranks';
@@ -12,7 +13,7 @@ export async function groupFolds(
   const foldOfGroup = random
     ? await plainFolds(counts.length, count, random)
     : balance(counts, count);
-  return rankOf.map((group) => foldOfGroup[group]);
+  return gather(foldOfGroup, rankOf);
 }
 
 /** Largest group first, each to the fold with the fewest rows so far. */

@@ -1,4 +1,5 @@
-import type { Pacer } from '../data/pace';
+import type { RunOptions } from '../core/options';
+import { takeBreak } from '../core/turns';
 import { checkPlanSize } from './limits';
 import { invalidSplits, type Split, type SplitIndices } from './spec';
 
@@ -8,7 +9,7 @@ const SIDES = ['train', 'test'] as const;
 export async function ownSplits(
   given: readonly SplitIndices[],
   rows: number,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Split[]> {
   if (given.length === 0) throw invalidSplits('splits', 'at least one { train, test }', given);
   let indices = 0;
@@ -28,7 +29,7 @@ export async function ownSplits(
       throw invalidSplits(`splits[${i}]`, 'no row in both train and test', shared);
     }
     splits.push({ train, test });
-    await pacer.breathe();
+    await takeBreak(run.signal, train.length);
   }
   return splits;
 }

@@ -1,6 +1,6 @@
 import { FoldraceError, type Warning } from '../core/errors';
+import { takeBreak } from '../core/turns';
 import type { Column } from '../data/frame';
-import { Pacer } from '../data/pace';
 import { groupFolds } from './groups';
 import { plainFolds, stratifiedFolds } from './kfold';
 import { checkPlanSize } from './limits';
@@ -66,7 +66,7 @@ export async function planSplits(
     throw invalidSplits('seed', `an integer from 0 to ${MAX_SEED}`, seed);
   }
   if (isOwnIndices(spec)) {
-    const splits = await ownSplits(spec, rows, new Pacer(input.signal));
+    const splits = await ownSplits(spec, rows, input);
     return { spec: { method: 'custom', count: splits.length }, splits, warnings: [] };
   }
   if (input.together) return planTogether(spec, input, input.together);
@@ -80,7 +80,7 @@ async function planTogether(
   { together: _, ...input }: SplitInput,
   keys: Uint32Array,
 ): Promise<SplitPlan> {
-  const { rankOf, counts } = await rankKeys(keys, new Pacer(input.signal));
+  const { rankOf, counts } = await rankKeys(keys, input);
   if (counts.length <= DEFAULT_FOLDS) return planSplits(spec, input);
   const [order, starts] = [rowsByKey(rankOf, counts), startsOf(counts)];
   const { labels, rows } = input;
@@ -102,14 +102,12 @@ async function planTogether(
 
 class Planner {
   private readonly warnings: SplitPlan['warnings'] = [];
-  private readonly pacer: Pacer;
   private readonly random: NumpyRandom;
   private readonly classCounts: Uint32Array;
 
   constructor(private readonly input: SplitInput) {
     const { labels, classNames, seed } = input;
-    this.pacer = new Pacer(input.signal);
-    this.random = new NumpyRandom(seed, this.pacer);
+    this.random = new NumpyRandom(seed, this.input);
     this.classCounts = labels
       ? countKeys(labels, classNames?.length ?? labels.reduce((a, b) => Math.max(a, b)) + 1)
       : new Uint32Array();
@@ -151,9 +149,9 @@ class Planner {
       const foldOf = await (labels
         ? stratifiedFolds(labels, this.classCounts, count, random)
         : plainFolds(rows, count, random));
-      await this.pacer.breathe();
+      await takeBreak(this.input.signal, rows);
       for (const split of splitsOfFolds(foldOf, count)) splits.push(split);
-      await this.pacer.breathe();
+      await takeBreak(this.input.signal, rows);
     }
     return { spec, splits, warnings: this.warnings };
   }
@@ -180,7 +178,7 @@ class Planner {
     count: asked,
     shuffle = false,
   }: GroupKFoldSpec): Promise<SplitPlan> {
-    const groups = await rankColumn(this.input.column(column), 'group', this.pacer);
+    const groups = await rankColumn(this.input.column(column), 'group', this.input);
     const name = JSON.stringify(column);
     if (groups.counts.length < 2) {
       throw new FoldraceError(
@@ -206,7 +204,7 @@ class Planner {
       testSize: given.testSize ?? Math.floor(rows / (count + 1)),
     };
     const times = spec.column === undefined ? undefined : this.input.column(spec.column);
-    const splits = await timeSeriesSplits(spec, rows, times, this.pacer);
+    const splits = await timeSeriesSplits(spec, rows, times, this.input);
     return { spec, splits, warnings: this.warnings };
   }
 

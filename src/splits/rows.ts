@@ -1,6 +1,7 @@
 // Each loop over rows is a small function of its own, which V8 optimises soonest.
 
 import { FoldraceError } from '../core/errors';
+import { type Codes, countCodes, rowsByCode } from '../core/native/columns';
 import type { Split } from './spec';
 
 export function sequence(length: number): Uint32Array {
@@ -9,11 +10,8 @@ export function sequence(length: number): Uint32Array {
   return values;
 }
 
-export function countKeys(keys: Int32Array | Uint32Array, keyCount: number): Uint32Array {
-  const counts = new Uint32Array(keyCount);
-  for (let row = 0; row < keys.length; row++) counts[keys[row]]++;
-  return counts;
-}
+export const countKeys = (keys: Codes, keyCount: number): Uint32Array =>
+  new Uint32Array(countCodes(keys, keyCount));
 
 /** Where each run begins when runs of these lengths lie end to end. */
 export function startsOf(counts: Uint32Array): Uint32Array {
@@ -22,13 +20,9 @@ export function startsOf(counts: Uint32Array): Uint32Array {
   return starts;
 }
 
-/** Row indices ordered by key, then by row: a counting sort. */
-export function rowsByKey(keys: Int32Array | Uint32Array, counts: Uint32Array): Uint32Array {
-  const next = startsOf(counts);
-  const order = new Uint32Array(keys.length);
-  for (let row = 0; row < keys.length; row++) order[next[keys[row]]++] = row;
-  return order;
-}
+/** Row indices ordered by key, then by row. */
+export const rowsByKey = (keys: Codes, counts: Uint32Array): Uint32Array =>
+  rowsByCode(keys, counts.length);
 
 /** Cuts `order` into `count` runs, the first ones taking any extra. */
 export function runsOf(order: Uint32Array, count: number): Uint32Array[] {

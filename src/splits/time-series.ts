@@ -1,6 +1,7 @@
 import { FoldraceError } from '../core/errors';
+import type { RunOptions } from '../core/options';
+import { takeBreak } from '../core/turns';
 import type { Column } from '../data/frame';
-import type { Pacer } from '../data/pace';
 import { firstNotBelow, rankColumn } from './ranks';
 import { rowsByKey, sequence, startsOf } from './rows';
 import { invalidSplits, type ResolvedTimeSeries, type Split, testRowCount } from './spec';
@@ -23,14 +24,14 @@ export function requireTimes({ name, type }: Pick<Column, 'name' | 'type'>): voi
 async function timelineOf(
   rows: number,
   column: Column | undefined,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Timeline> {
   if (!column) {
     const order = sequence(rows);
     return { order, starts: order };
   }
   requireTimes(column);
-  const { rankOf, counts } = await rankColumn(column, 'time', pacer);
+  const { rankOf, counts } = await rankColumn(column, 'time', run);
   return { order: rowsByKey(rankOf, counts), starts: startsOf(counts) };
 }
 
@@ -71,9 +72,9 @@ export async function timeSeriesSplits(
   spec: ResolvedTimeSeries,
   rows: number,
   column: Column | undefined,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Split[]> {
-  const { order, starts } = await timelineOf(rows, column, pacer);
+  const { order, starts } = await timelineOf(rows, column, run);
   const cuts = timeCuts(spec, rows, starts);
   const splits: Split[] = [];
   for (let i = 0; i < spec.count; i++) {
@@ -81,7 +82,7 @@ export async function timeSeriesSplits(
       train: order.slice(0, cuts[i] - spec.gap),
       test: order.slice(cuts[i], cuts[i + 1]),
     });
-    await pacer.breathe();
+    await takeBreak(run.signal, rows);
   }
   return splits;
 }

@@ -67,6 +67,12 @@ test('numbers are summed up and told apart as plain loops would', async () => {
   );
 });
 
+test('columns are subtracted and multiplied row by row', () => {
+  const [left, right] = [Float64Array.of(5, NaN), Float64Array.of(2, 1)];
+  expect([...columns.combine(left, '-', right)]).toEqual([3, NaN]);
+  expect([...columns.combine(left, '*', right)]).toEqual([10, NaN]);
+});
+
 test('a value falls in the bin of the last edge that it reaches', () => {
   const bins = columns.binsOf(Float64Array.of(-1, 0, 0.9, 1, 2, 9), Float64Array.of(0, 1, 2));
   expect([...bins]).toEqual([0, 0, 0, 1, 2, 2]);

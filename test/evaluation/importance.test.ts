@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { f1, fit } from '../../src';
-import { Pacer } from '../../src/data/pace';
 import { NumpyRandom } from '../../src/splits/random';
 import { failure } from '../support/expect';
 import { generator, mixedRows, range, TASKS } from '../support/tables';
@@ -15,7 +14,7 @@ test('equals shuffling the rows by hand, with weights and a threshold', async ()
       await model.predict(data),
       { weights: rows.map(({ w }) => w) },
     );
-  const random = new NumpyRandom(4, new Pacer());
+  const random = new NumpyRandom(4);
   const draw = () => random.shuffle(Uint32Array.from(rows.keys()));
   const orders = [await draw(), await draw()];
   const found = await model.importance(rows, { metric: 'f1', repeats: 2, seed: 4, weight: 'w' });

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { readBatches } from '../../src/data/batches';
-import { parseCell } from '../../src/data/cells';
+import { ValueReader } from '../../src/data/cells';
 import { loadFrame } from '../../src/data/load';
 import { cells, readText, types } from '../data/helpers';
 
@@ -94,8 +94,8 @@ describe('readings', () => {
     [' N/A ', {}, NaN],
     ['N/A', { missing: ['-9'] }, undefined],
     ['-9.00', { missing: ['-9'] }, NaN],
-  ])('parseCell reads %s under %j as the reader does', async (text, reading, value) => {
-    expect(parseCell(text, 'number', reading)).toBe(value);
+  ])('the cell %s under %j is read as in a file', async (text, reading, value) => {
+    expect(new ValueReader('number', reading).one(text)).toBe(value);
     const options = { types: { x: 'number' }, readings: { x: reading }, header: true };
     const read = await readText(`x;k\n${text};a\n`, options).then(
       (frame) => frame.columns[0].values[0],

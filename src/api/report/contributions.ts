@@ -8,7 +8,7 @@ import { conform } from '../../model/conform';
 import { type Explanation, explainFrame } from '../../model/explain';
 import { noMismatches } from '../../model/mismatches';
 import type { Predictor } from '../../model/predictor';
-import { categoryOf, codesOf, type Feature } from '../../model/problem/features';
+import { codeOf, type Feature } from '../../model/problem/features';
 import type { Cells, Contributions, Effect } from '../../report/html/content';
 import { evenlySpaced, rounded, shortened } from './thinning';
 
@@ -58,9 +58,8 @@ function categoryCells(column: Column, keys: (number | null)[]): Cells {
 function cellsOf(feature: Feature, column: Column): Cells {
   const { ngrams, levels, parts } = feature;
   if (parts && column.type === 'text') {
-    const keys = Array.from(
-      column.codes,
-      (code) => codesOf(feature).get(categoryOf(feature, column.levels[code] ?? '')) ?? null,
+    const keys = Array.from(column.codes, (code) => codeOf(feature, column.levels[code] ?? '')).map(
+      (key) => (key < 0 ? null : key),
     );
     return categoryCells({ ...column, levels: levels ?? [] }, keys);
   }

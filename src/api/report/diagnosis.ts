@@ -1,10 +1,18 @@
 // What the page draws of a model's predictions. Every row counts; only what is drawn is thinned.
-import { Pacer } from '../../data/pace';
-import { precisionRecallCurve, rocCurve } from '../../metrics/from-scores';
-import { decide } from '../../model/predictor';
+import {
+  binsOf,
+  combine,
+  countCodes,
+  decideClasses,
+  gather,
+  matrixColumn,
+  summarize,
+} from '../../core/native/columns';
+import type { RunOptions } from '../../core/options';
+import { takeBreak } from '../../core/turns';
+import { countConfusions, tracePrecisionRecall, traceRoc } from '../../metrics/native';
 import type { Schema } from '../../model/problem/problem';
 import type { ClassCurves, Curve, Diagnosis, Sweep } from '../../report/html/content';
-import { firstNotBelow } from '../../splits/ranks';
 import { evenlySpaced, rounded } from './thinning';
 
 const CURVE_STEPS = 300;
@@ -22,10 +30,15 @@ export interface Scored {
   weights?: Float64Array;
 }
 
-const zeros = (length: number): number[] => new Array(length).fill(0);
+/** Where each of `count` bins of equal width begins. */
+const edgesOf = (count: number, from = 0, to = 1): Float64Array =>
+  Float64Array.from({ length: count }, (_, bin) => from + ((to - from) * bin) / count);
+
+const weighted = (terms: Float64Array, weights?: Float64Array): Float64Array =>
+  weights ? combine(terms, '*', weights) : terms;
 
 /** Keeps the ends, and each point that has moved visibly from the last one kept. */
-function thin(xs: Float64Array, ys: Float64Array): Curve {
+function thin({ x: xs, y: ys }: Record<'x' | 'y', Float64Array>): Curve {
   const curve: Curve = { x: [], y: [] };
   for (let index = 0, last = 0; index < xs.length; index++) {
     const moved = Math.abs(xs[index] - xs[last]) + Math.abs(ys[index] - ys[last]);
@@ -37,42 +50,32 @@ function thin(xs: Float64Array, ys: Float64Array): Curve {
   return curve;
 }
 
-function calibrationOf(
-  isClass: Uint8Array,
-  scores: Float64Array,
-  weights?: Float64Array,
-): ClassCurves['calibration'] {
-  const [rows, predicted, actual] = [0, 1, 2].map(() => zeros(CALIBRATION_BINS));
-  for (let row = 0; row < scores.length; row++) {
-    const bin = Math.min(CALIBRATION_BINS - 1, Math.floor(scores[row] * CALIBRATION_BINS));
-    const weight = weights?.[row] ?? 1;
-    rows[bin] += weight;
-    predicted[bin] += weight * scores[row];
-    actual[bin] += weight * isClass[row];
-  }
+/** The rows' scores for one class, and their weights: all, and in the class or outside it. */
+interface OneClass {
+  scores: Float64Array;
+  weights?: Float64Array;
+  inside: Float64Array;
+  outside: Float64Array;
+}
+
+function calibrationOf({ scores, weights, inside }: OneClass): ClassCurves['calibration'] {
+  const bins = binsOf(scores, edgesOf(CALIBRATION_BINS));
+  const [rows, predicted, actual] = [weights, weighted(scores, weights), inside].map((terms) =>
+    countCodes(bins, CALIBRATION_BINS, terms),
+  );
   const used = [...rows.keys()].filter((bin) => rows[bin] > 0);
-  const means = (sums: number[]): number[] => used.map((bin) => rounded(sums[bin] / rows[bin]));
+  const means = (sums: Float64Array): number[] => used.map((bin) => rounded(sums[bin] / rows[bin]));
   return { x: means(predicted), y: means(actual), rows: used.map((bin) => rows[bin]) };
 }
 
-function sweepOf(
-  isClass: Uint8Array,
-  scores: Float64Array,
-  threshold: number,
-  weights?: Float64Array,
-): Sweep {
-  const even = Array.from({ length: SWEEP_STEPS + 1 }, (_, step) => step / SWEEP_STEPS);
-  const thresholds = Float64Array.from(new Set([...even, threshold])).sort();
-  const [falsePositives, truePositives] = [zeros(thresholds.length), zeros(thresholds.length)];
-  for (let row = 0; row < scores.length; row++) {
-    const above = firstNotBelow(thresholds, scores[row]);
-    const highestMet = thresholds[above] === scores[row] ? above : above - 1;
-    (isClass[row] ? truePositives : falsePositives)[highestMet] += weights?.[row] ?? 1;
-  }
-  for (let place = thresholds.length - 2; place >= 0; place--) {
-    truePositives[place] += truePositives[place + 1];
-    falsePositives[place] += falsePositives[place + 1];
-  }
+function sweepOf({ scores, inside, outside }: OneClass, threshold: number): Sweep {
+  const thresholds = Float64Array.from(new Set([...edgesOf(SWEEP_STEPS), 1, threshold])).sort();
+  const highestMet = binsOf(scores, thresholds);
+  const [truePositives, falsePositives] = [inside, outside].map((terms) => {
+    const sums = [...countCodes(highestMet, thresholds.length, terms)];
+    for (let place = sums.length - 2; place >= 0; place--) sums[place] += sums[place + 1];
+    return sums;
+  });
   return {
     thresholds: [...thresholds],
     truePositives,
@@ -87,15 +90,15 @@ async function diagnoseClasses(
   schema: Schema,
   { target, values, weights }: Scored,
   threshold: number | null,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<Partial<Diagnosis>> {
   const { classes, positive } = schema;
-  const counts = classes.map(() => zeros(classes.length));
-  await pacer.each(target.length, (begin, end) => {
-    for (let row = begin; row < end; row++)
-      counts[target[row]][decide(schema, threshold, values, row * classes.length)] +=
-        weights?.[row] ?? 1;
-  });
+  const width = classes.length;
+  const cells = countConfusions(
+    { classes: width, positive, target, weights },
+    decideClasses(values, width, positive, threshold),
+  );
+  const counts = classes.map((_, k) => cells.subarray(k * width, (k + 1) * width));
   const sizes = counts.map((row) => row.reduce((a, b) => a + b));
   const commonest = (most: number): number[] =>
     [...classes.keys()]
@@ -115,37 +118,29 @@ async function diagnoseClasses(
   for (const k of classes.length === 2
     ? [positive]
     : commonest(CURVE_CLASSES).filter((each) => sizes[each] > 0)) {
-    const isClass = await pacer.fill(new Uint8Array(target.length), (row) =>
-      Number(target[row] === k),
-    );
-    const scores = await pacer.fill(
-      new Float64Array(target.length),
-      (row) => values[row * classes.length + k],
-    );
-    const { fpr, tpr } = rocCurve(isClass, scores, { weights });
-    const { recall, precision } = precisionRecallCurve(isClass, scores, { weights });
-    found.curves?.push({
-      label: classes[k],
-      roc: thin(fpr, tpr),
-      precisionRecall: thin(recall, precision),
-      calibration: calibrationOf(isClass, scores, weights),
+    const scores = matrixColumn(values, width, k);
+    const [inside, outside] = [true, false].map((side) => {
+      const indicator = Float64Array.from(classes, (_, each) => Number((each === k) === side));
+      return weighted(gather(indicator, target as Int32Array), weights);
     });
-    if (classes.length === 2) found.sweep = sweepOf(isClass, scores, threshold ?? 0.5, weights);
+    const own = { scores, weights, inside, outside };
+    const ranked = { labels: target, positive: k, scores, width: 1, column: 0, weights };
+    const calibration = calibrationOf(own);
+    if (width === 2) found.sweep = sweepOf(own, threshold ?? 0.5);
+    await takeBreak(run.signal, scores.length);
+    const roc = thin(traceRoc(ranked));
+    await takeBreak(run.signal, scores.length);
+    const precisionRecall = thin(tracePrecisionRecall(ranked));
+    found.curves?.push({ label: classes[k], roc, precisionRecall, calibration });
   }
   return found;
 }
 
 function diagnoseValues({ target, values }: Scored): Partial<Diagnosis> {
-  const residuals = values.map((value, row) => target[row] - value);
-  const [from, to] = [Math.min, Math.max].map((pick) => residuals.reduce((a, b) => pick(a, b)));
-  const counts = zeros(to > from ? RESIDUAL_BINS : 1);
-  for (const residual of residuals)
-    counts[
-      Math.min(
-        counts.length - 1,
-        Math.floor(((residual - from) / (to - from)) * counts.length) || 0,
-      )
-    ]++;
+  const residuals = combine(target as Float64Array, '-', values);
+  const { min: from, max: to } = summarize(residuals);
+  const bins = to > from ? RESIDUAL_BINS : 1;
+  const counts = [...countCodes(binsOf(residuals, edgesOf(bins, from, to)), bins)];
   const sample = evenlySpaced(values.length, SCATTER_POINTS);
   return {
     scatter: {
@@ -165,6 +160,6 @@ export async function diagnose(
   const found =
     schema.task === 'regression'
       ? diagnoseValues(scored)
-      : await diagnoseClasses(schema, scored, threshold, new Pacer(signal));
+      : await diagnoseClasses(schema, scored, threshold, { signal });
   return { source: 'out-of-fold', rows: scored.target.length, ...found };
 }

@@ -1,6 +1,7 @@
 // The part of a report that is about one search.
+
+import { gather } from '../../core/native/columns';
 import type { GroupLabel } from '../../data/groups';
-import { take } from '../../model/problem/subset';
 import type { ColumnTreatment } from '../../model/problem/treatments';
 import { membersOf, paramsText } from '../../model/specs/candidates';
 import type { Ensemble, Section } from '../../report/html/content';
@@ -103,8 +104,8 @@ export async function sectionOf(
   const { rows, values } = await search.predictionsOf(results[selected]);
   const scored = {
     values,
-    target: take(data.target, rows),
-    weights: data.weights && take(data.weights, rows),
+    target: gather(data.target, rows),
+    weights: data.weights && gather(data.weights, rows),
   };
   section.diagnosis = await diagnose(
     schema,

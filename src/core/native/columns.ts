@@ -26,6 +26,12 @@ export const matrixColumn = nativeFunction<
   Float64Array
 >('matrixColumn');
 
+/** Row by row. */
+export const combine = nativeFunction<
+  [left: Float64Array, operator: '-' | '*', right: Float64Array],
+  Float64Array
+>('combine');
+
 /** The number of rows, or their total weight, for each code below `size`. */
 export const countCodes = nativeFunction<
   [codes: Codes, size: number, weights?: Float64Array],

@@ -236,15 +236,17 @@ export const planDerived = nativeJob<{ data: EngineData; seed: number }, Derived
 
 export const linearTerms = nativeFunction<[EngineModel], LinearTerms | undefined>('linearTerms');
 
-/** `row` has a number or a category's code for each feature. Fills `out` as `predict` would. */
+/** `row` has a number or a category's code for each feature. Fills `out` as `predict` would, and returns the class as `decideClasses` would. */
 export const predictRow = nativeFunction<
   [
     model: EngineModel,
     row: Float64Array,
     out: Float64Array,
-    texts?: [feature: number, cell: string][],
+    texts: [feature: number, cell: string][] | undefined,
+    positive: number,
+    threshold: number | null,
   ],
-  void
+  number
 >('predictRow');
 
 /** The models' bytes, one after another. */

@@ -105,7 +105,7 @@ export class ColumnDecoder {
     if (dictionary && dictionary !== this.dictionary) setArrowDictionary(this.builder, dictionary);
     this.dictionary = dictionary;
     const read = (begin: number, end: number) => readArrowRows(this.builder, array, begin, end);
-    return inTurns(array.length, read, this.signal, ROWS_A_TURN);
+    return inTurns(array.length, this.signal, read, ROWS_A_TURN);
   }
 
   async finish(): Promise<Column> {
@@ -119,14 +119,10 @@ export class ColumnDecoder {
     const spell = speller(name, this.cells);
     const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     const levels: string[] = [];
-    await inTurns(
-      offsets.length - 1,
-      (begin, end) => {
-        for (let code = begin; code < end; code++)
-          levels.push(spell(all.subarray(offsets[code], offsets[code + 1])));
-      },
-      this.signal,
-    );
+    await inTurns(offsets.length - 1, this.signal, (begin, end) => {
+      for (let code = begin; code < end; code++)
+        levels.push(spell(all.subarray(offsets[code], offsets[code + 1])));
+    });
     return { name, type, codes, levels };
   }
 }

@@ -71,7 +71,7 @@ async function dictionaryData(
       valueOffsets[begin + at + 1] = valueOffsets[begin + at] + length;
     parts.push(Buffer.concat(encoded));
   };
-  await inTurns(levels.length, addLevels, signal);
+  await inTurns(levels.length, signal, addLevels);
   const text = Buffer.concat(parts);
   if (text.length >= 2 ** 31)
     throw new FoldraceError(

@@ -37,12 +37,8 @@ export async function writtenColumn(
     );
     if (order === 'little') packed.subarray(start, start + width).reverse();
   };
-  await inTurns(
-    used.length,
-    (begin, end) => {
-      for (let code = begin; code < end; code++) store(code);
-    },
-    signal,
-  );
+  await inTurns(used.length, signal, (begin, end) => {
+    for (let code = begin; code < end; code++) store(code);
+  });
   return { type: 'text', codes, packed, width };
 }

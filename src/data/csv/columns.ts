@@ -1,36 +1,24 @@
 // Turns what the scanner found into columns.
 import { isUtf8 } from 'node:buffer';
+import { gather } from '../../core/native/columns';
 import { show } from '../../core/text/show';
+import { arrayOf } from '../../core/turns';
 import type { ByteSource } from '../bytes/source';
-import {
-  areStrays,
-  isMissingCell,
-  Mark,
-  MISSING_IN_TEXT,
-  misfitMessage,
-  numericMarkers,
-  PARSERS,
-  parseCell,
-} from '../cells';
+import { areStrays, listOf, Mark, MISSING_IN_TEXT, misfitMessage, ValueReader } from '../cells';
 import { type Selection, selectColumns } from '../columns';
-import { dropLevels, expandLevels, parseLevels } from '../convert';
+import { dropLevels } from '../convert';
 import type { CellFormat, Column, NumericColumn, TextColumn } from '../frame';
 import type { BatchOptions } from '../options';
-import { Pacer } from '../pace';
 import { type Dialect, notUtf8, parseError } from './dialect';
 import { type Misfits, Mode, type ScannedNumbers, type ScannedText } from './native';
-import { dateParser, type Parser, Tally } from './tally';
+import { Tally, type Typing } from './tally';
 
 export class ColumnMaker {
-  private readonly pacer: Pacer;
-
   constructor(
     private readonly source: ByteSource,
     private readonly dialect: Dialect,
     private readonly options: BatchOptions,
-  ) {
-    this.pacer = new Pacer(options.signal);
-  }
+  ) {}
 
   /** Row numbers are read only when asked for. */
   select(): Selection[] {
@@ -64,7 +52,7 @@ export class ColumnMaker {
 
   async count(tally: Tally, column: Selection, scanned: ScannedText): Promise<void> {
     const text = await this.decode(column.name, scanned);
-    await tally.add(text, scanned.lines, this.known(column), this.pacer);
+    await tally.add(text, scanned.lines, this.known(column), this.options);
   }
 
   /** What a column's reading or the options say about its cells. */
@@ -75,14 +63,12 @@ export class ColumnMaker {
   private readonly fail = (line: number, fault: string): Error =>
     parseError(this.source, line, fault);
 
-  private parserOf(column: Selection, tally?: Tally): Parser | undefined {
+  /** Undefined for text. */
+  private typingOf(column: Selection, tally?: Tally): Typing | undefined {
     const { type } = column;
     if (tally) return tally.verdict(this.fail);
-    const known = this.known(column);
-    if ((type === 'number' && known.clock) || (type === 'date' && known.localTime))
-      return [type, (cell) => parseCell(cell, type, known), known.dateOrder];
-    if (type === 'date') return dateParser(column, known.dateOrder);
-    return type === 'boolean' ? [type, PARSERS.boolean] : undefined;
+    if (!type || type === 'text') return undefined;
+    return { type, dateOrder: type === 'boolean' ? undefined : this.known(column).dateOrder };
   }
 
   /** Whether a column scanned as numbers is text. Throws where its words look like slips. */
@@ -122,7 +108,7 @@ export class ColumnMaker {
   async decode(name: string, scanned: ScannedText): Promise<TextColumn> {
     const { codes, offsets, lines } = scanned;
     const bytes = Buffer.from(scanned.bytes.buffer, 0, scanned.bytes.length);
-    const levels = await this.pacer.fill(new Array<string>(lines.length), (code) => {
+    const levels = await arrayOf(lines.length, this.options.signal, (code) => {
       const level = bytes.toString('utf8', offsets[code], offsets[code + 1]);
       if (level.includes('\ufffd') && !isUtf8(bytes.subarray(offsets[code], offsets[code + 1]))) {
         throw this.fail(lines[code], notUtf8(`column ${show(name)}`, level));
@@ -139,27 +125,25 @@ export class ColumnMaker {
     tally?: Tally,
   ): Promise<Column> {
     if ('values' in scanned) return this.numbers(column, scanned);
-    const { pacer } = this;
     const { index, name } = column;
-    const parser = this.parserOf(column, tally);
+    const typing = this.typingOf(column, tally);
     const text = await this.decode(name, scanned);
-    if (!parser) {
+    if (!typing) {
       const missing = this.dialect.traits[index].missingInText;
-      const kept = await dropLevels(text, missing ?? MISSING_IN_TEXT, pacer);
+      const kept = await dropLevels(text, missing ?? MISSING_IN_TEXT, this.options);
       const decimal = this.options.keepText && !column.type ? this.decimalOf(column) : undefined;
       return { ...kept, ...readingOf({ missing, decimal }) };
     }
-    const [type, parse, dateOrder] = parser;
+    const { type, dateOrder } = typing;
     const known = this.known(column);
-    const read = (cell: string): number | undefined =>
-      isMissingCell(cell, known) ? Number.NaN : parse(cell);
-    const parsed = await parseLevels(text.levels, read, [], pacer);
-    if (typeof parsed === 'number') {
-      throw this.fail(scanned.lines[parsed], misfitMessage(name, type, text.levels[parsed], known));
-    }
-    const values = await expandLevels(text, type, parsed, pacer);
+    const reader = new ValueReader(type, { ...known, dateOrder });
+    const { values } = await reader.all(listOf(text.levels), this.options, (code) =>
+      this.fail(scanned.lines[code], misfitMessage(name, type, text.levels[code], known)),
+    );
     return {
-      ...values,
+      name,
+      type,
+      values: gather(values, text.codes),
       ...readingOf({ dateOrder, missing: known.missing, localTime: known.localTime }),
     };
   }
@@ -170,21 +154,15 @@ export class ColumnMaker {
     return mark >= Mark.comma ? ',' : mark === Mark.point ? '.' : undefined;
   }
 
-  private async numbers(column: Selection, scanned: ScannedNumbers): Promise<NumericColumn> {
-    const { values } = scanned;
+  private numbers(column: Selection, scanned: ScannedNumbers): NumericColumn {
     const decimal = this.decimalOf(column);
     const { missing } = this.known(column);
-    const markers = numericMarkers({ decimal, missing });
-    if (markers.length > 0) {
-      await this.pacer.fill(values, (row) =>
-        markers.includes(values[row]) ? Number.NaN : values[row],
-      );
-    }
+    const reader = missing && new ValueReader('number', { decimal, missing });
     return {
       name: column.name,
       type: 'number',
-      values,
-      ...(scanned.missing + scanned.words + markers.length === 0 && { complete: true }),
+      values: reader?.marksNumbers ? reader.numbers(scanned.values).values : scanned.values,
+      ...(scanned.missing + scanned.words === 0 && !reader?.marksNumbers && { complete: true }),
       ...readingOf({ decimal, missing }),
     };
   }

@@ -4,7 +4,7 @@ import { FoldraceError } from '../../core/errors';
 import { show } from '../../core/text/show';
 import { type ByteSource, readHead } from '../bytes/source';
 import { ENCODING_ADVICE } from '../bytes/text';
-import { isMissingCell, MISSING } from '../cells';
+import { MISSING, ValueReader } from '../cells';
 import { distinctNames } from '../columns';
 import { type BatchOptions, givenReading, type ReadOptions } from '../options';
 import { detectEscape, type Escaping } from './escape';
@@ -180,7 +180,8 @@ export async function detectDialect(source: ByteSource, options: BatchOptions): 
     options.header !== false && lacksRowName(top, rest)
       ? { ...top, cells: ['', ...top.cells], readings: DecimalMarks.none + top.readings }
       : top;
-  const isMissing = (cell: string): boolean => isMissingCell(cell, options);
+  const markers = new ValueReader('boolean', options);
+  const isMissing = (cell: string): boolean => markers.isMissing(cell);
   const filledIn = (some: SampleRow[], index: number): SampleRow[] =>
     some.filter(({ cells }) => !isMissing(cells[index] ?? ''));
   const below = first.cells.map((_, index) => filledIn(rest, index));

@@ -1,6 +1,5 @@
 // Finds the table among a file's first rows: its titles, its header and its width.
-import { parseNumber, parseTrueOrFalse } from '../cells';
-import { isDateInSomeOrder, parsePeriod } from '../dates';
+import { isDateInSomeOrder, parseNumber, parsePeriod, parseTrueOrFalse } from '../cells';
 import { DecimalMarks, type SampleRow } from './native';
 
 const MAX_TITLES = 50;

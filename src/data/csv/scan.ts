@@ -40,12 +40,12 @@ export const asText = (): number => Mode.text;
 
 /**
  * One pass over a file. Yields the same rows in every view, with the columns in the view's order:
- * all rows at once, or `inBatches`, of which any may be empty.
+ * all rows at once, or `inTurns`, of which any may be empty.
  */
 export async function* scan(
   { source, dialect, options, totalRows = [] }: CsvFile,
   views: View[],
-  inBatches: boolean,
+  inTurns: boolean,
 ): AsyncGenerator<Scanned[]> {
   const { signal, threads, missing = MISSING, keepEmptyRows = false } = options;
   const { file, chunks } = withoutFirst(dialect.skipBytes, source);
@@ -64,7 +64,7 @@ export async function* scan(
     missing,
     ownMissing: dialect.traits.map(({ given }) => given?.missing),
     keepEmptyRows,
-    expectedBytes: file && !inBatches ? (await stat(file.path).catch(fail)).size : 0,
+    expectedBytes: file && !inTurns ? (await stat(file.path).catch(fail)).size : 0,
   };
   const scans = views.map(([wanted, modeOf]) => {
     const modes = new Uint8Array(dialect.names.length);
@@ -94,10 +94,10 @@ export async function* scan(
   };
   const feed = (bytes: Uint8Array, last: boolean): Promise<Scanned[]> =>
     feedEach(bytes.length, (scanner, run) =>
-      feedScanner({ scanner, bytes, last, take: last || inBatches }, run),
+      feedScanner({ scanner, bytes, last, take: last || inTurns }, run),
     );
   try {
-    if (file && !inBatches && process.platform !== 'win32') {
+    if (file && !inTurns && process.platform !== 'win32') {
       const handle = await open(file.path).catch(fail);
       const range = { descriptor: handle.fd, begin: file.begin, end: layout.expectedBytes };
       yield await feedEach(range.end, (scanner, run) =>
@@ -105,9 +105,9 @@ export async function* scan(
       ).finally(() => handle.close());
       return;
     }
-    for await (const chunk of chunks(inBatches ? BATCH_BYTES : CHUNK_BYTES)) {
+    for await (const chunk of chunks(inTurns ? BATCH_BYTES : CHUNK_BYTES)) {
       const taken = await feed(chunk, false);
-      if (inBatches) yield taken;
+      if (inTurns) yield taken;
     }
     yield await feed(new Uint8Array(), true);
   } finally {

@@ -1,17 +1,25 @@
 // Decides whether a column of text holds booleans or dates, from all of its cells.
-import { show } from '../../core/text/show';
-import { areStrays, isMissingCell, misfitMessage, parseTrueOrFalse } from '../cells';
-import type { Selection } from '../columns';
-import { type DateOrder, isDateInSomeOrder, parseDate, utcOffset } from '../dates';
-import type { CellFormat, NumericColumn, TextColumn } from '../frame';
-import { parseNumberDate } from '../number-dates';
-import type { Pacer } from '../pace';
 
-export type Parser = readonly [
-  type: NumericColumn['type'],
-  parse: (cell: string) => number | undefined,
-  order?: DateOrder,
-];
+import type { RunOptions } from '../../core/options';
+import { show } from '../../core/text/show';
+import { inTurns } from '../../core/turns';
+import {
+  areStrays,
+  isDateInSomeOrder,
+  misfitMessage,
+  parseDate,
+  parseTrueOrFalse,
+  utcOffset,
+  ValueReader,
+} from '../cells';
+import { levelCounts, type Selection } from '../columns';
+import type { CellFormat, DateOrder, NumericColumn, TextColumn } from '../frame';
+
+/** How to read a column's text. */
+export interface Typing {
+  type: NumericColumn['type'];
+  dateOrder?: DateOrder;
+}
 
 /** A season such as 2012-13, whose forerunners look like months. */
 const SEASON = /^\d{4}[-/]\d\d?$/;
@@ -21,17 +29,18 @@ interface Place {
   line: number;
 }
 
-interface Candidate {
-  parser: Parser;
+interface Candidate extends Typing {
+  parse(cell: string): number | undefined;
   /** The rows that it refuses, and the first of them. */
   words: number;
   first?: Place;
 }
 
 /** Numbers are dates only in a column that is declared to hold dates. */
-export function dateParser({ type }: Selection, order?: DateOrder): Parser {
-  const orNumber = type === 'date' ? parseNumberDate : undefined;
-  return ['date', (cell) => parseDate(cell, order) ?? orNumber?.(cell), order];
+function dateCandidate({ type }: Selection, dateOrder: DateOrder): Candidate {
+  const declared = type === 'date' && new ValueReader(type, { dateOrder, missing: [] });
+  const parse = (cell: string) => (declared ? declared.one(cell) : parseDate(cell, dateOrder));
+  return { type: 'date', dateOrder, parse, words: 0 };
 }
 
 export class Tally {
@@ -48,37 +57,33 @@ export class Tally {
     order: DateOrder | undefined,
     private readonly keepText = false,
   ) {
-    const parsers = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) =>
-      dateParser(column, each),
+    this.candidates = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) =>
+      dateCandidate(column, each),
     );
-    if (!column.type) parsers.unshift(['boolean', parseTrueOrFalse]);
-    this.candidates = parsers.map((parser) => ({ parser, words: 0 }));
+    if (!column.type)
+      this.candidates.unshift({ type: 'boolean', parse: parseTrueOrFalse, words: 0 });
   }
 
   async add(
-    { codes, levels }: TextColumn,
+    column: TextColumn,
     lines: Float64Array,
     reading: CellFormat,
-    pacer: Pacer,
+    run: RunOptions,
   ): Promise<void> {
-    const counts = new Float64Array(levels.length);
-    await pacer.each(codes.length, (begin, end) => {
-      for (let row = begin; row < end; row++) if (codes[row] >= 0) counts[codes[row]]++;
+    const { levels } = column;
+    const counts = levelCounts(column);
+    const markers = new ValueReader('boolean', reading);
+    await inTurns(levels.length, run.signal, (begin, end) => {
+      for (let code = begin; code < end; code++)
+        if (!markers.isMissing(levels[code])) this.addCell(levels[code], lines[code], counts[code]);
     });
-    const addLevels = (begin: number, end: number): void => {
-      for (let code = begin; code < end; code++) {
-        if (!isMissingCell(levels[code], reading))
-          this.addCell(levels[code], lines[code], counts[code]);
-      }
-    };
-    await pacer.each(levels.length, addLevels, 1024);
   }
 
   private addCell(cell: string, line: number, rows: number): void {
     this.filled += rows;
     let date: number | undefined;
     for (const candidate of this.candidates) {
-      const [type, parse] = candidate.parser;
+      const { type, parse } = candidate;
       const value = parse(cell);
       if (value === undefined) {
         candidate.words += rows;
@@ -96,15 +101,14 @@ export class Tally {
   }
 
   /** How to read the column, or undefined for text. */
-  verdict(fail: (line: number, fault: string) => Error): Parser | undefined {
+  verdict(fail: (line: number, fault: string) => Error): Typing | undefined {
     const { name, type } = this.column;
     const [best, next] = [...this.candidates].sort((a, b) => a.words - b.words);
     if (!best.first) {
-      const [kind, parse] = best.parser;
       const isText = !type && this.hasOffsets;
-      if (!next || next.first) return isText ? undefined : best.parser;
+      if (!next || next.first) return isText ? undefined : best;
       // Either order fits, so the cells settle neither.
-      if (!this.twofold) return isText ? undefined : [kind, parse];
+      if (!this.twofold) return isText ? undefined : { type: best.type };
       throw fail(
         this.twofold.line,
         `${show(this.twofold.cell)} in column ${show(name)} could have the day or the month first. ` +
@@ -112,8 +116,8 @@ export class Tally {
       );
     }
     const { cell, line } = best.first;
-    if (!type && SEASON.test(cell) && best.parser[0] === 'date' && !this.hasDays) return undefined;
-    if (best.parser[0] === 'date' && isDateInSomeOrder(cell)) {
+    if (!type && SEASON.test(cell) && best.type === 'date' && !this.hasDays) return undefined;
+    if (best.type === 'date' && isDateInSomeOrder(cell)) {
       if (!type && this.nonDates > 0 && !areStrays(this.nonDates, this.filled - this.nonDates))
         return undefined;
       throw fail(
@@ -122,10 +126,9 @@ export class Tally {
           'other dates or the `dateOrder` option. A column has one order.',
       );
     }
-    const isLeftToCaller =
-      this.keepText && (best.parser[0] === 'date' ? this.hasDays : best.words > 1);
+    const isLeftToCaller = this.keepText && (best.type === 'date' ? this.hasDays : best.words > 1);
     if (!type && (isLeftToCaller || !areStrays(best.words, this.filled - best.words)))
       return undefined;
-    throw fail(line, misfitMessage(name, best.parser[0], cell));
+    throw fail(line, misfitMessage(name, best.type, cell));
   }
 }

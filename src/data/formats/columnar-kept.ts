@@ -1,8 +1,9 @@
 // One type for each kept column of a folder, whatever each part calls it.
+
+import type { RunOptions } from '../../core/options';
 import { floatText } from '../arrow/exact-text';
 import { commonType, type KeptColumn, type StoredType } from '../arrow/stored';
 import { formatValue, textColumn } from '../convert';
-import type { Pacer } from '../pace';
 
 /** Plain data, so it can be sent to other processes. */
 export type StoredTypes = [name: string, type: StoredType][];
@@ -17,7 +18,7 @@ export function commonTypes(all: StoredTypes): StoredTypes {
 export async function asCommonTypes(
   columns: KeptColumn[],
   types: StoredTypes,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<KeptColumn[]> {
   const known = new Map(types);
   const result: KeptColumn[] = [];
@@ -32,7 +33,7 @@ export async function asCommonTypes(
       type === 'number' && values[row] === 0
         ? floatText(values[row], 64)
         : formatValue(type, values[row]);
-    result.push({ ...(await textColumn(name, values.length, textAt, pacer)), stored });
+    result.push({ ...(await textColumn(name, values.length, textAt, run)), stored });
   }
   return result;
 }

@@ -10,8 +10,7 @@ import { distinctNames, type Selection, selectColumns } from '../columns';
 import { convertColumn } from '../convert';
 import type { Column, Frame } from '../frame';
 import type { ColumnType, ReadOptions } from '../options';
-import { Pacer } from '../pace';
-import { readingFor } from '../values';
+import { readingFor } from '../options';
 import { BinaryFile, MAX_BLOCK_BYTES } from './columnar-bytes';
 
 /** A row group or record batch. Its columns are read before the next part is asked for. */
@@ -115,7 +114,7 @@ class ColumnarScan {
       const column = await decoder.finish();
       const type = this.selections[at].type ?? column.type;
       const reading = readingFor(column.name, this.options);
-      columns.push(await convertColumn(column, type, reading, new Pacer(this.options.signal)));
+      columns.push(await convertColumn(column, type, reading, this.options));
     }
     return { rows, columns };
   }

@@ -1,9 +1,11 @@
 import type { Warning } from '../../core/errors';
 import { allocateFloat64 } from '../../core/native/addon';
+import { gather } from '../../core/native/columns';
+import type { RunOptions } from '../../core/options';
+import { takeBreak } from '../../core/turns';
 import { Levels } from '../convert';
 import type { CellFormat, Column, Frame } from '../frame';
 import type { ColumnType } from '../options';
-import type { Pacer } from '../pace';
 
 /** A column that holds one value, or nothing but missing values. */
 export function constantColumn(
@@ -42,7 +44,7 @@ function joinedReading(pieces: Column[]): Pick<Column, 'reading'> {
 }
 
 /** One or more frames that agree in names and types, end to end. */
-export async function concatFrames(frames: Frame[], pacer: Pacer): Promise<Frame> {
+export async function concatFrames(frames: Frame[], run: RunOptions): Promise<Frame> {
   const warned = joinedWarnings(frames);
   if (frames.length === 1) return { rows: frames[0].rows, columns: frames[0].columns, ...warned };
   const rows = frames.reduce((sum, frame) => sum + frame.rows, 0);
@@ -52,14 +54,11 @@ export async function concatFrames(frames: Frame[], pacer: Pacer): Promise<Frame
     const cells = type === 'text' ? new Int32Array(rows) : allocateFloat64(rows);
     let offset = 0;
     for (const frame of frames) {
-      await pacer.breathe();
+      await takeBreak(run.signal, frame.rows);
       const piece = frame.columns[at];
       if (piece.type === 'text') {
-        const recoded = piece.levels.map((level) => levels.code(level));
-        cells.set(
-          piece.codes.map((code) => (code < 0 ? -1 : recoded[code])),
-          offset,
-        );
+        const recoded = Int32Array.from(piece.levels, (level) => levels.code(level));
+        cells.set(gather(recoded, piece.codes), offset);
       } else cells.set(piece.values, offset);
       offset += frame.rows;
     }

@@ -1,11 +1,10 @@
 // One CSV dialect for all the parts of a folder, since a part alone may show too little of it.
 import { FoldraceError, type Warning } from '../../core/errors';
 import { show, showList } from '../../core/text/show';
-import { Mark, parseNumber } from '../cells';
+import { Mark, parseDate, parseNumber } from '../cells';
 import type { Dialect } from '../csv/dialect';
 import type { Traits } from '../csv/traits';
-import { type DateOrder, parseDate } from '../dates';
-import type { CellFormat } from '../frame';
+import type { CellFormat, DateOrder } from '../frame';
 import { type BatchOptions, givenReading } from '../options';
 import { withFile } from './file';
 

@@ -1,11 +1,10 @@
 // A folder of parts, read as one table.
 import { FoldraceError, type Warning } from '../../core/errors';
 import { show, showList } from '../../core/text/show';
-import { misfitMessage, PARSERS, parseNumber, parseTrueOrFalse } from '../cells';
+import { misfitMessage, parseDate, parseNumber, parseTrueOrFalse, ValueReader } from '../cells';
 import { type Selection, selectColumns, textTypes } from '../columns';
 import type { Batch, Column, Frame } from '../frame';
 import type { BatchOptions, ColumnType } from '../options';
-import { Pacer } from '../pace';
 import { asCommonTypes, commonTypes, type StoredTypes } from './columnar-kept';
 import { concatFrames, constantColumn } from './concat';
 import { openFile, withFile } from './file';
@@ -31,7 +30,7 @@ type Settled = Map<string, { type: ColumnType; path: string }>;
 const DETECTED = [
   ['number', parseNumber],
   ['boolean', parseTrueOrFalse],
-  ['date', PARSERS.date],
+  ['date', (cell: string) => parseDate(cell)],
 ] as const;
 
 function partitionTypes(parts: Part[]): FolderLayout['partitionTypes'] {
@@ -126,7 +125,7 @@ function completed(
     if (column) return column;
     const text = values.get(name) ?? undefined;
     if (type === 'text' || text === undefined) return constantColumn(name, type, rows, text);
-    const value = PARSERS[type](text);
+    const value = new ValueReader(type, { missing: [] }).one(text);
     if (value !== undefined) return constantColumn(name, type, rows, value);
     throw new FoldraceError('PARSE_ERROR', `${part.path}: ${misfitMessage(name, type, text)}`);
   });
@@ -159,7 +158,7 @@ export async function* readPartBatches(
         verbatim: await asCommonTypes(
           completed(part, known, { rows, columns: batch.verbatim }, spelt),
           known.keptTypes,
-          new Pacer(options.signal),
+          options,
         ),
         ...(batch.warnings && { warnings: batch.warnings }),
       };
@@ -231,7 +230,7 @@ export async function folderTable(folder: string): Promise<OpenTable> {
     for (const [at, frame] of frames.entries())
       frame.columns = conformed(settled, frame, parts[at].path);
     frames[0].warnings = [...(layout.warnings ?? []), ...(frames[0].warnings ?? [])];
-    return concatFrames(frames, new Pacer(options.signal));
+    return concatFrames(frames, options);
   }
 
   /** Reads ahead until each undeclared column has shown a value. */

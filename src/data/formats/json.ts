@@ -1,23 +1,22 @@
 // JSON and JSON Lines. A first pass finds the columns and their types, a second builds them.
 import { FoldraceError } from '../../core/errors';
-import { allocateFloat64 } from '../../core/native/addon';
 import { show } from '../../core/text/show';
+import { takeBreak } from '../../core/turns';
 import type { ByteSource } from '../bytes/source';
 import {
   areStrays,
   MISSING,
   MISSING_IN_TEXT,
-  parseCell,
+  misfitMessage,
   parseNumber,
   parseTrueOrFalse,
+  utcOffset,
+  ValueReader,
 } from '../cells';
 import { distinctNames, type Selection, selectColumns } from '../columns';
-import { textColumn } from '../convert';
-import { utcOffset } from '../dates';
+import { spellNumber, textColumn, withReading } from '../convert';
 import type { Batch, CellFormat, Column } from '../frame';
-import type { BatchOptions, ColumnType, ReadOptions } from '../options';
-import { Pacer } from '../pace';
-import { misfitValueMessage, readingFor, spellNumber, valueReader, withReading } from '../values';
+import { type BatchOptions, type ColumnType, type ReadOptions, readingFor } from '../options';
 import { concatFrames } from './concat';
 import {
   type Block,
@@ -38,16 +37,17 @@ interface Survey {
 }
 
 /** A string means what it would as a quoted cell of a CSV file. */
-function meaningOf(cell: unknown, reading: CellFormat, keepText = false): keyof TypeCounts {
+function meanings(reading: CellFormat, keepText = false): (cell: unknown) => keyof TypeCounts {
   const { missing = MISSING, decimal } = reading;
-  if (typeof cell === 'number') return 'number';
-  if (typeof cell === 'boolean') return 'boolean';
-  if (typeof cell !== 'string' || cell === '' || missing.includes(cell)) return 'missing';
-  if ((decimal ? parseCell(cell, 'number', reading) : parseNumber(cell)) !== undefined)
-    return 'number';
-  if (parseCell(cell, 'date', reading) !== undefined)
-    return keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
-  return parseTrueOrFalse(cell) === undefined ? 'text' : 'boolean';
+  const [numbers, dates] = [new ValueReader('number', reading), new ValueReader('date', reading)];
+  return (cell) => {
+    if (typeof cell === 'number') return 'number';
+    if (typeof cell === 'boolean') return 'boolean';
+    if (typeof cell !== 'string' || cell === '' || missing.includes(cell)) return 'missing';
+    if ((decimal ? numbers.one(cell) : parseNumber(cell)) !== undefined) return 'number';
+    if (dates.one(cell) !== undefined) return keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
+    return parseTrueOrFalse(cell) === undefined ? 'text' : 'boolean';
+  };
 }
 
 /** Numbers with stray words stay numbers, so that building the column reports the first. */
@@ -68,11 +68,10 @@ class JsonTable {
   ) {}
 
   private async takeSurvey(options: BatchOptions): Promise<Survey> {
-    const pacer = new Pacer(options.signal);
     const countsByKey = new Map<string, TypeCounts>();
     for await (const block of this.blocks()) {
       for (const key of block.keys) {
-        await pacer.breathe();
+        await takeBreak(options.signal, block.rows);
         const counts = countsByKey.get(key) ?? {
           number: 0,
           boolean: 0,
@@ -81,8 +80,8 @@ class JsonTable {
           missing: 0,
         };
         countsByKey.set(key, counts);
-        const reading = readingFor(nameOfKey(key), options);
-        for (const cell of block.cells(key)) counts[meaningOf(cell, reading, options.keepText)]++;
+        const meaningOf = meanings(readingFor(nameOfKey(key), options), options.keepText);
+        for (const cell of block.cells(key)) counts[meaningOf(cell)]++;
       }
     }
     if (countsByKey.size === 0)
@@ -106,7 +105,6 @@ class JsonTable {
     block: Block,
     { keys, types }: Survey,
     { index, name, type: declared }: Selection,
-    pacer: Pacer,
     options: ReadOptions,
   ): Promise<Column> {
     const reading = readingFor(name, options);
@@ -128,17 +126,16 @@ class JsonTable {
         if (typeof cell !== 'number') return cell?.toString();
         return markers.includes(String(cell)) ? undefined : spellNumber(cell, reading);
       };
-      return withReading(await textColumn(name, block.rows, textAt, pacer), reading);
+      return withReading(await textColumn(name, block.rows, textAt, options), reading);
     }
-    const reader = valueReader(type, reading);
-    const values = await pacer.fill(allocateFloat64(block.rows), (row) => {
-      const cell = cellAt(row);
-      const isStray = !declared && type === 'number' && typeof cell === 'boolean';
-      const value = reader.any(cell);
-      if (value !== undefined && !isStray) return value;
-      throw jsonError(this.source, block.place(row), misfitValueMessage(name, type, cell, reading));
-    });
-    const hadNumbers = type === 'date' && cells.some((cell) => typeof cell === 'number');
+    const misfit = (row: number): Error =>
+      jsonError(this.source, block.place(row), misfitMessage(name, type, cellAt(row), reading));
+    const at = (row: number): unknown => {
+      if (!declared && type === 'number' && typeof cells[row] === 'boolean') throw misfit(row);
+      return cellAt(row);
+    };
+    const reader = new ValueReader(type, reading);
+    const { values, hadNumbers } = await reader.all({ rows: block.rows, at }, options, misfit);
     return withReading({ name, type, values }, reading, hadNumbers);
   }
 
@@ -146,17 +143,21 @@ class JsonTable {
     const survey = await this.surveyed(options);
     const selected = selectColumns(survey.names, options);
     const spelt = selectColumns(survey.names, { columns: options.verbatim ?? [] });
-    const pacer = new Pacer(options.signal);
     let total = 0;
     let empty: Batch | undefined;
     for await (const block of this.blocks()) {
       const batch: Batch = { rows: block.rows, columns: [], verbatim: [] };
       for (const column of selected) {
-        batch.columns.push(await this.column(block, survey, column, pacer, options));
+        batch.columns.push(await this.column(block, survey, column, options));
       }
       for (const column of spelt) {
         batch.verbatim.push(
-          await this.column(block, survey, { ...column, type: 'text' }, pacer, { missing: [] }),
+          await this.column(
+            block,
+            survey,
+            { ...column, type: 'text' },
+            { missing: [], signal: options.signal },
+          ),
         );
       }
       total += batch.rows;
@@ -177,7 +178,7 @@ export async function jsonTable(source: ByteSource, format: 'json' | 'jsonl'): P
     async read(options) {
       const batches: Batch[] = [];
       for await (const batch of table.batches(options)) batches.push(batch);
-      return concatFrames(batches, new Pacer(options.signal));
+      return concatFrames(batches, options);
     },
   };
 }

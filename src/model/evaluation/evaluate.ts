@@ -6,7 +6,6 @@ import { columnName, invalidOption, type Rules, wholeNumber } from '../../core/o
 import { findColumn } from '../../data/columns';
 import type { Frame } from '../../data/frame';
 import type { Label } from '../../data/labels';
-import { Pacer } from '../../data/pace';
 import type { Task } from '../../data/task';
 import type { MetricName } from '../../metrics/catalog';
 import { type ConfusionMatrix, toConfusion } from '../../metrics/from-labels';
@@ -123,7 +122,7 @@ async function clustersOf(
   if (typeof name !== 'string') return { inTimeOrder };
   const column = findColumn(frame, name, `the ${role}`);
   if (inTimeOrder) requireTimes(column);
-  return { ranks: (await rankColumn(column, role, new Pacer(signal))).rankOf, inTimeOrder };
+  return { ranks: (await rankColumn(column, role, { signal })).rankOf, inTimeOrder };
 }
 
 /** The frame holds the predictor's inputs, the target, and the columns that the options name. */

@@ -1,21 +1,18 @@
 // Permutation importance (Breiman, 2001): what the score loses when one feature is shuffled.
 
 import { FoldraceError } from '../../core/errors';
-import { allocateFloat64, allocateInt32 } from '../../core/native/addon';
-import { type EngineFeature, predict } from '../../core/native/engine';
-import { checkOptions, type Rules, type RunOptions, wholeNumber } from '../../core/options';
-import { findColumn, takeRows } from '../../data/columns';
+import { gather } from '../../core/native/columns';
+import type { EngineFeature } from '../../core/native/engine';
+import { checkOptions, type Rules, wholeNumber } from '../../core/options';
+import { takeRows } from '../../data/columns';
 import type { Frame } from '../../data/frame';
-import { groupRows } from '../../data/groups';
 import type { Data } from '../../data/load';
-import { Pacer } from '../../data/pace';
 import { METRICS, type MetricName } from '../../metrics/catalog';
 import { rankingMetric } from '../../metrics/ranking';
 import { NumpyRandom } from '../../splits/random';
+import { sequence } from '../../splits/rows';
 import { noMismatches, reportMismatches } from '../mismatches';
-import { decide, type GroupModel, type Predicted, type Predictor, partOf } from '../predictor';
-import { encodeFeatures } from '../problem/features';
-import type { Schema } from '../problem/problem';
+import { type Predictor, predictRouted, type Routed, route } from '../predictor';
 import { estimateScores } from './estimate';
 import {
   type Actual,
@@ -49,26 +46,6 @@ export interface Importance {
   std: number;
 }
 
-/** The rows of one part of the predictor, encoded once. */
-interface Block {
-  part: GroupModel;
-  /** Where they are in the frame. */
-  rows: Uint32Array;
-  features: EngineFeature[];
-}
-
-const indices = (length: number, pacer: Pacer): Promise<Uint32Array> =>
-  pacer.fill(new Uint32Array(length), (row) => row);
-
-function gather<Values extends Int32Array | Float64Array>(
-  values: Values,
-  rows: Uint32Array,
-): Values {
-  const taken = (values instanceof Int32Array ? allocateInt32 : allocateFloat64)(rows.length);
-  for (let at = 0; at < rows.length; at++) taken[at] = values[rows[at]];
-  return taken as Values;
-}
-
 function reordered(feature: EngineFeature, order: Uint32Array): EngineFeature {
   if ('values' in feature) return { values: gather(feature.values, order) };
   const texts = feature.texts && { ...feature.texts, codes: gather(feature.texts.codes, order) };
@@ -80,10 +57,9 @@ async function sampleRows(
   actual: Actual,
   most: number,
   random: NumpyRandom,
-  pacer: Pacer,
 ): Promise<{ frame: Frame; actual: Actual }> {
   if (frame.rows <= most) return { frame, actual };
-  const rows = (await random.shuffle(await indices(frame.rows, pacer))).slice(0, most).sort();
+  const rows = (await random.shuffle(sequence(frame.rows))).slice(0, most).sort();
   return {
     frame: takeRows(frame, rows),
     actual: {
@@ -91,49 +67,6 @@ async function sampleRows(
       weights: actual.weights && gather(actual.weights, rows),
     },
   };
-}
-
-async function encodeBlocks(predictor: Predictor, frame: Frame, pacer: Pacer): Promise<Block[]> {
-  const { schema, by, parts } = predictor;
-  if (!by) {
-    return [
-      {
-        part: parts[0],
-        rows: await indices(frame.rows, pacer),
-        features: await encodeFeatures(schema.features, frame, pacer),
-      },
-    ];
-  }
-  const blocks: Block[] = [];
-  for (const { group, rows } of groupRows(findColumn(frame, by.name, 'the group'))) {
-    const features = await encodeFeatures(schema.features, takeRows(frame, rows), pacer);
-    blocks.push({ part: partOf(predictor, group), rows, features });
-  }
-  return blocks;
-}
-
-/** Writes the blocks' predictions at their rows. */
-async function predictBlocks(
-  schema: Schema,
-  blocks: Block[],
-  into: Predicted,
-  { signal, threads }: RunOptions,
-): Promise<void> {
-  const width = Math.max(schema.classes.length, 1);
-  const pacer = new Pacer(signal);
-  for (const { part, rows, features } of blocks) {
-    const values = await predict(
-      { model: part.engine, data: { rows: rows.length, features } },
-      { signal, threads },
-    );
-    await pacer.each(rows.length, (begin, end) => {
-      for (let at = begin; at < end; at++) {
-        for (let k = 0; k < width; k++) into.values[rows[at] * width + k] = values[at * width + k];
-        if (width > 1)
-          into.decisions[rows[at]] = decide(schema, part.threshold, values, at * width);
-      }
-    });
-  }
 }
 
 function summarize(feature: string, losses: number[]): Importance {
@@ -152,29 +85,18 @@ export async function importanceOfFrame(
   const { schema } = predictor;
   const { repeats = 5, seed = 0, maxRows = Infinity } = options;
   const metric = rankingMetric(options.metric, schema.task);
-  const pacer = new Pacer(options.signal);
-  const random = new NumpyRandom(seed, pacer);
+  const random = new NumpyRandom(seed, options);
   const mismatches = noMismatches();
   const labelled = await readActual(predictor, source, mismatches, options);
   reportMismatches(predictor, mismatches, options.onWarning);
-  const { frame, actual } = await sampleRows(
-    labelled.frame,
-    labelled.actual,
-    maxRows,
-    random,
-    pacer,
-  );
-  const blocks = await encodeBlocks(predictor, frame, pacer);
-  const predicted = {
-    values: allocateFloat64(frame.rows * Math.max(schema.classes.length, 1)),
-    decisions: new Int32Array(schema.task === 'regression' ? 0 : frame.rows),
-  };
-  const score = async (inputs: Block[]): Promise<number> => {
-    await predictBlocks(schema, inputs, predicted, options);
+  const { frame, actual } = await sampleRows(labelled.frame, labelled.actual, maxRows, random);
+  const routed = await route(predictor, frame, options);
+  const score = async (inputs: Routed[]): Promise<number> => {
+    const predicted = await predictRouted(schema, inputs, options);
     const wanted = { metrics: [metric], resamples: 0, seed };
     return (await estimateScores(schema, actual, predicted, wanted, options)).estimates[0].score;
   };
-  const intact = await score(blocks);
+  const intact = await score(routed);
   if (Number.isNaN(intact)) {
     throw new FoldraceError(
       'INVALID_DATA',
@@ -185,13 +107,12 @@ export async function importanceOfFrame(
   for (let repeat = 0; repeat < repeats; repeat++) {
     // Within each group, so that a part meets only values from its own rows.
     const orders: Uint32Array[] = [];
-    for (const { rows } of blocks)
-      orders.push(await random.shuffle(await indices(rows.length, pacer)));
+    for (const { data } of routed) orders.push(await random.shuffle(sequence(data.rows)));
     for (const [index, own] of losses.entries()) {
       const shuffled = await score(
-        blocks.map((block, at) => ({
-          ...block,
-          features: block.features.with(index, reordered(block.features[index], orders[at])),
+        routed.map(({ data: { rows, features }, ...rest }, at) => ({
+          ...rest,
+          data: { rows, features: features.with(index, reordered(features[index], orders[at])) },
         })),
       );
       own.push(METRICS[metric].higherIsBetter ? intact - shuffled : shuffled - intact);

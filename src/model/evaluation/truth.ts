@@ -1,16 +1,16 @@
 // Reads what labelled rows really are, in a fitted model's terms.
 
 import { FoldraceError, type Warning } from '../../core/errors';
+import { gather } from '../../core/native/columns';
 import type { Rules } from '../../core/options';
 import { didYouMean } from '../../core/text/nearest';
 import { show, showList } from '../../core/text/show';
-import { findColumn, takeRows } from '../../data/columns';
+import { findColumn, takeCells, takeRows } from '../../data/columns';
 import { convertColumn } from '../../data/convert';
 import type { Column, Frame } from '../../data/frame';
 import { sortLabels } from '../../data/labels';
 import { type Data, readFrame } from '../../data/load';
 import type { BatchOptions } from '../../data/options';
-import { Pacer } from '../../data/pace';
 import type { Truth } from '../../metrics/score';
 import { Categories } from '../categories';
 import { conform, respell } from '../conform';
@@ -82,34 +82,30 @@ export function loadLabelled(
 export async function targetColumn(
   predictor: Predictor,
   frame: Frame,
-  { read }: LabelledOptions,
-  pacer: Pacer,
+  options: LabelledOptions,
 ): Promise<Column> {
   const target = targetInput(predictor);
   const column = findColumn(frame, target.name, 'the target');
-  if (column.type === 'text' && target.categories) return respell(column, target.categories, pacer);
-  const reading = readingToUse(target, read);
+  if (column.type === 'text' && target.categories)
+    return respell(column, target.categories, options);
+  const reading = readingToUse(target, options.read);
   try {
-    return await convertColumn(column, target.type, reading, pacer);
+    return await convertColumn(column, target.type, reading, options);
   } catch (error) {
     if (error instanceof FoldraceError && error.code === 'INVALID_DATA') return column;
     throw error;
   }
 }
 
-async function classIndices(
-  { classes }: Pick<Schema, 'classes'>,
-  column: Column,
-  pacer: Pacer,
-): Promise<Int32Array> {
-  const { labels, codes } = await distinctLabels(column, pacer);
+function classIndices({ classes }: Pick<Schema, 'classes'>, column: Column): Int32Array {
+  const { labels, codes } = distinctLabels(column);
   const spellings = classes.map(String);
   const known = new Categories(spellings);
   const indices = labels
     .map(String)
     .map((label) => spellings.indexOf(known.has(label) ? label : (known.alike(label) ?? label)));
   const unknown = sortLabels(labels.filter((_, code) => indices[code] < 0));
-  if (unknown.length === 0) return pacer.fill(codes, (row) => indices[codes[row]]);
+  if (unknown.length === 0) return gather(Int32Array.from(indices), codes);
   const hints = unknown.slice(0, 3).map((label) => {
     const hint = didYouMean(String(label), spellings);
     return hint && ` For ${show(label)}, d${hint.slice(2)}`;
@@ -121,12 +117,11 @@ async function classIndices(
 }
 
 /** The column has no missing values. */
-export async function targetValues(
+export function targetValues(
   schema: Pick<Schema, 'task' | 'classes'>,
   column: Column,
-  pacer: Pacer,
-): Promise<Actual['target']> {
-  return schema.task === 'regression' ? finiteValues(column) : classIndices(schema, column, pacer);
+): Actual['target'] {
+  return schema.task === 'regression' ? finiteValues(column) : classIndices(schema, column);
 }
 
 /** The rows that have a target, as given (`labelled`) and in the model's terms, and what they are. */
@@ -137,14 +132,13 @@ export async function readActual(
   options: LabelledOptions,
 ): Promise<{ labelled: Frame; frame: Frame; actual: Actual; warnings: Warning[] }> {
   const { schema } = predictor;
-  const { weight, signal } = options;
-  const pacer = new Pacer(signal);
+  const { weight } = options;
   const warnings: Warning[] = [];
-  const whole = await targetColumn(predictor, source, options, pacer);
+  const whole = await targetColumn(predictor, source, options);
   const kept = labelledRows(whole, warnings);
   const frame = kept ? { ...source, ...takeRows(source, kept) } : source;
-  const column = kept ? takeRows({ ...source, columns: [whole] }, kept).columns[0] : whole;
-  const target = await targetValues(schema, column, pacer);
+  const column = kept ? takeCells(whole, kept) : whole;
+  const target = targetValues(schema, column);
   const weights =
     weight === undefined
       ? undefined

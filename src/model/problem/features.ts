@@ -1,11 +1,13 @@
-import { FoldraceError, transferredError } from '../../core/errors';
+import { FoldraceError } from '../../core/errors';
 import { allocateFloat64, allocateInt32, isShared } from '../../core/native/addon';
+import { gather, summarize } from '../../core/native/columns';
 import type { EngineFeature } from '../../core/native/engine';
-import { findColumn, withUsedLevels } from '../../data/columns';
+import type { RunOptions } from '../../core/options';
+import { inTurns, takeBreak } from '../../core/turns';
+import { findColumn, levelCounts, withUsedLevels } from '../../data/columns';
 import type { CellFormat, Column, Frame, TextColumn } from '../../data/frame';
 import { sortLabels } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
-import { type Pacer, ROWS_PER_TURN } from '../../data/pace';
 import { type SharedParts, sharedPart } from './shared-parts';
 
 /** A column that a model reads. */
@@ -29,17 +31,16 @@ const MIN_SHARED_ROWS = 1024;
 export const MAX_TEXT_LENGTH = 20_000;
 
 /** The categories that occur in the column, those in two rows or more, and how many rows hold any. */
-export function usedLevels({ codes, levels }: TextColumn): {
+export function usedLevels(column: TextColumn): {
   used: string[];
   repeated: string[];
   present: number;
 } {
-  const counts = new Uint32Array(levels.length + 1);
-  for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
+  const counts = levelCounts(column);
   return {
-    used: levels.filter((_, code) => counts[code + 1] > 0),
-    repeated: levels.filter((_, code) => counts[code + 1] > 1),
-    present: codes.length - counts[0],
+    used: column.levels.filter((_, code) => counts[code] > 0),
+    repeated: column.levels.filter((_, code) => counts[code] > 1),
+    present: summarize(counts).sum,
   };
 }
 
@@ -57,37 +58,20 @@ export function describeFeature(
 
 const codeMaps = new WeakMap<Feature, Map<string, number>>();
 
-/** The code of each of a text feature's categories. */
-export function codesOf(feature: Feature): Map<string, number> {
+/** The code of the category that a cell of a text feature stands for, or -1 where there is none. */
+export function codeOf(feature: Feature, cell: string): number {
   let codes = codeMaps.get(feature);
   if (!codes) {
     codes = new Map(feature.levels?.map((level, code) => [level, code]));
     codeMaps.set(feature, codes);
   }
-  return codes;
-}
-
-/** The category that a cell of a text feature stands for. */
-export function categoryOf({ parts }: Feature, cell: string): string {
-  return parts ? sharedPart(cell, parts) : cell;
-}
-
-/** One copy that lets the event loop turn, in place of one for each job that would not. */
-async function sharedCopy(values: Float64Array, pacer: Pacer): Promise<Float64Array> {
-  const copy = allocateFloat64(values.length);
-  await pacer.each(
-    copy.length,
-    (begin, end) => copy.set(values.subarray(begin, end), begin),
-    ROWS_PER_TURN,
-  );
-  if (values.length === copy.length) return copy;
-  throw transferredError();
+  return codes.get(feature.parts ? sharedPart(cell, feature.parts) : cell) ?? -1;
 }
 
 /** Only the texts that the rows hold, since a few rows may come with a large table's levels. */
 export async function encodeTexts(
   column: TextColumn,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<EngineFeature['texts']> {
   const { codes: own, levels } = withUsedLevels(column);
   const used = levels.map((text) => text.slice(0, MAX_TEXT_LENGTH));
@@ -104,49 +88,43 @@ export async function encodeTexts(
     );
   const { buffer } = allocateInt32(Math.ceil(length / 2) + 1);
   const bytes = Buffer.from(buffer);
-  await pacer.each(used.length, (begin, end) => {
+  await inTurns(used.length, run.signal, (begin, end) => {
     for (let at = begin; at < end; at++) bytes.write(used[at], 2 * offsets[at], 'utf16le');
   });
   return { codes: own, units: new Uint16Array(buffer, 0, length), offsets };
 }
 
-async function encodeCategories(
-  feature: Feature,
-  column: TextColumn,
-  pacer: Pacer,
-): Promise<EngineFeature> {
-  const known = codesOf(feature);
-  const recoded = Int32Array.from([undefined, ...column.levels], (level) =>
-    level === undefined ? -1 : (known.get(categoryOf(feature, level)) ?? -1),
-  );
-  const source = column.codes;
-  const codes = allocateInt32(source.length);
-  await pacer.each(codes.length, (begin, end) => {
-    for (let row = begin; row < end; row++) codes[row] = recoded[source[row] + 1];
-  });
-  const texts = feature.ngrams && (await encodeTexts(column, pacer));
-  return { codes, levels: known.size, derive: feature.derive, texts };
-}
-
-/**
- * The column is of the feature's type. A category that the feature lacks becomes a missing value.
- */
-export function encodeFeature(
+/** The column is of the feature's type. A category that the feature lacks becomes a missing value. */
+export async function encodeFeature(
   feature: Feature,
   column: Column,
-  pacer: Pacer,
-): EngineFeature | Promise<EngineFeature> {
-  if (column.type === 'text') return encodeCategories(feature, column, pacer);
+  run: RunOptions,
+): Promise<EngineFeature> {
   const { derive } = feature;
-  const { values } = column;
-  if (values.length < MIN_SHARED_ROWS || isShared(values)) return { values, derive };
-  return sharedCopy(values, pacer).then((copy) => ({ values: copy, derive }));
+  if (column.type === 'text') {
+    const recoded = new Int32Array(column.levels.length);
+    await inTurns(recoded.length, run.signal, (begin, end) => {
+      for (let code = begin; code < end; code++)
+        recoded[code] = codeOf(feature, column.levels[code]);
+    });
+    const codes = gather(recoded, column.codes);
+    await takeBreak(run.signal, codes.length);
+    const texts = feature.ngrams && (await encodeTexts(column, run));
+    return { codes, levels: feature.levels?.length ?? 0, derive, texts };
+  }
+  const { length } = column.values;
+  if (length < MIN_SHARED_ROWS || isShared(column.values)) return { values: column.values, derive };
+  // One copy, with a turn of the event loop after it, in place of one for each job without.
+  const values = allocateFloat64(length);
+  values.set(column.values);
+  await takeBreak(run.signal, length);
+  return { values, derive };
 }
 
 export async function encodeFeatures(
   features: Feature[],
   frame: Frame,
-  pacer: Pacer,
+  run: RunOptions,
 ): Promise<EngineFeature[]> {
   const byName = new Map(frame.columns.map((column) => [column.name, column]));
   const encoded: EngineFeature[] = [];
@@ -155,7 +133,7 @@ export async function encodeFeatures(
       await encodeFeature(
         feature,
         byName.get(feature.name) ?? findColumn(frame, feature.name, 'a feature'),
-        pacer,
+        run,
       ),
     );
   }

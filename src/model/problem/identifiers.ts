@@ -1,6 +1,7 @@
 // Columns that name the rows, and so teach a model nothing about other rows.
 
 import type { Warning } from '../../core/errors';
+import { distinct as distinctCells, summarize } from '../../core/native/columns';
 import { show } from '../../core/text/show';
 import type { Column } from '../../data/frame';
 import { usedLevels } from './features';
@@ -13,10 +14,11 @@ const IDENTIFIER_WORD =
 function isNumberedIdentifier(name: string, values: Float64Array): boolean {
   const words = name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();
   if (values.length <= MIN_IDENTIFIERS || !IDENTIFIER_WORD.test(words)) return false;
-  if (!values.every(Number.isInteger)) return false;
+  const { present, areWhole } = summarize(values);
+  if (present < values.length || !areWhole) return false;
   // A file without a header also begins with column1: there, only a row counter is suspect.
   if (name === 'column1') return values.every((value, row) => value === values[0] + row);
-  return values.toSorted().every((value, row, sorted) => value !== sorted[row + 1]);
+  return !distinctCells(values, values.length - 1);
 }
 
 /** Why a column looks like an identifier or free text, if it does. Text may be distinct in `share` of its rows. */

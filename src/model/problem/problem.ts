@@ -10,7 +10,6 @@ import { isDeclared, loadWithRoles } from '../../data/identity';
 import type { Label } from '../../data/labels';
 import type { Data } from '../../data/load';
 import type { ColumnType } from '../../data/options';
-import { Pacer } from '../../data/pace';
 import { detectTask, type Task } from '../../data/task';
 import { countTexts, textWarnings } from '../../data/text-warnings';
 import type { SplitSpec } from '../../splits/spec';
@@ -123,7 +122,7 @@ export async function labelRows(
   const frame = sourceRows ? takeRows(source, sourceRows) : source;
   const column = findColumn(frame, options.target, 'the target');
   const task = options.task ?? detectTask(column, frame, implied);
-  const target = await encodeTarget(column, task, options.positive, new Pacer(options.signal));
+  const target = encodeTarget(column, task, options.positive);
   const isMeant = options.task !== undefined || isDeclared(options.read?.types, column.name);
   warnings.push(...textWarnings(column.name, countTexts(column), { isTarget: true, isMeant }));
   return { frame, sourceRows, sourceCount: source.rows, column, target, warnings };
@@ -221,8 +220,7 @@ export async function poseProblem(
     const reasons = warnings.map(({ message }) => ` ${message}`).join('');
     throw new FoldraceError('INVALID_DATA', `No column is left to learn from.${reasons}`);
   }
-  const pacer = new Pacer(options.signal);
-  const encoded = await encodeFeatures(features, frame, pacer);
+  const encoded = await encodeFeatures(features, frame, options);
   const { task, classes, positive, values } = target;
   return {
     ...labelled,

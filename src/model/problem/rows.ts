@@ -1,12 +1,10 @@
 // Which rows can be learnt from or scored, and how much each weighs.
 
 import { FoldraceError, type Warning } from '../../core/errors';
+import { presentRows, summarize } from '../../core/native/columns';
 import { counted, show } from '../../core/text/show';
-import type { Column } from '../../data/frame';
-
-export function isMissing(column: Column, row: number): boolean {
-  return column.type === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
-}
+import { type Column, cellsOf } from '../../data/frame';
+import { firstOutside } from '../../metrics/native';
 
 export function hasMissing(column: Column): boolean {
   return column.type === 'text' ? column.codes.includes(-1) : column.values.includes(NaN);
@@ -34,15 +32,13 @@ export function missingTargetWarning(target: string, rows: number): Warning {
 
 /** The rows whose target is present, or undefined where all are. */
 export function labelledRows(target: Column, warnings: Warning[]): Uint32Array | undefined {
-  const cells = target.type === 'text' ? target.codes : target.values;
+  const cells = cellsOf(target);
   if (cells.length === 0) throw new FoldraceError('INVALID_DATA', 'The data has no rows.');
   if (!hasMissing(target)) return undefined;
-  const rows = new Uint32Array(cells.length);
-  let kept = 0;
-  for (let row = 0; row < cells.length; row++) if (!isMissing(target, row)) rows[kept++] = row;
-  if (kept === 0) throw noTargetError(target.name, cells.length);
-  warnings.push(missingTargetWarning(target.name, cells.length - kept));
-  return rows.subarray(0, kept);
+  const rows = presentRows([cells], cells.length);
+  if (rows.length === 0) throw noTargetError(target.name, cells.length);
+  warnings.push(missingTargetWarning(target.name, cells.length - rows.length));
+  return rows;
 }
 
 function weightError({ name }: Column, expected: string): FoldraceError {
@@ -56,7 +52,7 @@ function weightError({ name }: Column, expected: string): FoldraceError {
 export function weightsIn(column: Column, sourceRows?: Uint32Array): Float64Array {
   if (column.type === 'text') throw weightError(column, `numbers, found ${show(column.levels[0])}`);
   const { values } = column;
-  const row = values.findIndex((weight) => !(weight >= 0 && weight < Infinity));
+  const row = firstOutside(values, 0, Number.MAX_VALUE);
   if (row < 0) return values;
   const found = Number.isNaN(values[row]) ? 'a missing value' : values[row];
   throw weightError(
@@ -68,7 +64,7 @@ export function weightsIn(column: Column, sourceRows?: Uint32Array): Float64Arra
 /** The weights of all of the rows. */
 export function checkedWeights(column: Column, sourceRows?: Uint32Array): Float64Array {
   const values = weightsIn(column, sourceRows);
-  const total = values.reduce((sum, weight) => sum + weight, 0);
+  const total = summarize(values).sum;
   if (total > 1e-100 && total < 1e100) return values;
   throw weightError(column, `a total between 1e-100 and 1e100, found ${total}`);
 }

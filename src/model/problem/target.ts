@@ -1,12 +1,11 @@
 import { FoldraceError } from '../../core/errors';
+import { countCodes, distinct, gather, summarize } from '../../core/native/columns';
 import { invalidOption } from '../../core/options';
 import { show, showList } from '../../core/text/show';
 import { parseNumber } from '../../data/cells';
-import type { Column } from '../../data/frame';
+import { type Column, cellsOf } from '../../data/frame';
 import { labelOf } from '../../data/groups';
-import { KeyIndex } from '../../data/key-index';
 import { defaultPositive, type Label, sortLabels } from '../../data/labels';
-import type { Pacer } from '../../data/pace';
 import { MAX_CLASSES, type Task } from '../../data/task';
 
 export interface Target {
@@ -24,26 +23,17 @@ function invalidTarget(column: Column, fault: string): FoldraceError {
 }
 
 /** Each row's index into the column's distinct labels, which are in no set order. */
-export async function distinctLabels(
-  column: Column,
-  pacer: Pacer,
-): Promise<{ labels: Label[]; codes: Int32Array }> {
-  const keys = column.type === 'text' ? column.codes : column.values;
-  const seen = new KeyIndex();
-  const { places } = seen;
-  const codes = new Int32Array(keys.length);
-  await pacer.each(keys.length, (begin, end) => {
-    for (let row = begin; row < end; row++) codes[row] = seen.of(keys[row]);
-    if (places.size > MAX_CLASSES) {
-      throw new FoldraceError(
-        'LIMIT_EXCEEDED',
-        `The target ${show(column.name)} has more than ${MAX_CLASSES} classes, which is the limit. ` +
-          'If it holds quantities, they must be numbers and `task` regression.',
-      );
-    }
-  });
-  const labels = Array.from(places.keys(), (key) => labelOf(column, key) as Label);
-  return { labels, codes };
+export function distinctLabels(column: Column): { labels: Label[]; codes: Int32Array } {
+  const found = distinct(cellsOf(column), MAX_CLASSES);
+  if (!found) {
+    throw new FoldraceError(
+      'LIMIT_EXCEEDED',
+      `The target ${show(column.name)} has more than ${MAX_CLASSES} classes, which is the limit. ` +
+        'If it holds quantities, they must be numbers and `task` regression.',
+    );
+  }
+  const labels = Array.from(found.values, (key) => labelOf(column, key) as Label);
+  return { labels, codes: found.codes };
 }
 
 /** The class that an option names. A flag is always text, so type does not count; 1 names 01 if nothing else. */
@@ -62,12 +52,8 @@ export function findClass(classes: readonly Label[], label: Label, option: strin
   );
 }
 
-async function classTarget(
-  column: Column,
-  positive: Label | undefined,
-  pacer: Pacer,
-): Promise<Target> {
-  const { labels, codes } = await distinctLabels(column, pacer);
+function classTarget(column: Column, positive: Label | undefined): Target {
+  const { labels, codes } = distinctLabels(column);
   if (labels.length < 2) {
     throw invalidTarget(
       column,
@@ -76,13 +62,7 @@ async function classTarget(
   }
   const classes = sortLabels(labels);
   const ranks = Int32Array.from(labels, (label) => classes.indexOf(label));
-  const counts = new Uint32Array(classes.length);
-  await pacer.each(codes.length, (begin, end) => {
-    for (let row = begin; row < end; row++) {
-      codes[row] = ranks[codes[row]];
-      counts[codes[row]]++;
-    }
-  });
+  const values = gather(ranks, codes);
   if (positive !== undefined && classes.length > 2) {
     throw invalidOption(
       `\`positive\` needs two classes, but the target ${show(column.name)} has ${classes.length}.`,
@@ -93,9 +73,9 @@ async function classTarget(
     classes,
     positive:
       positive === undefined
-        ? defaultPositive(classes, counts)
+        ? defaultPositive(classes, countCodes(values, classes.length))
         : findClass(classes, positive, 'positive'),
-    values: codes,
+    values,
   };
 }
 
@@ -116,15 +96,11 @@ export function finiteValues(column: Column): Float64Array {
 }
 
 /** The column has no missing values. */
-export async function encodeTarget(
-  column: Column,
-  task: Task,
-  positive: Label | undefined,
-  pacer: Pacer,
-): Promise<Target> {
-  if (task === 'classification') return classTarget(column, positive, pacer);
+export function encodeTarget(column: Column, task: Task, positive: Label | undefined): Target {
+  if (task === 'classification') return classTarget(column, positive);
   const values = finiteValues(column);
-  if (values.every((value) => value === values[0])) {
+  const { min, max } = summarize(values);
+  if (!(min < max)) {
     throw invalidTarget(column, `is ${values[0]} in every row: there is nothing to learn.`);
   }
   if (positive !== undefined) {

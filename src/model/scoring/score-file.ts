@@ -1,4 +1,5 @@
 import type { ExecutorOptions } from '../../core/executor-options';
+import { gather, matrixColumn } from '../../core/native/columns';
 import {
   checkOptions,
   invalidOption,
@@ -34,18 +35,16 @@ export const SCORE_RULES: Rules<ScoreOptions> = {
   explain: wholeNumber(1, 1000),
 };
 
-function outputColumns(
-  { classes }: Schema,
-  rows: number,
-  { values, decisions }: Predicted,
-): Column[] {
+function outputColumns({ classes }: Schema, { values, decisions }: Predicted): Column[] {
   const name = 'prediction';
   if (classes.length === 0) return [{ name, type: 'number', values }];
-  const probabilities = classes.map((label, k): Column => {
-    const own = new Float64Array(rows);
-    for (let row = 0; row < rows; row++) own[row] = values[row * classes.length + k];
-    return { name: `probability_${label}`, type: 'number', values: own };
-  });
+  const probabilities = classes.map(
+    (label, k): Column => ({
+      name: `probability_${label}`,
+      type: 'number',
+      values: matrixColumn(values, classes.length, k),
+    }),
+  );
   if (typeof classes[0] === 'string') {
     return [
       { name, type: 'text', codes: decisions, levels: classes.map(String) },
@@ -53,7 +52,7 @@ function outputColumns(
     ];
   }
   const type = typeof classes[0] === 'boolean' ? 'boolean' : 'number';
-  const labels = new Float64Array(rows).map((_, row) => Number(classes[decisions[row]]));
+  const labels = gather(Float64Array.from(classes, Number), decisions);
   return [{ name, type, values: labels }, ...probabilities];
 }
 
@@ -81,7 +80,7 @@ export function emptyOutputs(predictor: Predictor, { explain = 0 }: Scoring): Co
   const [values, decisions] = [new Float64Array(), new Int32Array()];
   const nothing = { features: inputNames(predictor), base: [], values };
   return [
-    ...outputColumns(predictor.schema, 0, { values, decisions }),
+    ...outputColumns(predictor.schema, { values, decisions }),
     ...reasonColumns(nothing, { rows: 0, columns: [] }, decisions, explain),
   ];
 }
@@ -97,7 +96,7 @@ async function* scoreBatches(
     const { rows, verbatim } = batch;
     const frame = await conform(predictor, batch, mismatches, options);
     const predicted = await predictFrame(predictor, frame, options);
-    const outputs = outputColumns(predictor.schema, rows, predicted);
+    const outputs = outputColumns(predictor.schema, predicted);
     if (explain)
       outputs.push(
         ...reasonColumns(

@@ -4,7 +4,6 @@ import { FoldraceError } from '../../core/errors';
 import type { LearnerDeclaration, SettingDeclaration } from '../../core/native/engine';
 import { invalidOption, isRecord } from '../../core/options';
 import { counted, show } from '../../core/text/show';
-import { Pacer } from '../../data/pace';
 import type { Task } from '../../data/task';
 import { NumpyRandom } from '../../splits/random';
 import { findLearner, findSetting, settingRule } from './catalog';
@@ -160,7 +159,7 @@ export function expandSpecs(
       `The grids hold ${counted(count, 'candidate')}; the limit is ${counted(MAX_CANDIDATES, 'candidate')}.`,
     );
   }
-  const random = new NumpyRandom(seed, new Pacer());
+  const random = new NumpyRandom(seed);
   return [
     ...new Map(
       grids

@@ -1,6 +1,5 @@
 // A family is some candidates that are fitted together, and so cost about as much as one.
 
-import { Pacer } from '../../data/pace';
 import type { Task } from '../../data/task';
 import { NumpyRandom } from '../../splits/random';
 import type { Problem } from '../problem/problem';
@@ -91,7 +90,7 @@ const SPACES: Record<string, unknown[]>[] = [
 
 /** Seeded, and the first of a longer list are those of a shorter one. */
 export function drawFamilies(count: number, seed: number): FamilySpec[] {
-  const random = new NumpyRandom(seed, new Pacer());
+  const random = new NumpyRandom(seed);
   return Array.from({ length: count }, (_, index) => {
     const drawn = Object.entries(SPACES[index % SPACES.length]).map(([name, values]) => [
       name,

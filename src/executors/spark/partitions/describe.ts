@@ -1,10 +1,10 @@
 // `describe` on a table that no one process loads: the engine's own profile, of all workers' rows.
 
+import { gather } from '../../../core/native/columns';
 import type { EngineFeatures } from '../../../core/native/engine';
 import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
 import { findName, selectColumns } from '../../../data/columns';
-import { expandLevels } from '../../../data/convert';
 import {
   COMMONEST,
   classBalance,
@@ -76,7 +76,7 @@ export const profileColumn: WorkerTask<
       rows,
       columns: [
         own.type === 'text'
-          ? await expandLevels(own, 'number', await levelHashes(own.levels), pacer)
+          ? { name, type: 'number', values: gather(await levelHashes(own.levels), own.codes) }
           : own,
       ],
     });

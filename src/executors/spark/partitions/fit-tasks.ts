@@ -73,7 +73,7 @@ async function encodeRows(learning: Learning, worker: Worker<never>): Promise<Ro
       rows: frame.rows,
       classes,
       features: await encodeFeatures(schema.features, frame, pacer),
-      target: await targetValues(schema, findColumn(frame, schema.target, 'the target'), pacer),
+      target: targetValues(schema, findColumn(frame, schema.target, 'the target')),
       weights:
         weight === undefined ? undefined : weightsIn(findColumn(frame, weight, 'the weight')),
     };

@@ -1,6 +1,7 @@
 // A worker's dealt rows, read back as frames.
 import { FoldraceError } from '../../../core/errors';
 import { allocateFloat64 } from '../../../core/native/addon';
+import { gather } from '../../../core/native/columns';
 import { keyRows, rankValues } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { findColumn, takeRows } from '../../../data/columns';
@@ -10,7 +11,6 @@ import { type GroupLabel, groupRows } from '../../../data/groups';
 import { Pacer } from '../../../data/pace';
 import { encodeFeature, type Feature } from '../../../model/problem/features';
 import { hasMissing, isEmpty, labelledRows } from '../../../model/problem/rows';
-import { take } from '../../../model/problem/subset';
 import type { Worker } from '../worker-group/worker';
 import { type ColumnOutline, hashesOf, type PieceFacts } from './deal';
 
@@ -103,7 +103,7 @@ export async function* framesOf(
 
 export function someRows({ frame, keys }: Rows, rows: Uint32Array | undefined): Rows {
   return rows && rows.length < frame.rows
-    ? { frame: takeRows(frame, rows), keys: take(keys, rows) }
+    ? { frame: takeRows(frame, rows), keys: gather(keys, rows) }
     : { frame, keys };
 }
 

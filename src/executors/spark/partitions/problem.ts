@@ -9,7 +9,6 @@ import { findColumn, findName, selectColumns } from '../../../data/columns';
 import { type GroupLabel, groupRows } from '../../../data/groups';
 import { isDeclared } from '../../../data/identity';
 import { defaultPositive } from '../../../data/labels';
-import { Pacer } from '../../../data/pace';
 import { type TextCounts, textWarnings } from '../../../data/text-warnings';
 import { targetValues } from '../../../model/evaluation/truth';
 import { groupColumns, type Problem, poseProblem } from '../../../model/problem/problem';
@@ -98,12 +97,7 @@ async function targetOf(
   const missing = table.outline.rows - rows;
   if (rows === 0) throw noTargetError(name, missing);
   if (missing > 0) warnings.push(missingTargetWarning(name, missing));
-  const { values, classes, positive } = await encodeTarget(
-    column,
-    task,
-    options.positive,
-    new Pacer(),
-  );
+  const { values, classes, positive } = encodeTarget(column, task, options.positive);
   const texts: TextCounts =
     column.type === 'text' ? column.levels.map((level, at) => [level, counts[at]]) : [];
   const isMeant = options.task !== undefined || isDeclared(options.read?.types, name);
@@ -206,7 +200,7 @@ export async function posePartitioned(
   );
   const { frame, keys, ranks } = await table.sample(labelling, { share, roles });
   const column = findColumn(frame, labelling.target, 'the target');
-  const values = await targetValues(target, column, new Pacer());
+  const values = targetValues(target, column);
   const labelled = {
     frame,
     column,

@@ -4,7 +4,6 @@ import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
 import { findColumn, takeRows } from '../../../data/columns';
 import type { Frame } from '../../../data/frame';
-import { Pacer } from '../../../data/pace';
 import type { MetricName } from '../../../metrics/catalog';
 import { metricsOf } from '../../../metrics/ranking';
 import type { Truth } from '../../../metrics/score';
@@ -109,15 +108,14 @@ export async function predictLabelled(
   mismatches: InputMismatches,
   options: LabelledOptions,
 ): Promise<Scored | undefined> {
-  const pacer = new Pacer();
-  const whole = await targetColumn(predictor, all, options, pacer);
+  const whole = await targetColumn(predictor, all, options);
   if (isEmpty(whole)) return undefined;
   const kept = labelledRows(whole, []);
   const frame = kept ? { ...all, ...takeRows(all, kept) } : all;
   const column = kept ? takeRows({ ...all, columns: [whole] }, kept).columns[0] : whole;
   const { weight } = options;
   return {
-    target: await targetValues(predictor.schema, column, pacer),
+    target: targetValues(predictor.schema, column),
     weights:
       weight === undefined ? undefined : weightsIn(findColumn(frame, weight, 'the weight'), kept),
     ...(await predictFrame(

@@ -1,5 +1,7 @@
 // What the driver asks of the dealt rows before a search. Each answer is reduced among the workers,
 // so that its size does not grow with their number.
+
+import { gather } from '../../../core/native/columns';
 import { chooseRows, type Roles } from '../../../core/native/partitions';
 import { findColumn, takeRows, withUsedLevels } from '../../../data/columns';
 import { profileTable } from '../../../data/describe/native';
@@ -9,7 +11,6 @@ import { Pacer } from '../../../data/pace';
 import { countTexts } from '../../../data/text-warnings';
 import { targetValues } from '../../../model/evaluation/truth';
 import type { Schema } from '../../../model/problem/problem';
-import { take } from '../../../model/problem/subset';
 import { countKeys } from '../../../splits/rows';
 import type { WorkerTask } from '../worker-group/worker';
 import { mergeOutlines, type Outline, type PieceFacts } from './deal';
@@ -109,15 +110,14 @@ export const countClasses: WorkerTask<
   const classes = schema.classes.length;
   const own = parts.map(({ length }) => new Uint32Array(length * classes));
   for await (const { frame, keys, group, ranks } of labelledFrames(labelling, worker, [])) {
-    const labels = (await targetValues(
+    const labels = targetValues(
       schema,
       findColumn(frame, labelling.target, 'the target'),
-      new Pacer(),
-    )) as Int32Array;
+    ) as Int32Array;
     for (const [at, roles] of parts[group].entries())
       addCounts(
         own[group].subarray(at * classes),
-        countKeys(take(labels, chooseRows(keys, 1, ranks, roles)), classes),
+        countKeys(gather(labels, chooseRows(keys, 1, ranks, roles)), classes),
       );
   }
   return worker.reduce<Uint32Array[]>(own, addEach);
