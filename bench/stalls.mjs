@@ -1,0 +1,85 @@
+// The longest that the event loop waits while a million rows are read, trained on and written:
+// `node bench/stalls.mjs [ROWS]`. It fails if any wait is longer than the limit.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout } from 'node:timers/promises';
+import { describe, fit, readTable, train, writeTable } from 'foldrace';
+
+const ROWS = Number(process.argv[2] ?? 1_000_000);
+const LIMIT_MILLISECONDS = 50;
+
+let state = 1;
+function random() {
+  state = (state * 48_271) % 2_147_483_647;
+  return state / 2_147_483_647;
+}
+const listOf = (valueAt) => Array.from({ length: ROWS }, (_, row) => valueAt(row));
+const numbers = (valueAt) => Float64Array.from(listOf(valueAt));
+function categories(count) {
+  const names = Array.from({ length: count }, (_, at) => `kind${at}`);
+  return listOf(() => names[Math.floor(random() * count)]);
+}
+
+/** Twenty measurements with gaps, three categories, a flag, a time, a row number and a target. */
+function generate() {
+  const table = { id: numbers((row) => row) };
+  for (let at = 0; at < 20; at++)
+    table[`x${at}`] = numbers(() => (random() < 0.01 ? NaN : Math.round(random() * 1e5) / 1e5));
+  for (const count of [8, 50, 5000]) table[`of${count}`] = categories(count);
+  table.flag = listOf(() => random() < 0.5);
+  table.time = numbers(() => Date.UTC(2020, 0) + 1000 * Math.floor(random() * 1e8));
+  table.y = listOf((row) => {
+    if (random() < 0.001) return null;
+    return table.x0[row] + table.x1[row] + random() > 1.5 ? 'yes' : 'no';
+  });
+  return table;
+}
+
+async function step(name, work) {
+  const delays = monitorEventLoopDelay({ resolution: 1 });
+  delays.enable();
+  // The monitor sees only what lies between two of its ticks.
+  await setTimeout(5);
+  const start = performance.now();
+  const result = await work();
+  const seconds = (performance.now() - start) / 1000;
+  await setTimeout(5);
+  delays.disable();
+  const longest = delays.max / 1e6;
+  console.log(`| ${name} | ${seconds.toFixed(2)} s | ${longest.toFixed(0)} ms |`);
+  if (longest > LIMIT_MILLISECONDS) process.exitCode = 1;
+  return result;
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'foldrace-stalls-'));
+const path = (name) => join(folder, name);
+const booster = { model: 'gradient-boosting', trees: 10 };
+const search = { target: 'y', models: [booster, 'logistic'], splits: { method: 'kfold', count: 2 } };
+try {
+  const columns = generate();
+  console.log('| step | time | longest wait |\n| --- | ---: | ---: |');
+  await step('write columns as Parquet', () => writeTable(columns, path('first.parquet')));
+  const table = await readTable(path('first.parquet'), { types: { time: 'date' } });
+  for (const name of ['rows.csv', 'rows.parquet', 'rows.arrow']) {
+    await step(`write ${name}`, () => writeTable(table, path(name)));
+    await step(`read ${name}`, () => readTable(path(name)));
+  }
+  await step('describe rows.parquet', () => describe(path('rows.parquet'), { target: 'y' }));
+  const { model } = await step('train on rows.csv', () => train(path('rows.csv'), search));
+  await step('train a regression on rows.parquet', () =>
+    train(path('rows.parquet'), { target: 'x0', models: [booster, 'ridge'] }),
+  );
+  await step('save the model', () => model.save(path('model.foldrace')));
+  await step('predict rows.csv into a file', () => model.predictFile(path('rows.csv'), path('out.csv')));
+  await step('predict an Arrow table', () => model.predict(table));
+  await step('evaluate rows.arrow', () => model.evaluate(path('rows.arrow'), { bootstrap: 20 }));
+  const objects = listOf((row) => {
+    const { x0, x1, x2, of8, of5000, flag, y } = columns;
+    return { x0: x0[row], x1: x1[row], x2: x2[row], of8: of8[row], of5000: of5000[row], flag: flag[row], y: y[row] };
+  });
+  await step('fit row objects', () => fit(objects, { target: 'y', model: booster }));
+} finally {
+  rmSync(folder, { recursive: true });
+}
