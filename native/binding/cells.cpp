@@ -2,9 +2,11 @@
 // these functions are given a batch of cells at a time.
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "binding/arrays.h"
 #include "binding/handle.h"
+#include "binding/job.h"
 #include "binding/module.h"
 #include "binding/values.h"
 #include "csv/dictionary.h"
@@ -159,6 +161,18 @@ const Export splitCells("splitCells", [](Info info) {
     codes[at] = cell.kind == kText ? dictionary->code(Text(given), 0) : -1;
     if (dictionary->size() > known) levels.Set(known, given);
     return cell.kind != kNoCell;
+  });
+});
+
+// UTF-8's bytes are in the order of its code points.
+const Export rankTexts("rankTexts", [](Info info) {
+  const auto dictionary = fromHandle<csv::Dictionary>(info[0], kDictionaryTag);
+  return startJob(info[1], [dictionary](Context&, const Emit&) -> Message {
+    std::vector<uint32_t> order(dictionary->size()), ranks(order.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](uint32_t code) { return (*dictionary)[code]; });
+    for (uint32_t rank = 0; rank < order.size(); ++rank) ranks[order[rank]] = rank;
+    return [ranks = std::move(ranks)](Napi::Env env) { return toTypedArray(env, ranks); };
   });
 });
 

@@ -14,9 +14,7 @@ int32_t Dictionary::code(std::string_view text, size_t line) {
   size_t place = hash & mask;
   for (; slots_[place].code >= 0; place = (place + 1) & mask) {
     const auto [seen, known] = slots_[place];
-    if (seen != hash) continue;
-    const std::string_view level(&bytes_[offsets_[known]], offsets_[known + 1] - offsets_[known]);
-    if (level == text) return known;
+    if (seen == hash && (*this)[known] == text) return known;
   }
   if (bytes_.size() + text.size() > INT32_MAX) {
     throw Error("LIMIT_EXCEEDED", "line " + std::to_string(line) +

@@ -13,6 +13,9 @@ class Dictionary {
   int32_t code(std::string_view text, size_t line);
 
   size_t size() const { return lines_.size(); }
+  std::string_view operator[](size_t code) const {
+    return {&bytes_[offsets_[code]], offsets_[code + 1] - offsets_[code]};
+  }
   // Level i is bytes()[offsets()[i], offsets()[i + 1]), first seen on lines()[i].
   const std::string& bytes() const { return bytes_; }
   const std::vector<uint32_t>& offsets() const { return offsets_; }

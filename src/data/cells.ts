@@ -2,6 +2,8 @@
 
 import { isDate } from 'node:util/types';
 import { allocateFloat64, allocateInt32, nativeFunction } from '../core/native/addon';
+import { gather, rowsByCode } from '../core/native/columns';
+import { nativeJob } from '../core/native/job';
 import type { RunOptions } from '../core/options';
 import { show } from '../core/text/show';
 import { inTurns } from '../core/turns';
@@ -135,6 +137,8 @@ export interface SplitCells {
   values: Float64Array;
   codes: Int32Array;
   levels: string[];
+  /** The engine's copy of the levels. */
+  dictionary: object;
   /** How many there are of each of the `KINDS`. */
   kinds: Float64Array;
 }
@@ -164,7 +168,16 @@ export async function splitCells(
       kinds,
     ),
   );
-  return { values, codes, levels, kinds };
+  return { values, codes, levels, dictionary, kinds };
+}
+
+const rankTexts = nativeJob<object, Uint32Array>('rankTexts');
+
+/** The places of the texts in the order of `sortLabels`, found without holding up the event loop. */
+export async function orderOf(texts: string[], run: RunOptions): Promise<Uint32Array> {
+  const { codes, dictionary } = await splitCells(listOf(texts), run);
+  const ranks = await rankTexts(dictionary, { signal: run.signal, threads: 1 });
+  return rowsByCode(gather(ranks, codes), ranks.length);
 }
 
 /** Whether a JavaScript value can be a cell. */

@@ -1,7 +1,16 @@
 // Whether rows with neighbouring targets look alike. Those of a quantity do: a row with 7 is more
 // like one with 8 than one with 15. Class codes that are neighbours are no more alike than any two.
 
-import type { Column, Frame } from './frame';
+import {
+  binsOf,
+  combine,
+  countCodes,
+  type Distinct,
+  distinct,
+  gather,
+  summarize,
+} from '../core/native/columns';
+import { type Column, cellsOf, type Frame } from './frame';
 
 /** The rows and columns that are examined, at most. */
 export const EXAMINED = { rows: 10_000, columns: 32 };
@@ -26,50 +35,59 @@ export function examinedColumns<Item>(columns: Item[]): Item[] {
 }
 
 /** Stepping by the golden ratio falls in with no period in the rows. */
-function examinedRows(target: Float64Array): number[] {
+function examinedRows(target: Float64Array): Uint32Array {
   const { length } = target;
   const rows = Array.from({ length: Math.min(length, EXAMINED.rows) }, (_, at) =>
     length > EXAMINED.rows ? Math.floor(((at * 0.618_033_988_749_895) % 1) * length) : at,
   );
-  return [...new Set(rows)].filter((row) => !Number.isNaN(target[row]));
+  return Uint32Array.from(new Set(rows));
 }
 
-/** How often each value occurs, in ascending order of the values. */
-function countsOf(values: Float64Array): Map<number, number> {
-  const counts = new Map<number, number>();
-  for (const value of values.toSorted()) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return counts;
+/** The distinct values in ascending order, how often each occurs, and each row's index among them. */
+export function tally({ values, codes }: Distinct, copies?: Float64Array) {
+  const sorted = values.toSorted();
+  const ranks = gather(binsOf(values, sorted), codes);
+  return { values: sorted, counts: countCodes(ranks, sorted.length, copies), ranks };
 }
 
 /** A column as whole numbers, whose sums do not depend on the rows' order: ranks, or indicators. */
-function scoresOf(column: Column, rows: number[]): number[][] {
-  const cells = column.type === 'text' ? column.codes : column.values;
-  const values = Float64Array.from(rows, (row) => cells[row]);
-  const counts = countsOf(values);
+function scoresOf(column: Column, rows: Uint32Array): Float64Array[] {
+  // The missing values count as one more value, above all others.
+  const cells = gather(cellsOf(column), rows);
+  const { values, counts: present, ranks: own } = tally(distinct(cells));
+  const ranks = own.map((rank) => (rank < 0 ? values.length : rank));
+  const counts = Float64Array.of(...present, rows.length - summarize(present).sum);
   if (column.type === 'text') {
-    return [...counts]
-      .filter(([, count]) => count * 2 * MOST_INDICATORS >= rows.length)
-      .map(([code]) => rows.map((row) => Number(cells[row] === code)));
+    return [...counts.keys()]
+      .filter((rank) => counts[rank] * 2 * MOST_INDICATORS >= rows.length)
+      .map((rank) =>
+        gather(
+          counts.map((_, each) => Number(each === rank)),
+          ranks,
+        ),
+      );
   }
   // A row number follows the target in any table that is sorted by it.
-  if (counts.size === rows.length && values.every(Number.isInteger)) return [];
-  const ranks = new Map<number, number>();
+  if (values.length === rows.length && summarize(values).areWhole) return [];
   let below = 0;
-  for (const [value, count] of counts) {
-    ranks.set(value, 2 * below + count);
+  const doubledMiddles = counts.map((count) => {
     below += count;
-  }
-  return [Array.from(values, (value) => ranks.get(value) as number)];
+    return 2 * below - count;
+  });
+  return [gather(doubledMiddles, ranks)];
 }
 
 const sum = (terms: number[]): number => terms.reduce((a, b) => a + b, 0);
 
 /** Each group's mean score, in standard deviations within groups; undefined if they differ by chance. */
-function standardMeans(scores: number[], groups: number[], sizes: number[]): number[] | undefined {
-  const sums = sizes.map(() => 0);
-  for (const [row, score] of scores.entries()) sums[groups[row]] += score;
+function standardMeans(
+  scores: Float64Array,
+  groups: Int32Array,
+  sizes: number[],
+): number[] | undefined {
+  const sums = [...countCodes(groups, sizes.length, scores)];
   const mean = sum(sums) / scores.length;
-  const total = sum(scores.map((score) => score * score)) - scores.length * mean * mean;
+  const total = summarize(combine(scores, '*', scores)).sum - scores.length * mean * mean;
   const means = sums.map((own, group) => own / sizes[group] - mean);
   const between = sum(means.map((own, group) => sizes[group] * own * own));
   // The floor keeps one column that gives the target away from drowning all others.
@@ -96,16 +114,12 @@ function hasTrend(means: number[], sizes: number[]): boolean {
  */
 export function areNeighboursAlike(target: Column, frame: Frame): boolean | undefined {
   if (target.type === 'text') return undefined;
-  const { values } = target;
-  const examined = examinedRows(values);
-  const counts = [...countsOf(Float64Array.from(examined, (row) => values[row]))].filter(
-    ([, count]) => count >= FEWEST_ROWS,
-  );
-  if (counts.length < 4) return undefined;
-  const places = new Map(counts.map(([value], place) => [value, place]));
-  const rows = examined.filter((row) => places.has(values[row]));
-  const groups = rows.map((row) => places.get(values[row]) as number);
-  const sizes = counts.map(([, count]) => count);
+  const examined = examinedRows(target.values);
+  const { counts, ranks } = tally(distinct(gather(target.values, examined)));
+  const rows = examined.filter((_, at) => counts[ranks[at]] >= FEWEST_ROWS);
+  const kept = tally(distinct(gather(target.values, rows)));
+  const [groups, sizes] = [kept.ranks, [...kept.counts]];
+  if (sizes.length < 4) return undefined;
   const telling = examinedColumns(frame.columns.filter(({ name }) => name !== target.name))
     .flatMap((column) => scoresOf(column, rows))
     .map((scores) => standardMeans(scores, groups, sizes))
@@ -127,8 +141,8 @@ export function areNeighboursAlike(target: Column, frame: Frame): boolean | unde
   const ratio = sum(steps) / sum(weights) / ofAnyTwo;
   const error = Math.sqrt(3 * steps.length) / sum(weights) / ofAnyTwo;
   // Where a few values hold most rows, any two are near neighbours, even along a straight line.
-  const middle = sum(groups) / rows.length;
-  const alongLine = unlike / (2 * sum(groups.map((group) => (group - middle) ** 2)));
+  const middle = sum(sizes.map((size, group) => size * group)) / rows.length;
+  const alongLine = unlike / (2 * sum(sizes.map((size, group) => size * (group - middle) ** 2)));
   const bound = ALIKE + (1 - ALIKE) * alongLine;
   if (ratio + error < bound) return true;
   return ratio - SIGNIFICANT * error > bound ? false : undefined;

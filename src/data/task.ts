@@ -1,10 +1,10 @@
 // Whether a target column holds classes or quantities.
 
-import { countCodes, distinct, summarize } from '../core/native/columns';
+import { distinct, summarize } from '../core/native/columns';
 import { invalidOption } from '../core/options';
 import { show } from '../core/text/show';
 import type { Column, Frame, NumericColumn } from './frame';
-import { areNeighboursAlike } from './neighbours';
+import { areNeighboursAlike, tally } from './neighbours';
 
 export type Task = 'classification' | 'regression';
 
@@ -27,10 +27,8 @@ interface WholeNumbers {
 function wholeNumbersOf(column: NumericColumn, copies?: number[]): WholeNumbers | undefined {
   const found = distinct(column.values, MAX_CLASSES);
   if (!found?.values.every(Number.isInteger)) return undefined;
-  const { values, codes } = found;
-  const counts = countCodes(codes, values.length, copies && Float64Array.from(copies));
-  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
-  return { values: order.map((at) => values[at]), counts: order.map((at) => counts[at]) };
+  const { values, counts } = tally(found, copies && Float64Array.from(copies));
+  return { values: [...values], counts: [...counts] };
 }
 
 const rowsOf = ({ counts }: WholeNumbers): number => counts.reduce((a, b) => a + b, 0);

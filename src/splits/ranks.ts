@@ -1,8 +1,8 @@
-import { type Cells, gather, sortedDistinct } from '../core/native/columns';
+import { type Cells, gather, scatter, sortedDistinct } from '../core/native/columns';
 import type { RunOptions } from '../core/options';
-import { levelCounts } from '../data/columns';
+import { orderOf } from '../data/cells';
 import type { Column, TextColumn } from '../data/frame';
-import { countKeys, missingValueError } from './rows';
+import { countKeys, missingValueError, sequence } from './rows';
 
 /** What a missing value's code of -1 is without a sign. */
 const NO_RANK = 2 ** 32 - 1;
@@ -16,7 +16,8 @@ export interface Ranks {
 
 /** Ranks a column that must have no missing value; `role` says what it holds, for the error. */
 export async function rankColumn(column: Column, role: string, run: RunOptions): Promise<Ranks> {
-  const ranks = column.type === 'text' ? rankText(column) : await rankKeys(column.values, run);
+  const keys = column.type === 'text' ? await textKeys(column, run) : column.values;
+  const ranks = await rankKeys(keys, run);
   const missing = ranks.rankOf.indexOf(NO_RANK);
   if (missing >= 0) throw missingValueError(column.name, role, missing);
   return ranks;
@@ -28,17 +29,11 @@ export async function rankKeys(keys: Cells, { signal, threads }: RunOptions): Pr
   return { rankOf, counts: countKeys(rankOf, values.length) };
 }
 
-function rankText(column: TextColumn): Ranks {
-  const { codes, levels } = column;
-  const rowsOfCode = levelCounts(column);
-  const used = [...levels.keys()].filter((code) => rowsOfCode[code] > 0);
-  used.sort((a, b) => (levels[a] < levels[b] ? -1 : 1));
-  const rankOfCode = new Uint32Array(levels.length);
-  for (let rank = 0; rank < used.length; rank++) rankOfCode[used[rank]] = rank;
-  return {
-    rankOf: gather(rankOfCode, codes),
-    counts: Uint32Array.from(used, (code) => rowsOfCode[code]),
-  };
+/** A number for each row that is in the order of its text. */
+async function textKeys({ codes, levels }: TextColumn, run: RunOptions): Promise<Int32Array> {
+  const keys = new Int32Array(levels.length);
+  scatter(keys, await orderOf(levels, run), sequence(levels.length));
+  return gather(keys, codes);
 }
 
 /** The first place in `sorted` that holds `value` or more; its length if there is none. */

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readBatches } from '../../src/data/batches';
 import { loadFrame } from '../../src/data/load';
 import { CsvWriter } from '../../src/data/write/csv';
+import { readBatches } from '../support/batches';
 import { scratchFolder } from '../support/files';
 import { range } from '../support/tables';
 

@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readBatches } from '../../src/data/batches';
 import { loadFrame } from '../../src/data/load';
+import { readBatches } from '../support/batches';
 import { scratchFolder } from '../support/files';
 import { cells, failure } from './helpers';
 

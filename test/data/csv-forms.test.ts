@@ -3,9 +3,9 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { readBatches } from '../../src/data/batches';
 import { loadFrame } from '../../src/data/load';
 import { train } from '../../src/index';
+import { readBatches } from '../support/batches';
 import { cells, failure, readText, types } from './helpers';
 
 const folder = mkdtempSync(join(tmpdir(), 'foldrace-forms-'));

@@ -5,11 +5,11 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { predictCommand } from '../../src/cli/commands/predict';
-import { readBatches, readNames } from '../../src/data/batches';
 import { readPartBatches } from '../../src/data/formats/folder';
 import { listParts } from '../../src/data/formats/parts';
 import { loadFrame } from '../../src/data/load';
 import { fit } from '../../src/index';
+import { readBatches, readNames } from '../support/batches';
 import { scratchFolder } from '../support/files';
 import { cells, failure, types } from './helpers';
 

@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { readBatches } from '../../src/data/batches';
 import { ValueReader } from '../../src/data/cells';
 import { loadFrame } from '../../src/data/load';
 import { cells, readText, types } from '../data/helpers';
+import { readBatches } from '../support/batches';
 
 const folder = mkdtempSync(join(tmpdir(), 'foldrace-reader-'));
 afterAll(() => rmSync(folder, { recursive: true }));

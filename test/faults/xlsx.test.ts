@@ -1,9 +1,9 @@
 // The workbooks come from test/fixtures/workbooks.py.
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readBatches } from '../../src/data/batches';
 import { loadFrame } from '../../src/data/load';
 import { cells, failure, types } from '../data/helpers';
+import { readBatches } from '../support/batches';
 
 const path = (name) => join(__dirname, '../fixtures/workbooks', `${name}.xlsx`);
 const book = (name, options = {}) => loadFrame(path(name), options);

@@ -1,12 +1,11 @@
 import { FoldraceError } from '../../core/errors';
 import { allocateFloat64, allocateInt32, isShared } from '../../core/native/addon';
-import { gather, summarize } from '../../core/native/columns';
+import { gather } from '../../core/native/columns';
 import type { EngineFeature } from '../../core/native/engine';
 import type { RunOptions } from '../../core/options';
 import { inTurns, takeBreak } from '../../core/turns';
-import { findColumn, levelCounts, withUsedLevels } from '../../data/columns';
+import { findColumn, withUsedLevels } from '../../data/columns';
 import type { CellFormat, Column, Frame, TextColumn } from '../../data/frame';
-import { sortLabels } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
 import { type SharedParts, sharedPart } from './shared-parts';
 
@@ -29,32 +28,6 @@ export interface Feature {
 const MIN_SHARED_ROWS = 1024;
 /** In UTF-16 units. The rest of a longer cell is not read. */
 export const MAX_TEXT_LENGTH = 20_000;
-
-/** The categories that occur in the column, those in two rows or more, and how many rows hold any. */
-export function usedLevels(column: TextColumn): {
-  used: string[];
-  repeated: string[];
-  present: number;
-} {
-  const counts = levelCounts(column);
-  return {
-    used: column.levels.filter((_, code) => counts[code] > 0),
-    repeated: column.levels.filter((_, code) => counts[code] > 1),
-    present: summarize(counts).sum,
-  };
-}
-
-/** A text column's `levels` are all that occur in it, unless they are given. */
-export function describeFeature(
-  column: Column,
-  { levels, ...derived }: Pick<Feature, 'levels' | 'ngrams' | 'parts' | 'derive'> = {},
-): Feature {
-  const { name, type, reading = {} } = column;
-  if (column.type !== 'text') return { name, type, reading, ...derived };
-  // A file cannot tell empty text from a missing value, so neither does a model.
-  const kept = (levels ?? usedLevels(column).used).filter((level) => level !== '');
-  return { name, type, levels: sortLabels(kept), reading, ...derived };
-}
 
 const codeMaps = new WeakMap<Feature, Map<string, number>>();
 

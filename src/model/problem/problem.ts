@@ -18,13 +18,7 @@ import { identifierWarning } from './identifiers';
 import type { ProblemOptions } from './options';
 import { checkedWeights, emptyColumnWarning, isEmpty, labelledRows } from './rows';
 import { encodeTarget, type Target } from './target';
-import {
-  partsFeature,
-  timeFeature,
-  treatedFeature,
-  uselessSign,
-  withoutNgrams,
-} from './treatments';
+import { featureOf, withoutNgrams } from './treatments';
 
 /** What a model needs to know of the table that it was fitted on. */
 export interface Schema {
@@ -128,13 +122,13 @@ export async function labelRows(
   return { frame, sourceRows, sourceCount: source.rows, column, target, warnings };
 }
 
-function chooseFeatures(
+async function chooseFeatures(
   { frame, column: target }: Labelled,
   options: ProblemOptions & Ordering,
   reserved: string[],
   warnings: Warning[],
-): { features: Feature[]; unused: string[] } {
-  const { derive = true, treat = {} } = options;
+): Promise<{ features: Feature[]; unused: string[] }> {
+  const { derive = true, treat = {}, signal, threads } = options;
   const ignored = new Set(options.ignore);
   const find = (name: string): Column => findColumn(frame, name, 'named in the options');
   const taken = new Set(reserved.map(find));
@@ -173,17 +167,20 @@ function chooseFeatures(
       unused.push(name);
       continue;
     }
-    if (times.has(column) && column.type !== 'text' && !asked.has(column)) {
-      features.push(timeFeature(column));
+    const found = await featureOf(column, {
+      derive,
+      asked: asked.get(column),
+      isWanted: named !== undefined || asked.has(column),
+      isTime: times.has(column),
+      signal,
+      threads,
+    });
+    const sign = typeof found === 'string' ? found : undefined;
+    let feature = typeof found === 'string' ? undefined : found;
+    if (feature?.parts) {
+      features.push(feature);
       continue;
     }
-    const byParts = derive && !asked.has(column) && partsFeature(column);
-    if (byParts) {
-      features.push(byParts);
-      continue;
-    }
-    const sign = named || asked.has(column) ? undefined : uselessSign(column, derive);
-    let feature = sign ? undefined : treatedFeature(column, derive, asked.get(column));
     if (feature?.ngrams && options.exportable)
       feature = withoutNgrams(feature, asked.get(column), warnings);
     const isMeant = taken.has(column) || isDeclared(options.read?.types, name);
@@ -210,7 +207,7 @@ export async function poseProblem(
       ? undefined
       : checkedWeights(findColumn(frame, weight, 'the weight'), labelled.sourceRows);
   const warnings = [...labelled.warnings];
-  const { features, unused } = chooseFeatures(
+  const { features, unused } = await chooseFeatures(
     labelled,
     options,
     weight === undefined ? reserved : [weight, ...reserved],

@@ -1,6 +1,10 @@
 // Codes and addresses differ in every row, but share parts: a prefix, a folder, a domain. Such a
 // column is a category of its shared parts, and the rest of each cell is never used or saved.
 
+import type { RunOptions } from '../../core/options';
+import { inTurns } from '../../core/turns';
+import { orderOf } from '../../data/cells';
+
 /** Which parts of a cell make its category. */
 export interface SharedParts {
   /** Between the fields of a cell. Where it is empty, the one field is the letters that lead. */
@@ -46,12 +50,14 @@ interface Found {
   covered: number;
 }
 
-function levelsUnder(cells: string[], parts: SharedParts): Found {
+async function levelsUnder(cells: string[], parts: SharedParts, run: RunOptions): Promise<Found> {
   const counts = new Map<string, number>();
-  for (const cell of cells) {
-    const part = sharedPart(cell, parts);
-    counts.set(part, (counts.get(part) ?? 0) + 1);
-  }
+  await inTurns(cells.length, run.signal, (begin, end) => {
+    for (const cell of cells.slice(begin, end)) {
+      const part = sharedPart(cell, parts);
+      counts.set(part, (counts.get(part) ?? 0) + 1);
+    }
+  });
   const shared = [...counts]
     .filter(([part, count]) => count >= FEWEST_CELLS && part !== '')
     .sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1))
@@ -61,7 +67,11 @@ function levelsUnder(cells: string[], parts: SharedParts): Found {
 }
 
 /** Takes each field in turn that divides the cells further. */
-function fieldsBetween(cells: string[], separator: string): Found | undefined {
+async function fieldsBetween(
+  cells: string[],
+  separator: string,
+  run: RunOptions,
+): Promise<Found | undefined> {
   const isDivided = (cell: string): boolean =>
     separator === '' ? /^[A-Za-z]+\d+$/.test(cell) : cell.includes(separator);
   if (2 * cells.filter(isDivided).length < cells.length) return undefined;
@@ -69,21 +79,32 @@ function fieldsBetween(cells: string[], separator: string): Found | undefined {
   const places = { '': [0], '@': [1] }[separator] ?? new Array(MOST_FIELDS).keys();
   let best: Found | undefined;
   for (const place of places) {
-    const found = levelsUnder(cells, { separator, fields: [...(best?.parts.fields ?? []), place] });
+    const fields = [...(best?.parts.fields ?? []), place];
+    const found = await levelsUnder(cells, { separator, fields }, run);
     const needed = best ? KEPT_SHARE * best.covered : cells.length / 2;
     if (found.levels.length > (best?.levels.length ?? 1) && found.covered >= needed) best = found;
   }
   return best;
 }
 
+/** Up to `most` of the items, a whole number of places apart. */
+export function evenSample<Item>(items: ArrayLike<Item>, most: number): Item[] {
+  const step = Math.ceil(items.length / most);
+  return Array.from({ length: Math.ceil(items.length / step) }, (_, at) => items[at * step]);
+}
+
 /** `cells` are distinct. Undefined where they share nothing that tells some from others. */
-export function findSharedParts(cells: string[]): Omit<Found, 'covered'> | undefined {
+export async function findSharedParts(
+  cells: string[],
+  run: RunOptions,
+): Promise<Found | undefined> {
   // Sorted, so that the choice does not depend on the order of the rows.
-  const step = Math.ceil(cells.length / SAMPLED_CELLS);
-  const sample = step > 1 ? cells.toSorted().filter((_, at) => at % step === 0) : cells;
+  const sample = evenSample(await orderOf(cells, run), SAMPLED_CELLS).map((at) => cells[at]);
   const areAddresses = 2 * sample.filter((cell) => /^[^@/]+@/.test(cell)).length > sample.length;
-  const [best] = (areAddresses ? ['@'] : SEPARATORS)
-    .flatMap((separator) => fieldsBetween(sample, separator) ?? [])
-    .sort((a, b) => b.levels.length - a.levels.length);
-  return best && levelsUnder(cells, best.parts);
+  let best: Found | undefined;
+  for (const separator of areAddresses ? ['@'] : SEPARATORS) {
+    const found = await fieldsBetween(sample, separator, run);
+    if (found && found.levels.length > (best?.levels.length ?? 0)) best = found;
+  }
+  return best && levelsUnder(cells, best.parts, run);
 }

@@ -2,12 +2,15 @@
 
 import type { Warning } from '../../core/errors';
 import type { DerivedColumn } from '../../core/native/engine';
-import { invalidOption } from '../../core/options';
+import { invalidOption, type RunOptions } from '../../core/options';
 import { show } from '../../core/text/show';
-import type { Column, TextColumn } from '../../data/frame';
-import { describeFeature, type Feature, usedLevels } from './features';
-import { identifierSign, manyValuesSign } from './identifiers';
-import { findSharedParts } from './shared-parts';
+import { arrayOf, inTurns } from '../../core/turns';
+import { orderOf } from '../../data/cells';
+import { levelCounts } from '../../data/columns';
+import type { Column, NumericColumn, TextColumn } from '../../data/frame';
+import type { Feature } from './features';
+import { isNumberedIdentifier, manyValuesSign } from './identifiers';
+import { evenSample, findSharedParts } from './shared-parts';
 
 export const TREATMENTS = ['plain', 'calendar', 'target-means', 'text'] as const;
 
@@ -36,60 +39,95 @@ const isPhrase = (text: string): boolean =>
 const isWord = (text: string): boolean => /^[\p{L}\p{M}\p{P}]{5,}$/u.test(text);
 
 function shareOf(texts: string[], holds: (text: string) => boolean): number {
-  const step = Math.ceil(texts.length / SAMPLED_TEXTS);
-  const sample = texts.filter((_, at) => at % step === 0);
+  const sample = evenSample(texts, SAMPLED_TEXTS);
   return sample.filter((text) => holds(text.slice(0, 200))).length / sample.length;
 }
 
-/** Distinct in nearly every row, and not made of words. */
-function isCode(used: string[], present: number): boolean {
-  return !!manyValuesSign(used.length, present, IDENTIFIER_SHARE) && shareOf(used, isPhrase) < 0.3;
-}
-
-/** The shared parts of a column of codes or addresses as a category, if it has any. */
-export function partsFeature(column: Column): Feature | undefined {
-  if (column.type !== 'text') return undefined;
-  const { used, present } = usedLevels(column);
-  const found = isCode(used, present) && findSharedParts(used);
-  if (!found) return undefined;
-  const { parts, levels } = found;
-  const derive = levels.length > FEW_CATEGORIES ? 'target-means' : 'if-paired';
-  return describeFeature(column, { parts, levels, derive });
-}
-
-function textFeature(column: TextColumn, asked?: Treatment): Feature {
-  const { used, repeated, present } = usedLevels(column);
-  const isLarge = used.length > FEW_CATEGORIES;
-  const isMostlyDistinct = !!manyValuesSign(used.length, present);
-  if (isMostlyDistinct && (asked === 'text' || shareOf(used, isPhrase) >= 0.3))
-    return describeFeature(column, { ngrams: true, levels: [] });
-  const hasWords = isLarge && shareOf(used, (text) => isPhrase(text) || isWord(text)) >= 0.5;
-  return describeFeature(column, {
-    levels: used.length - repeated.length >= MANY_SINGLES ? repeated : used,
-    derive: isLarge ? 'target-means' : 'if-paired',
-    ...((hasWords || asked === 'text') && { ngrams: true }),
+/** The categories that occur in the column, those in two rows or more, and how many rows hold any. */
+async function usedLevels(column: TextColumn, { signal }: RunOptions) {
+  const counts = levelCounts(column);
+  const found = { used: [] as string[], repeated: [] as string[], present: 0 };
+  await inTurns(counts.length, signal, (begin, end) => {
+    for (let code = begin; code < end; code++) {
+      if (counts[code] > 0) found.used.push(column.levels[code]);
+      if (counts[code] > 1) found.repeated.push(column.levels[code]);
+      found.present += counts[code];
+    }
   });
+  return found;
 }
 
-/** `asked` overrules what the cells suggest. */
-export function treatedFeature(column: Column, derive: boolean, asked?: Treatment): Feature {
-  const { name, type } = column;
+/** What the options say of one column. */
+export interface Wishes extends RunOptions {
+  derive: boolean;
+  /** It overrules what the cells suggest. */
+  asked?: Treatment;
+  /** Whether the column is used even if it looks like an identifier. */
+  isWanted: boolean;
+  /** Whether it orders the splits. The engine holds such a column within its training range. */
+  isTime: boolean;
+}
+
+/** What a feature has besides its column's name, type and reading; or why nothing can be learnt. */
+type Use = Pick<Feature, 'levels' | 'ngrams' | 'parts' | 'derive'> | string;
+
+const meansFor = (levels: string[]): Feature['derive'] =>
+  levels.length > FEW_CATEGORIES ? 'target-means' : 'if-paired';
+
+async function useOfText(column: TextColumn, wishes: Wishes): Promise<Use> {
+  const { derive, asked, isWanted } = wishes;
+  const { used, repeated, present } = await usedLevels(column, wishes);
+  const manyValues = manyValuesSign(used.length, present);
+  if (asked === 'target-means') return { levels: used, derive: asked };
+  if (asked === 'plain' || (!derive && !asked))
+    return (!isWanted && manyValues) || { levels: used };
+  const arePhrases = shareOf(used, isPhrase) >= 0.3;
+  // Codes and addresses are distinct in nearly every row, and not made of words.
+  const codes = !asked && !arePhrases && manyValuesSign(used.length, present, IDENTIFIER_SHARE);
+  const shared = codes && (await findSharedParts(used, wishes));
+  if (shared)
+    return { levels: shared.levels, parts: shared.parts, derive: meansFor(shared.levels) };
+  if (codes && !isWanted) return codes;
+  if (manyValues && (asked === 'text' || arePhrases)) return { levels: [], ngrams: true };
+  const hasWords =
+    used.length > FEW_CATEGORIES && shareOf(used, (text) => isPhrase(text) || isWord(text)) >= 0.5;
+  return {
+    levels: used.length - repeated.length >= MANY_SINGLES ? repeated : used,
+    derive: meansFor(used),
+    ...((hasWords || asked === 'text') && { ngrams: true }),
+  };
+}
+
+async function useOfNumbers(column: NumericColumn, wishes: Wishes): Promise<Use> {
+  const { derive, asked, isWanted, isTime } = wishes;
+  const { type } = column;
+  if (isTime && !asked) return { derive: type === 'date' ? 'time' : 'counter' };
+  if (!isWanted && type === 'number' && (await isNumberedIdentifier(column, wishes)))
+    return 'a different whole number in every row';
+  if (asked === 'plain' || (!derive && !asked)) return {};
+  const usual = { date: 'calendar', number: 'if-codes', boolean: 'if-paired' } as const;
+  return { derive: asked === 'target-means' ? asked : usual[type] };
+}
+
+/** The column as a feature; or else the sign by which it is an identifier or free text. */
+export async function featureOf(column: Column, wishes: Wishes): Promise<Feature | string> {
+  const { name, type, reading = {} } = column;
+  const { asked } = wishes;
   const needed = { calendar: 'date', text: 'text' }[asked as string];
   if (needed && needed !== type) {
     throw invalidOption(
       `\`treat\`: ${asked} needs a column of the type ${needed}, but ${show(name)} is of the type ${type}. Set its type in \`read.types\`.`,
     );
   }
-  if (asked === 'plain' || (!derive && !asked)) return describeFeature(column);
-  if (asked === 'target-means') return describeFeature(column, { derive: asked });
-  if (column.type === 'text') return textFeature(column, asked);
-  const derived = { date: 'calendar', number: 'if-codes', boolean: 'if-paired' } as const;
-  return describeFeature(column, { derive: derived[column.type] });
-}
-
-/** The column that orders the splits. The engine holds it within its training range. */
-export function timeFeature(column: Column): Feature {
-  return describeFeature(column, { derive: column.type === 'date' ? 'time' : 'counter' });
+  const use = await (type === 'text' ? useOfText(column, wishes) : useOfNumbers(column, wishes));
+  if (typeof use === 'string') return use;
+  const { levels: unsorted, ...derived } = use;
+  if (!unsorted) return { name, type, reading, ...derived };
+  const order = await orderOf(unsorted, wishes);
+  const levels = await arrayOf(order.length, wishes.signal, (at) => unsorted[order[at]]);
+  // A file cannot tell empty text from a missing value, so neither does a model.
+  if (levels[0] === '') levels.shift();
+  return { name, type, levels, reading, ...derived };
 }
 
 /** For a model that is to be exported. Nothing is left of free text. */
@@ -109,15 +147,7 @@ export function withoutNgrams(
   return undefined;
 }
 
-/** Why nothing can be learnt from a column, if so. */
-export function uselessSign(column: Column, derive: boolean): string | undefined {
-  const sign = identifierSign(column, derive ? IDENTIFIER_SHARE : undefined);
-  if (!sign || !derive || column.type !== 'text') return sign;
-  const { used, present } = usedLevels(column);
-  return isCode(used, present) ? sign : undefined;
-}
-
-function useOf({ levels, ngrams, parts }: Feature): ColumnTreatment['as'] {
+function ownUse({ levels, ngrams, parts }: Feature): ColumnTreatment['as'] {
   if (!levels) return 'number';
   if (parts) return 'shared parts';
   return ngrams && levels.length === 0 ? 'free text' : 'category';
@@ -132,7 +162,7 @@ export function columnTreatments(
   const all = features.map(
     (feature): ColumnTreatment => ({
       column: feature.name,
-      as: useOf(feature),
+      as: ownUse(feature),
       derived: feature.ngrams ? ['text'] : [],
       pairedWith: [],
     }),

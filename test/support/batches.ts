@@ -1,7 +1,7 @@
 // Reading a file a part at a time.
-import { openTable, withTable } from './formats';
-import type { Batch } from './frame';
-import { type BatchOptions, checkReadOptions, type ReadOptions } from './options';
+import { openTable, withTable } from '../../src/data/formats';
+import type { Batch } from '../../src/data/frame';
+import { type BatchOptions, checkReadOptions, type ReadOptions } from '../../src/data/options';
 
 /**
  * The values that `loadFrame` gives, in memory that does not grow with the file. There is always a
