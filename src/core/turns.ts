@@ -54,3 +54,13 @@ export async function forEachConcurrently<Item>(
   await Promise.all(Array.from({ length: lanes }, drain));
   if (failures.length > 0) throw failures[0];
 }
+
+/** Maps each item only once the one before is done. */
+export async function mapInOrder<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item, index: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const [index, item] of items.entries()) results.push(await work(item, index));
+  return results;
+}

@@ -128,6 +128,28 @@ describe('JSON', () => {
     expect(await load(file, { ignore: ['tags'] })).toEqual({ a: [1, 2] });
   });
 
+  test('reads a long array in pieces, wherever its text looks like the end of a row', async () => {
+    const rows = Array.from({ length: 40_000 }, (_, n) => ({
+      n,
+      note: n % 9000 < 4000 ? 'é"},{' : 'plain',
+      parts: n > 30_000 ? [{ a: 1 }, { a: 2 }] : null,
+    }));
+    for (const indent of [0, 1]) {
+      const file = write('a.json', JSON.stringify(rows, null, indent));
+      expect(await load(file, { ignore: ['parts'] })).toEqual({
+        n: rows.map(({ n }) => n),
+        note: rows.map(({ note }) => note),
+      });
+      await refuses(file, 'PARSE_ERROR', /row 30002: .*"parts"/);
+    }
+    const good = '{"a":1.5,"b":"some text"},\n'.repeat(20_000);
+    await refuses(
+      write('a.json', `[${good}{"a" 1},${good}{}]`),
+      'PARSE_ERROR',
+      /line 20001: not valid/,
+    );
+  });
+
   test('gives the line of a fault, far into a file', async () => {
     const good = '{"a":1.5,"b":"some text"}\n'.repeat(50000);
     await refuses(write('a.jsonl', `${good}{"a":`), 'PARSE_ERROR', /line 50001: not valid JSON/);

@@ -92,6 +92,12 @@ describe('cells', () => {
     },
   );
 
+  test('of text ask for `decimal` where they have the other mark', async () => {
+    await expect(sheet('marks')).rejects.toMatchObject(
+      failure('PARSE_ERROR', /row 3: the decimal mark of "2,5" in column "typed"/),
+    );
+  });
+
   test('refuse a formula without a value, where its column is read', async () => {
     await expect(sheet('formulas')).rejects.toMatchObject(
       failure('PARSE_ERROR', /B2.*"twice" has no saved value/),

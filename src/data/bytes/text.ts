@@ -2,6 +2,7 @@
 import { FoldraceError } from '../../core/errors';
 import { type ByteSource, withoutFirst } from './source';
 
+const DECODED_AT_ONCE = 1 << 20;
 const BYTE_ORDER_MARKS = { 'utf-8': 'efbbbf', 'utf-16le': 'fffe', 'utf-16be': 'feff' };
 
 export const ENCODING_ADVICE =
@@ -15,22 +16,17 @@ export function encodingOf(head: Buffer, label = 'utf-8'): { encoding: string; s
   return { encoding: new TextDecoder(marked ?? label).encoding, skipped: mark.length / 2 };
 }
 
-async function* decoded(
-  source: ByteSource,
-  bytes: number,
-  encoding: string,
-): AsyncGenerator<Uint8Array> {
+/** Decodes a file's chunks one after another. A last call without one checks the end. */
+export function strictDecoder(name: string, encoding: string): (chunk?: Uint8Array) => string {
   const decoder = new TextDecoder(encoding, { fatal: true });
-  const decode = (chunk?: Uint8Array): Buffer => {
+  return (chunk) => {
     try {
-      return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
+      return decoder.decode(chunk, { stream: chunk !== undefined });
     } catch (cause) {
-      const message = `${source.name} is not text in ${encoding}: it is cut short, damaged or binary, or needs another \`encoding\` option.`;
+      const message = `${name} is not text in ${encoding}, or is damaged. ${ENCODING_ADVICE}`;
       throw new FoldraceError('PARSE_ERROR', message, { cause });
     }
   };
-  for await (const chunk of source.chunks(Math.min(bytes, 1 << 20))) yield decode(chunk);
-  decode();
 }
 
 /** The text after any byte order mark. UTF-8 is not copied, so its reader checks what it uses. */
@@ -38,5 +34,13 @@ export function asUtf8(source: ByteSource, head: Buffer, label?: string): ByteSo
   const { encoding, skipped } = encodingOf(head, label);
   const text = withoutFirst(skipped, source);
   if (encoding === 'utf-8') return text;
-  return { name: source.name, chunks: (bytes) => decoded(text, bytes, encoding) };
+  return {
+    name: source.name,
+    async *chunks(bytes) {
+      const decode = strictDecoder(source.name, encoding);
+      for await (const chunk of text.chunks(Math.min(bytes, DECODED_AT_ONCE)))
+        yield Buffer.from(decode(chunk));
+      decode();
+    },
+  };
 }

@@ -4,42 +4,18 @@ import { FoldraceError } from '../../core/errors';
 import { show } from '../../core/text/show';
 import { type ByteSource, readHead } from '../bytes/source';
 import { ENCODING_ADVICE } from '../bytes/text';
-import { MISSING, ValueReader } from '../cells';
-import { distinctNames } from '../columns';
-import { type BatchOptions, givenReading, type ReadOptions } from '../options';
+import { MISSING } from '../cells';
+import type { BatchOptions, ReadOptions } from '../options';
 import { detectEscape, type Escaping } from './escape';
 import { DecimalMarks, type Escape, type SampleRow, sampleRows } from './native';
-import {
-  agreement,
-  areNumbered,
-  countTitles,
-  filledWidth,
-  isHeader,
-  isMostly,
-  isNumberAt,
-  lacksRowName,
-  namesValues,
-} from './rows';
-import { columnTraits, type Traits } from './traits';
+import { agreement, countTitles, isMostly, isNumberAt, namesValues } from './rows';
+import { SAMPLE_ROWS, type Shape, shapeOf } from './shape';
 
-export interface Dialect extends Escaping {
+export interface Dialect extends Escaping, Shape {
   separator: string;
   /** The bytes of the lines that are passed over, and the line after them. */
   skipBytes: number;
   startLine: number;
-  /** Where the data begins. */
-  firstLine: number;
-  /** The line after any titles and header: empty rows may lie between it and `firstLine`. */
-  bodyLine: number;
-  hasHeader: boolean;
-  names: string[];
-  /** Whether the first column only numbers the rows. */
-  hasIndex: boolean;
-  /** Whether empty cells may follow the last column. */
-  padded: boolean;
-  traits: Traits[];
-  /** The first rows under the header. */
-  firstRows: SampleRow[];
 }
 
 /** In order of preference: a comma is the likeliest of the first three to stand inside a cell. */
@@ -48,7 +24,6 @@ const MAX_COLUMNS = 100_000;
 const MIN_SAMPLE_BYTES = 64 << 10;
 const MAX_SAMPLE_BYTES = 64 << 20;
 const MIN_SAMPLE_ROWS = 10;
-const MAX_SAMPLE_ROWS = 200;
 
 export function parseError(source: ByteSource, line: number, fault: string): FoldraceError {
   return new FoldraceError('PARSE_ERROR', `${source.name}, line ${line}: ${fault}`);
@@ -83,7 +58,7 @@ function splitHead(
   escaping: Escape,
 ): Sample {
   const split = (separator: string): Sample & { score: number } => {
-    const rows = sampleRows(head, separator, isWhole, MAX_SAMPLE_ROWS, MAX_COLUMNS + 1, escaping);
+    const rows = sampleRows(head, separator, isWhole, SAMPLE_ROWS, MAX_COLUMNS + 1, escaping);
     return { separator, rows, score: agreement(rows) };
   };
   if (given) return split(given);
@@ -161,52 +136,11 @@ async function takeSample(
   }
 }
 
-/** The first row's width, less the columns at the end that have no name, no cell and no type. */
-function tableWidth(table: SampleRow[], { types = {} }: ReadOptions): number {
-  const filled = Math.max(...table.map(filledWidth));
-  let width = table[0].cells.length;
-  while (width > filled && !Object.hasOwn(types, `column${width}`)) width--;
-  return width;
-}
-
 export async function detectDialect(source: ByteSource, options: BatchOptions): Promise<Dialect> {
   const { rows, isUtf8, ...sample } = await takeSample(source, options);
-  const isRowNamed = rows.length > 0 && lacksRowName(rows[0], rows.slice(1));
-  const titles = options.skipLines === undefined && !isRowNamed ? countTitles(rows) : 0;
-  const [top = { line: sample.startLine, cells: [], readings: '', quoted: '' }, ...rest] =
-    rows.slice(titles);
-  if (top.fault) throw parseError(source, top.line, top.fault);
-  const first =
-    options.header !== false && lacksRowName(top, rest)
-      ? { ...top, cells: ['', ...top.cells], readings: DecimalMarks.none + top.readings }
-      : top;
-  const markers = new ValueReader('boolean', options);
-  const isMissing = (cell: string): boolean => markers.isMissing(cell);
-  const filledIn = (some: SampleRow[], index: number): SampleRow[] =>
-    some.filter(({ cells }) => !isMissing(cells[index] ?? ''));
-  const below = first.cells.map((_, index) => filledIn(rest, index));
-  const hasHeader = rows.length > 0 && (options.header ?? isHeader(first, below, isMissing));
-  const width = tableWidth([first, ...rest], options);
-  const body = below
-    .slice(0, width)
-    .map((some, index) => (hasHeader ? some : [...filledIn([first], index), ...some]));
-  const isPadded = ({ cells }: SampleRow): boolean => cells.length > width;
-  const names = distinctNames(first.cells.slice(0, width).map((cell) => (hasHeader ? cell : '')));
-  const garbled = isUtf8 ? undefined : names.find((name) => name.includes('\ufffd'));
-  if (garbled) throw parseError(source, first.line, notUtf8('the header', garbled));
-  return {
-    ...sample,
-    firstLine: first.line + Number(hasHeader),
-    bodyLine: (hasHeader ? first.line : (rows[titles - 1]?.line ?? 0)) + 1,
-    hasHeader,
-    names,
-    firstRows: rest,
-    hasIndex: hasHeader && width > 1 && /^(|Unnamed: 0)$/.test(first.cells[0]) && areNumbered(rest),
-    padded: isPadded(first) || (rest.length > 1 && rest.every(isPadded)),
-    traits: columnTraits(
-      body,
-      options,
-      names.map((name) => givenReading(name, options)),
-    ),
-  };
+  const shape = shapeOf(rows, options);
+  const garbled = isUtf8 ? undefined : shape.names.find((name) => name.includes('\ufffd'));
+  const fault = shape.top.fault ?? (garbled && notUtf8('the header', garbled));
+  if (fault) throw parseError(source, shape.top.line, fault);
+  return { ...sample, ...shape };
 }

@@ -1,5 +1,5 @@
 import { open, stat } from 'node:fs/promises';
-import { FoldraceError, type Warning } from '../../core/errors';
+import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
 import type { RunOptions } from '../../core/options';
 import { type ByteSource, withoutFirst } from '../bytes/source';
@@ -7,7 +7,6 @@ import { MISSING, MISSING_UNLESS_QUOTED } from '../cells';
 import type { Selection } from '../columns';
 import type { BatchOptions } from '../options';
 import { type Dialect, detectDialect } from './dialect';
-import { escapeWarnings } from './escape';
 import {
   closeScanner,
   feedScanner,
@@ -27,10 +26,8 @@ export interface CsvFile {
   source: ByteSource;
   dialect: Dialect;
   options: BatchOptions;
-  /** Those not yet handed on. */
-  warnings: Warning[];
   /** The indices of the rows of totals, which every pass leaves out once they are found. */
-  totalRows?: number[];
+  totalRows: number[];
 }
 
 /** Some columns, and the Mode in which to scan each. */
@@ -43,7 +40,7 @@ export const asText = (): number => Mode.text;
  * all rows at once, or `inTurns`, of which any may be empty.
  */
 export async function* scan(
-  { source, dialect, options, totalRows = [] }: CsvFile,
+  { source, dialect, options, totalRows }: CsvFile,
   views: View[],
   inTurns: boolean,
 ): AsyncGenerator<Scanned[]> {
@@ -136,20 +133,11 @@ export function firstScan(file: CsvFile, view?: View): Promise<Scanned> {
   });
 }
 
-/** For a frame: the warnings that no earlier one has carried. */
-export function takeWarnings({ warnings }: CsvFile): { warnings?: Warning[] } {
-  return warnings.length > 0 ? { warnings: warnings.splice(0) } : {};
-}
-
 export async function openCsv(source: ByteSource, options: BatchOptions): Promise<CsvFile> {
   const dialect = await detectDialect(source, options);
-  const file = { source, options, dialect, warnings: escapeWarnings(source.name, dialect) };
+  const file = { source, options, dialect, totalRows: [] };
   if (dialect.names.length > 0) return file;
   // A quote left open in the first row also leaves no rows; the scan reports that.
   await scanWhole(file);
   throw new FoldraceError('PARSE_ERROR', `${source.name} is empty.`);
-}
-
-export function changedError({ name }: ByteSource): FoldraceError {
-  return new FoldraceError('IO_ERROR', `${name} changed while it was read.`);
 }

@@ -1,6 +1,4 @@
 // Decides whether a column of text holds booleans or dates, from all of its cells.
-
-import type { RunOptions } from '../../core/options';
 import { show } from '../../core/text/show';
 import { inTurns } from '../../core/turns';
 import {
@@ -14,6 +12,8 @@ import {
 } from '../cells';
 import { levelCounts, type Selection } from '../columns';
 import type { CellFormat, DateOrder, NumericColumn, TextColumn } from '../frame';
+import type { BatchOptions } from '../options';
+import type { Traits } from './traits';
 
 /** How to read a column's text. */
 export interface Typing {
@@ -54,9 +54,10 @@ export class Tally {
 
   constructor(
     private readonly column: Selection,
-    order: DateOrder | undefined,
-    private readonly keepText = false,
+    private readonly reading: CellFormat,
+    private readonly options: BatchOptions,
   ) {
+    const order = reading.dateOrder;
     this.candidates = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) =>
       dateCandidate(column, each),
     );
@@ -64,19 +65,17 @@ export class Tally {
       this.candidates.unshift({ type: 'boolean', parse: parseTrueOrFalse, words: 0 });
   }
 
-  async add(
-    column: TextColumn,
-    lines: Float64Array,
-    reading: CellFormat,
-    run: RunOptions,
-  ): Promise<void> {
+  /** `verdict` names a cell by the line on which its level first appears, or else by its code. */
+  async add(column: TextColumn, lines?: Float64Array): Promise<Tally> {
     const { levels } = column;
     const counts = levelCounts(column);
-    const markers = new ValueReader('boolean', reading);
-    await inTurns(levels.length, run.signal, (begin, end) => {
+    const markers = new ValueReader('boolean', this.reading);
+    await inTurns(levels.length, this.options.signal, (begin, end) => {
       for (let code = begin; code < end; code++)
-        if (!markers.isMissing(levels[code])) this.addCell(levels[code], lines[code], counts[code]);
+        if (!markers.isMissing(levels[code]))
+          this.addCell(levels[code], lines?.[code] ?? code, counts[code]);
     });
+    return this;
   }
 
   private addCell(cell: string, line: number, rows: number): void {
@@ -96,7 +95,7 @@ export class Tally {
     if (date === undefined) this.nonDates += rows;
     else {
       this.hasDays ||= !SEASON.test(cell);
-      this.hasOffsets ||= this.keepText && utcOffset(cell) !== 0;
+      this.hasOffsets ||= !!this.options.keepText && utcOffset(cell) !== 0;
     }
   }
 
@@ -126,9 +125,22 @@ export class Tally {
           'other dates or the `dateOrder` option. A column has one order.',
       );
     }
-    const isLeftToCaller = this.keepText && (best.type === 'date' ? this.hasDays : best.words > 1);
+    const isLeftToCaller =
+      this.options.keepText && (best.type === 'date' ? this.hasDays : best.words > 1);
     if (!type && (isLeftToCaller || !areStrays(best.words, this.filled - best.words)))
       return undefined;
     throw fail(line, misfitMessage(name, best.type, cell));
   }
+}
+
+/** Undefined where how to read the column's text does not depend on its cells. */
+export function tallyFor(
+  column: Selection,
+  { given, mayBeDatesOrBooleans }: Traits,
+  options: BatchOptions,
+): Tally | undefined {
+  const depends = column.type
+    ? column.type === 'date' && !given && !options.dateOrder
+    : mayBeDatesOrBooleans;
+  return depends ? new Tally(column, given ?? options, options) : undefined;
 }

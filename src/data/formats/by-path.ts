@@ -1,13 +1,18 @@
 // Parquet and Arrow files, whose readers go by path.
+import { FoldraceError } from '../../core/errors';
 import type { ColumnarReader } from './columnar-reader';
-import { adapted, type TableFile } from './table-file';
+import type { TableFile } from './table-file';
 
 /** `path` may be a temporary copy of what messages call `name`. */
 export function columnarTable(reader: ColumnarReader, path: string, name: string): TableFile {
-  const table: TableFile = {
-    names: (options) => reader.names(path, options),
-    read: (options) => reader.read(path, options),
-    storedTypes: (options) => reader.storedTypes(path, options),
+  const fail = (error: unknown): never => {
+    if (error instanceof FoldraceError) error.message = error.message.replaceAll(path, () => name);
+    throw error;
+  };
+  return {
+    names: (options) => reader.names(path, options).catch(fail),
+    read: (options) => reader.read(path, options).catch(fail),
+    storedTypes: (options) => reader.storedTypes(path, options).catch(fail),
     async *batches({ verbatim = [], keepEmptyRows, ...options }) {
       // A second reading, untouched by `types` and `missing`, is cut at the same rows.
       const { signal, threads } = options;
@@ -17,10 +22,11 @@ export function columnarTable(reader: ColumnarReader, path: string, name: string
         for await (const frame of reader.batches(path, options)) {
           yield { ...frame, verbatim: kept ? (await kept.next()).value : [] };
         }
+      } catch (error) {
+        fail(error);
       } finally {
         await kept?.return(undefined);
       }
     },
   };
-  return adapted(table, {}, (message) => message.replaceAll(path, () => name));
 }

@@ -4,8 +4,7 @@ import { gunzipped } from '../bytes/gzip';
 import { type ByteSource, fileSource, readHead } from '../bytes/source';
 import { spool } from '../bytes/spool';
 import { asUtf8 } from '../bytes/text';
-import { readCsvBatches } from '../csv/batches';
-import { readCsv } from '../csv/read';
+import { readCsv, readCsvBatches } from '../csv/read';
 import { openCsv } from '../csv/scan';
 import type { FileFormat, ReadOptions } from '../options';
 import {
@@ -16,21 +15,25 @@ import {
   sniffText,
   type TextFormat,
 } from './detect';
-import { type OpenTable, type TableFile, whileOpen } from './table-file';
+import { type OpenTable, type TableFile, whileOpen, withoutEmpty } from './table-file';
 
 const HEAD_BYTES = 4 << 10;
 
-async function textTable(text: ByteSource, given?: TextFormat): Promise<TableFile> {
+async function textTable(
+  text: ByteSource,
+  given?: TextFormat,
+  signal?: AbortSignal,
+): Promise<TableFile> {
   const start = String(await readHead(text, HEAD_BYTES));
   refuseBinary(start, text.name);
   const format = given ?? sniffText(start);
-  if (format !== 'csv') return (await import('./json.js')).jsonTable(text, format);
+  if (format !== 'csv') return (await import('./json.js')).jsonTable(text, format, signal);
   const csvDialect = async (options: ReadOptions) => (await openCsv(text, options)).dialect;
   return {
     csvDialect,
     names: async (options) => (await csvDialect(options)).names,
     read: (options) => readCsv(text, options),
-    batches: (options) => readCsvBatches(text, options),
+    batches: (options) => withoutEmpty(readCsvBatches(text, options)),
   };
 }
 
@@ -78,7 +81,10 @@ export async function openFile(
   const format = detectFormat(head, name, options.format as FileFormat | undefined);
   const close = async (): Promise<void> => {};
   if (format !== 'parquet' && format !== 'arrow' && format !== 'xlsx')
-    return { ...(await textTable(asUtf8(bytes, head, options.encoding), format)), close };
+    return {
+      ...(await textTable(asUtf8(bytes, head, options.encoding), format, options.signal)),
+      close,
+    };
   const open = (plain: string): Promise<TableFile> => binaryTable(plain, name, format, options);
   if (!isPacked) return { ...(await open(path)), close };
   // These formats are read from their end.

@@ -10,7 +10,7 @@ import { concatFrames, constantColumn } from './concat';
 import { openFile, withFile } from './file';
 import { type CsvPart, type FolderDialect, inDialect, settleDialect } from './folder-dialect';
 import { listParts, type Part } from './parts';
-import type { OpenTable } from './table-file';
+import { type OpenTable, withoutEmpty } from './table-file';
 
 /** What the parts of a folder have between them. Plain data, so it can be sent to other processes. */
 export interface FolderLayout {
@@ -252,21 +252,15 @@ export async function folderTable(folder: string): Promise<OpenTable> {
   async function* batches(options: BatchOptions): AsyncGenerator<Batch> {
     const layout = await folderLayout(parts, options);
     const read = await foresee(options, layout);
-    let total = 0;
-    const pending = [...(layout.warnings ?? [])];
+    let { warnings = [] } = layout;
     for (const part of parts) {
       for await (const batch of readPartBatches(part, options, layout)) {
-        const { rows } = batch;
-        total += rows;
-        pending.push(...(batch.warnings ?? []));
-        if (rows === 0 && (total > 0 || part !== parts.at(-1))) continue;
         settle(read, batch.columns, part.path);
-        yield {
-          rows,
-          columns: conformed(read, batch, part.path),
-          verbatim: batch.verbatim,
-          ...(pending.length > 0 && { warnings: pending.splice(0) }),
-        };
+        // A part without rows must not settle a type.
+        const columns = batch.rows > 0 ? conformed(read, batch, part.path) : batch.columns;
+        const all = [...warnings, ...(batch.warnings ?? [])];
+        yield { ...batch, columns, ...(all.length > 0 && { warnings: all }) };
+        warnings = [];
       }
     }
   }
@@ -274,7 +268,7 @@ export async function folderTable(folder: string): Promise<OpenTable> {
   return {
     names: async (options) => (await folderLayout(parts, options)).names,
     read,
-    batches,
+    batches: (options) => withoutEmpty(batches(options)),
     close: async () => {},
   };
 }

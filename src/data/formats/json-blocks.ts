@@ -1,10 +1,11 @@
 // Finds the rows in JSON and JSON Lines, in whichever layout they have.
-import { constants, isUtf8 } from 'node:buffer';
+import { constants } from 'node:buffer';
 import { FoldraceError } from '../../core/errors';
 import { isRecord } from '../../core/options';
 import { show } from '../../core/text/show';
-import type { ByteSource } from '../bytes/source';
-import { ENCODING_ADVICE } from '../bytes/text';
+import { takeBreak } from '../../core/turns';
+import { type ByteSource, readHead } from '../bytes/source';
+import { strictDecoder } from '../bytes/text';
 import { distinctNames } from '../columns';
 
 /** Consecutive rows. */
@@ -19,8 +20,7 @@ export interface Block {
 
 type Row = Record<string, unknown>;
 
-const CHUNK_BYTES = 1 << 20;
-const NEWLINE = 0x0a;
+const CHUNK_BYTES = 256 << 10;
 /** Put before keys that are integers, which JavaScript would otherwise sort. */
 const MARK = '\u{10fffd}';
 const NEEDS_CARE = /"\d+"\s*:|(?<![\d.])\d{16}|NaN|Infinity/;
@@ -39,43 +39,56 @@ function protect(token: string, colon?: string): string {
   return /^-?(Infinity|\d{16,})$/.test(token) ? `"${token}"` : token;
 }
 
-function parse(source: ByteSource, text: string, line?: number): unknown {
-  const safe = NEEDS_CARE.test(text) ? text.replace(TOKEN, protect) : text;
+const protectAll = (text: string): string =>
+  NEEDS_CARE.test(text) ? text.replace(TOKEN, protect) : text;
+
+const countLines = (text: string): number => text.split('\n').length - 1;
+
+/** `line` is the one on which the text begins. */
+function parse(source: ByteSource, text: string, line: number): unknown {
+  const safe = protectAll(text);
   try {
     return JSON.parse(safe);
   } catch (error) {
-    const [reason, position] = (error as Error).message.split(/(?: in JSON)? at position /);
-    const at =
-      line ?? (position && safe.slice(0, Number.parseInt(position, 10)).split('\n').length);
-    throw jsonError(source, at ? `line ${at}` : '', `not valid JSON: ${show(reason)}.`);
+    const [reason, position = ''] = (error as Error).message.split(/(?: in JSON)? at position /);
+    const isPlaced = position || !text.includes('\n');
+    const at = line + countLines(safe.slice(0, Number.parseInt(position, 10)));
+    throw jsonError(source, isPlaced ? `line ${at}` : '', `not valid JSON: ${show(reason)}.`);
   }
 }
 
-/** The text, in pieces that end with a line. With `whole`, in one piece. */
-async function* pieces(source: ByteSource, whole = false): AsyncGenerator<string> {
-  let held: Buffer[] = [];
-  let size = 0;
-  const take = (): string => {
-    const bytes = Buffer.concat(held);
-    [held, size] = [[], 0];
-    if (isUtf8(bytes)) return bytes.toString();
-    throw jsonError(source, '', `expected UTF-8, found other bytes. ${ENCODING_ADVICE}`);
-  };
+/**
+ * Offers the text to `take` as it comes in. That gives a piece and the text that is left over, or
+ * nothing until it has more. At the end it is given all that is left.
+ */
+async function* pieces<Piece>(
+  source: ByteSource,
+  take: (text: string, isEnd: boolean) => [piece: Piece, rest: string] | undefined,
+): AsyncGenerator<Piece> {
+  const decode = strictDecoder(source.name, 'utf-8');
+  let [held, needed] = ['', 0];
   for await (const chunk of source.chunks(CHUNK_BYTES)) {
-    size += chunk.length;
-    if (size > constants.MAX_STRING_LENGTH) {
+    if (held.length + chunk.length > constants.MAX_STRING_LENGTH) {
       const message = `${source.name} holds a JSON value of over 512 MiB, the limit. Save it as JSON Lines.`;
       throw new FoldraceError('LIMIT_EXCEEDED', message);
     }
-    const end = whole ? 0 : chunk.lastIndexOf(NEWLINE) + 1;
-    if (end > 0) {
-      held.push(Buffer.from(chunk.subarray(0, end)));
-      yield take();
-    }
-    held.push(Buffer.from(chunk.subarray(end)));
+    held += decode(chunk);
+    if (held.length < needed) continue;
+    const taken = take(held, false);
+    if (taken) yield taken[0];
+    held = taken?.[1] ?? held;
+    // Waiting for twice as much keeps the time linear where values are long.
+    needed = 2 * held.length;
   }
-  yield take();
+  const last = take(held + decode(), true);
+  if (last) yield last[0];
 }
+
+const lineLists = (source: ByteSource): AsyncGenerator<string[]> =>
+  pieces(source, (text, isEnd) => {
+    const lines = text.split('\n');
+    return [lines, isEnd ? '' : (lines.pop() as string)];
+  });
 
 const byRow = (row: number): string => `row ${row + 1}`;
 
@@ -91,34 +104,50 @@ function rowBlock(source: ByteSource, records: unknown[], place = byRow): Block 
   return { rows: records.length, keys: [...keys], cells, place };
 }
 
-export async function* lineBlocks(source: ByteSource): AsyncGenerator<Block> {
+async function* lineBlocks(source: ByteSource): AsyncGenerator<Block> {
   let first = 1;
-  for await (const piece of pieces(source)) {
-    const texts = piece.split('\n');
-    const records: unknown[] = [];
-    const lines: number[] = [];
-    for (const [at, text] of texts.entries()) {
-      if (text.trim() === '') continue;
-      records.push(parse(source, text, first + at));
-      lines.push(first + at);
-    }
-    first += texts.length - 1;
+  for await (const texts of lineLists(source)) {
+    const lines = texts.flatMap((text, at) => (text.trim() === '' ? [] : first + at));
+    const records = lines.map((line) => parse(source, texts[line - first], line));
+    first += texts.length;
     yield rowBlock(source, records, (row) => `line ${lines[row]}`);
   }
 }
 
 /** Spark and pandas write JSON Lines under the name .json too. */
-export async function holdsLines(source: ByteSource): Promise<boolean> {
+async function holdsLines(source: ByteSource): Promise<boolean> {
   let isFirstWhole = false;
-  for await (const piece of pieces(source)) {
-    for (const line of piece.split('\n').map((text) => text.trim())) {
-      if (line === '') continue;
+  for await (const lines of lineLists(source)) {
+    for (const line of lines.map((text) => text.trim()).filter(Boolean)) {
       if (isFirstWhole) return line.startsWith('{');
       isFirstWhole = line.startsWith('{') && line.endsWith('}');
       if (!isFirstWhole) return false;
     }
   }
   return false;
+}
+
+/** An array of rows is parsed in pieces, since one call for all of it would hold up the event loop. */
+function arrayBlocks(source: ByteSource): AsyncGenerator<Block> {
+  let [line, rows] = [1, 0];
+  const blockOf = (records: unknown[]): Block => {
+    const first = rows;
+    rows += records.length;
+    return rowBlock(source, records, (row) => byRow(first + row));
+  };
+  return pieces(source, (text, isEnd) => {
+    if (isEnd) return [blockOf(parse(source, text, line) as unknown[]), ''];
+    const end = /^.*\}\s*,(?=\s*\{)/s.exec(text)?.[0].length ?? 0;
+    let records: unknown[];
+    try {
+      records = JSON.parse(protectAll(`${text.slice(0, Math.max(end - 1, 0))}]`));
+    } catch {
+      // The comma lies within a row; or else the fault is still there at the end, and is named then.
+      return undefined;
+    }
+    line += countLines(text.slice(0, end));
+    return [blockOf(records), `[${text.slice(end)}`];
+  });
 }
 
 function columnBlock(source: ByteSource, keys: string[], columns: unknown[][]): Block {
@@ -165,9 +194,7 @@ function labelledBlock(source: ByteSource, keys: string[], values: Row[]): Block
   return columnBlock(source, keys, columns);
 }
 
-export async function documentBlock(source: ByteSource): Promise<Block> {
-  let document: unknown = [];
-  for await (const text of pieces(source, true)) if (text.trim()) document = parse(source, text);
+function documentBlock(source: ByteSource, document: unknown): Block {
   if (Array.isArray(document)) return rowBlock(source, document);
   if (!isRecord(document)) {
     throw jsonError(
@@ -186,4 +213,26 @@ export async function documentBlock(source: ByteSource): Promise<Block> {
   if (values.every(Array.isArray)) return columnBlock(source, keys, values);
   if (values.every(isRecord)) return labelledBlock(source, keys, values);
   return rowBlock(source, [document]);
+}
+
+/** Gives the blocks anew at each call. JSON Lines are read again for that, and a document is kept. */
+export async function jsonBlocks(
+  source: ByteSource,
+  format: 'json' | 'jsonl',
+  signal?: AbortSignal,
+): Promise<() => AsyncIterable<Block> | Block[]> {
+  const isArray = /^\s*\[/.test(String(await readHead(source, 1024)));
+  if (format === 'jsonl' || (!isArray && (await holdsLines(source))))
+    return () => lineBlocks(source);
+  const whole = (text: string): Block =>
+    documentBlock(source, text.trim() ? parse(source, text, 1) : []);
+  const found = isArray
+    ? arrayBlocks(source)
+    : pieces(source, (text, isEnd) => (isEnd ? [whole(text), ''] : undefined));
+  const blocks: Block[] = [];
+  for await (const block of found) {
+    blocks.push(block);
+    await takeBreak(signal, block.rows);
+  }
+  return () => blocks;
 }

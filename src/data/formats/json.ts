@@ -1,53 +1,58 @@
 // JSON and JSON Lines. A first pass finds the columns and their types, a second builds them.
 import { FoldraceError } from '../../core/errors';
+import { countCodes } from '../../core/native/columns';
 import { show } from '../../core/text/show';
-import { takeBreak } from '../../core/turns';
+import { inTurns, mapInOrder } from '../../core/turns';
 import type { ByteSource } from '../bytes/source';
 import {
   areStrays,
+  isCell,
   MISSING,
   MISSING_IN_TEXT,
   misfitMessage,
   parseNumber,
   parseTrueOrFalse,
+  splitCells,
   utcOffset,
   ValueReader,
 } from '../cells';
 import { distinctNames, type Selection, selectColumns } from '../columns';
 import { spellNumber, textColumn, withReading } from '../convert';
-import type { Batch, CellFormat, Column } from '../frame';
-import { type BatchOptions, type ColumnType, type ReadOptions, readingFor } from '../options';
+import type { Batch, Column } from '../frame';
+import { type BatchOptions, type ColumnType, readingFor } from '../options';
 import { concatFrames } from './concat';
-import {
-  type Block,
-  documentBlock,
-  holdsLines,
-  jsonError,
-  lineBlocks,
-  nameOfKey,
-} from './json-blocks';
-import type { TableFile } from './table-file';
+import { type Block, jsonBlocks, jsonError, nameOfKey } from './json-blocks';
+import { type TableFile, withoutEmpty } from './table-file';
 
-type TypeCounts = Record<ColumnType | 'missing', number>;
-
-interface Survey {
-  keys: string[];
-  names: string[];
-  types: ColumnType[];
-}
+type TypeCounts = Record<ColumnType, number>;
 
 /** A string means what it would as a quoted cell of a CSV file. */
-function meanings(reading: CellFormat, keepText = false): (cell: unknown) => keyof TypeCounts {
+async function countTypes(
+  counts: TypeCounts,
+  block: Block,
+  key: string,
+  options: BatchOptions,
+): Promise<void> {
+  const reading = readingFor(nameOfKey(key), options);
   const { missing = MISSING, decimal } = reading;
   const [numbers, dates] = [new ValueReader('number', reading), new ValueReader('date', reading)];
-  return (cell) => {
-    if (typeof cell === 'number') return 'number';
-    if (typeof cell === 'boolean') return 'boolean';
-    if (typeof cell !== 'string' || cell === '' || missing.includes(cell)) return 'missing';
+  const meaningOf = (cell: string): ColumnType => {
     if ((decimal ? numbers.one(cell) : parseNumber(cell)) !== undefined) return 'number';
-    if (dates.one(cell) !== undefined) return keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
+    if (dates.one(cell) !== undefined)
+      return options.keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
     return parseTrueOrFalse(cell) === undefined ? 'text' : 'boolean';
   };
+  const cells = block.cells(key);
+  const at = (row: number): unknown => (isCell(cells[row]) ? cells[row] : null);
+  const { codes, levels, kinds } = await splitCells({ rows: block.rows, at }, options);
+  counts.number += kinds[0];
+  counts.boolean += kinds[1];
+  const rows = countCodes(codes, levels.length);
+  await inTurns(levels.length, options.signal, (begin, end) => {
+    for (let code = begin; code < end; code++)
+      if (levels[code] && !missing.includes(levels[code]))
+        counts[meaningOf(levels[code])] += rows[code];
+  });
 }
 
 /** Numbers with stray words stay numbers, so that building the column reports the first. */
@@ -58,127 +63,89 @@ function typeOf({ number, boolean, date, text }: TypeCounts, keepText = false): 
   return number + others === date ? 'date' : 'text';
 }
 
-class JsonTable {
-  /** By the options that bear on the types. */
-  private readonly surveys = new Map<string, Promise<Survey>>();
-
-  constructor(
-    private readonly source: ByteSource,
-    private readonly blocks: () => AsyncIterable<Block> | Iterable<Block>,
-  ) {}
-
-  private async takeSurvey(options: BatchOptions): Promise<Survey> {
-    const countsByKey = new Map<string, TypeCounts>();
-    for await (const block of this.blocks()) {
-      for (const key of block.keys) {
-        await takeBreak(options.signal, block.rows);
-        const counts = countsByKey.get(key) ?? {
-          number: 0,
-          boolean: 0,
-          date: 0,
-          text: 0,
-          missing: 0,
-        };
-        countsByKey.set(key, counts);
-        const meaningOf = meanings(readingFor(nameOfKey(key), options), options.keepText);
-        for (const cell of block.cells(key)) counts[meaningOf(cell)]++;
-      }
-    }
-    if (countsByKey.size === 0)
-      throw new FoldraceError('PARSE_ERROR', `${this.source.name} is empty.`);
-    const keys = [...countsByKey.keys()];
-    return {
-      keys,
-      names: distinctNames(keys.map(nameOfKey)),
-      types: [...countsByKey.values()].map((counts) => typeOf(counts, options.keepText)),
+async function buildColumn(
+  source: ByteSource,
+  block: Block,
+  [key, counts]: [string, TypeCounts],
+  { name, type: declared }: Selection,
+  options: BatchOptions,
+): Promise<Column> {
+  const reading = readingFor(name, options);
+  const type = declared ?? typeOf(counts, options.keepText);
+  const markers = reading.missing ?? (type !== 'text' ? MISSING : MISSING_IN_TEXT);
+  const cells = block.cells(key);
+  const misfit = (row: number): Error =>
+    jsonError(source, block.place(row), misfitMessage(name, type, cells[row], reading));
+  const at = (row: number): unknown => {
+    const cell = cells[row];
+    if (typeof cell === 'string') return cell === '' || markers.includes(cell) ? null : cell;
+    if (typeof cell === 'boolean' && type === 'number' && !declared) throw misfit(row);
+    if (isCell(cell)) return cell;
+    const fault =
+      `expected a plain value in column ${show(name)}, found ${Array.isArray(cell) ? 'an array' : 'an object'}. ` +
+      'Flatten the column, or leave it out with the `ignore` option.';
+    throw jsonError(source, block.place(row), fault);
+  };
+  if (type === 'text') {
+    const textAt = (row: number): string | undefined => {
+      const cell = at(row);
+      if (typeof cell !== 'number') return cell?.toString();
+      return markers.includes(String(cell)) ? undefined : spellNumber(cell, reading);
     };
+    return withReading(await textColumn(name, block.rows, textAt, options), reading);
   }
-
-  surveyed(options: BatchOptions): Promise<Survey> {
-    const key = JSON.stringify([options.keepText, options.missing]);
-    const survey = this.surveys.get(key) ?? this.takeSurvey(options);
-    this.surveys.set(key, survey);
-    return survey;
-  }
-
-  private async column(
-    block: Block,
-    { keys, types }: Survey,
-    { index, name, type: declared }: Selection,
-    options: ReadOptions,
-  ): Promise<Column> {
-    const reading = readingFor(name, options);
-    const type = declared ?? types[index];
-    const markers = reading.missing ?? (type !== 'text' ? MISSING : MISSING_IN_TEXT);
-    const cells = block.cells(keys[index]);
-    const cellAt = (row: number): unknown => {
-      const cell = cells[row];
-      if (typeof cell === 'string') return cell === '' || markers.includes(cell) ? null : cell;
-      if (cell === null || typeof cell !== 'object') return cell;
-      const fault =
-        `expected a plain value in column ${show(name)}, found ${Array.isArray(cell) ? 'an array' : 'an object'}. ` +
-        'Flatten the column, or leave it out with the `ignore` option.';
-      throw jsonError(this.source, block.place(row), fault);
-    };
-    if (type === 'text') {
-      const textAt = (row: number): string | undefined => {
-        const cell = cellAt(row);
-        if (typeof cell !== 'number') return cell?.toString();
-        return markers.includes(String(cell)) ? undefined : spellNumber(cell, reading);
-      };
-      return withReading(await textColumn(name, block.rows, textAt, options), reading);
-    }
-    const misfit = (row: number): Error =>
-      jsonError(this.source, block.place(row), misfitMessage(name, type, cellAt(row), reading));
-    const at = (row: number): unknown => {
-      if (!declared && type === 'number' && typeof cells[row] === 'boolean') throw misfit(row);
-      return cellAt(row);
-    };
-    const reader = new ValueReader(type, reading);
-    const { values, hadNumbers } = await reader.all({ rows: block.rows, at }, options, misfit);
-    return withReading({ name, type, values }, reading, hadNumbers);
-  }
-
-  async *batches(options: BatchOptions): AsyncGenerator<Batch> {
-    const survey = await this.surveyed(options);
-    const selected = selectColumns(survey.names, options);
-    const spelt = selectColumns(survey.names, { columns: options.verbatim ?? [] });
-    let total = 0;
-    let empty: Batch | undefined;
-    for await (const block of this.blocks()) {
-      const batch: Batch = { rows: block.rows, columns: [], verbatim: [] };
-      for (const column of selected) {
-        batch.columns.push(await this.column(block, survey, column, options));
-      }
-      for (const column of spelt) {
-        batch.verbatim.push(
-          await this.column(
-            block,
-            survey,
-            { ...column, type: 'text' },
-            { missing: [], signal: options.signal },
-          ),
-        );
-      }
-      total += batch.rows;
-      if (batch.rows > 0) yield batch;
-      else empty = batch;
-    }
-    if (total === 0 && empty) yield empty;
-  }
+  const reader = new ValueReader(type, reading);
+  const { values, hadNumbers } = await reader.all({ rows: block.rows, at }, options, misfit);
+  return withReading({ name, type, values }, reading, hadNumbers);
 }
 
-export async function jsonTable(source: ByteSource, format: 'json' | 'jsonl'): Promise<TableFile> {
-  const document =
-    format === 'jsonl' || (await holdsLines(source)) ? undefined : await documentBlock(source);
-  const table = new JsonTable(source, () => (document ? [document] : lineBlocks(source)));
+export async function jsonTable(
+  source: ByteSource,
+  format: 'json' | 'jsonl',
+  signal?: AbortSignal,
+): Promise<TableFile> {
+  const blocks = await jsonBlocks(source, format, signal);
+  /** The counts by key, for each list of the markers of a missing value and each `keepText`. */
+  const surveys = new Map<string, Map<string, TypeCounts>>();
+
+  async function survey(options: BatchOptions) {
+    const bearing = JSON.stringify([options.keepText, options.missing]);
+    const found = surveys.get(bearing) ?? new Map<string, TypeCounts>();
+    for await (const block of surveys.has(bearing) ? [] : blocks()) {
+      for (const key of block.keys) {
+        const counts = found.get(key) ?? { number: 0, boolean: 0, date: 0, text: 0 };
+        found.set(key, counts);
+        await countTypes(counts, block, key, options);
+      }
+    }
+    if (found.size === 0) throw new FoldraceError('PARSE_ERROR', `${source.name} is empty.`);
+    surveys.set(bearing, found);
+    return { fields: [...found], names: distinctNames([...found.keys()].map(nameOfKey)) };
+  }
+
+  async function* batches(options: BatchOptions): AsyncGenerator<Batch> {
+    const { fields, names } = await survey(options);
+    const selected = selectColumns(names, options);
+    const spelt = selectColumns(names, { columns: options.verbatim ?? [] });
+    const asSpelt = { missing: [], signal: options.signal };
+    for await (const block of blocks()) {
+      const build = (column: Selection, own: BatchOptions): Promise<Column> =>
+        buildColumn(source, block, fields[column.index], column, own);
+      yield {
+        rows: block.rows,
+        columns: await mapInOrder(selected, (column) => build(column, options)),
+        verbatim: await mapInOrder(spelt, (column) => build({ ...column, type: 'text' }, asSpelt)),
+      };
+    }
+  }
+
   return {
-    names: async (options) => (await table.surveyed(options)).names,
-    batches: (options) => table.batches(options),
+    names: async (options) => (await survey(options)).names,
+    batches: (options) => withoutEmpty(batches(options)),
     async read(options) {
-      const batches: Batch[] = [];
-      for await (const batch of table.batches(options)) batches.push(batch);
-      return concatFrames(batches, options);
+      const all: Batch[] = [];
+      for await (const batch of withoutEmpty(batches(options))) all.push(batch);
+      return concatFrames(all, options);
     },
   };
 }

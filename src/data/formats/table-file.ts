@@ -1,4 +1,4 @@
-import { FoldraceError } from '../../core/errors';
+import type { Warning } from '../../core/errors';
 import type { Dialect } from '../csv/dialect';
 import type { Batch, Frame } from '../frame';
 import type { BatchOptions, ReadOptions } from '../options';
@@ -37,27 +37,18 @@ export const whileOpen =
     }
   };
 
-/** `table` with some options fixed, and its errors reworded. */
-export function adapted(
-  table: TableFile,
-  fixed: ReadOptions,
-  reword: (message: string) => string,
-): TableFile {
-  const fail = (error: unknown): never => {
-    if (error instanceof FoldraceError) error.message = reword(error.message);
-    throw error;
-  };
-  const { storedTypes } = table;
-  return {
-    storedTypes: storedTypes && ((options) => storedTypes(options).catch(fail)),
-    names: (options) => table.names({ ...options, ...fixed }).catch(fail),
-    read: (options) => table.read({ ...options, ...fixed }).catch(fail),
-    async *batches(options) {
-      try {
-        yield* table.batches({ ...options, ...fixed });
-      } catch (error) {
-        fail(error);
-      }
-    },
-  };
+/** Leaves out the batches without rows, or all but the last if there are no rows. Warnings are kept. */
+export async function* withoutEmpty(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  const pending: Warning[] = [];
+  const warned = (batch: Batch): Batch =>
+    pending.length > 0 ? { ...batch, warnings: pending.splice(0) } : batch;
+  let empty: Batch | undefined;
+  let hasRows = false;
+  for await (const batch of batches) {
+    pending.push(...(batch.warnings ?? []));
+    hasRows ||= batch.rows > 0;
+    if (batch.rows > 0) yield warned(batch);
+    else empty = batch;
+  }
+  if (empty && !hasRows) yield warned(empty);
 }

@@ -10,11 +10,8 @@ export class Span {
   constructor(readonly milliseconds: number) {}
 }
 
-/** A formula whose value is not in the file. */
-export const UNSAVED = Symbol('unsaved');
-
 /** An empty cell or an error is undefined. */
-export type Cell = string | number | boolean | Date | Span | typeof UNSAVED | undefined;
+export type Cell = string | number | boolean | Date | Span | undefined;
 
 /** How a number is shown. A count is of the digits that zeros fill up. */
 export type Look = 'number' | 'date' | 'clock' | 'elapsed' | number;
@@ -83,17 +80,15 @@ function clockText(milliseconds: number): string {
   return (milliseconds < 0 ? '-' : '') + hours + rest;
 }
 
-/** What a column is wanted as: a type that is not a number, or numbers with this decimal mark. */
-export type Spelling = 'text' | 'date' | '.' | ',';
-
-export function spell(cell: Cell, spelling: Spelling): string {
-  if (typeof cell === 'string') return cell;
-  if (typeof cell === 'number' && spelling === ',') return String(cell).replace('.', ',');
-  if (cell === undefined || cell === UNSAVED) return '';
+export function spell(cell: Cell): string {
   if (cell instanceof Date) return cell.toJSON().replace('T00:00:00.000Z', '');
-  if (!(cell instanceof Span)) return String(cell);
-  if (spelling === 'text') return clockText(cell.milliseconds);
-  // Models of format 1 learnt times as dates that count from the workbook's day 0.
-  const date = spelling === 'date' && new Date(EPOCH_1900 + cell.milliseconds).toJSON();
-  return date || String(cell.milliseconds);
+  return cell instanceof Span ? clockText(cell.milliseconds) : String(cell ?? '');
+}
+
+/** The cell, for a reader of this type. One of another type is given as it is spelt. */
+export function cellAs(type: 'number' | 'boolean' | 'date', cell: Cell): unknown {
+  if (cell instanceof Span && type !== 'boolean')
+    // A time that is wanted as a date counts from the workbook's day 0.
+    return type === 'date' ? new Date(EPOCH_1900 + cell.milliseconds) : cell.milliseconds;
+  return (cell instanceof Date ? 'date' : typeof cell) === type ? cell : spell(cell);
 }

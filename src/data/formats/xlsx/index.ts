@@ -1,29 +1,23 @@
-// A sheet is read as the CSV it would export, so that headers, types and missing values follow one
-// set of rules. What only the workbook knows, such as which cells are text, is settled here first.
+// Reads a sheet as a table. Its header, titles and totals are told by the rules for CSV.
 import { openPromise } from 'yauzl';
 import { FoldraceError, type Warning } from '../../../core/errors';
 import { ioError } from '../../../core/files/io-error';
 import { counted, show, showList } from '../../../core/text/show';
-import type { ByteSource } from '../../bytes/source';
-import { parseNumber } from '../../cells';
+import { inTurns, mapInOrder } from '../../../core/turns';
+import { ValueReader } from '../../cells';
 import { type Selection, selectColumns } from '../../columns';
-import { readCsvBatches } from '../../csv/batches';
-import { readCsv } from '../../csv/read';
-import { openCsv } from '../../csv/scan';
-import type { CellFormat, Column, Frame } from '../../frame';
-import { type BatchOptions, type ColumnType, givenReading, type ReadOptions } from '../../options';
-import { Pacer } from '../../pace';
-import { adapted, type TableFile } from '../table-file';
-import { type Cell, type Spelling, spell, UNSAVED } from './cells';
+import { DecimalMarks, type SampleRow } from '../../csv/native';
+import { SAMPLE_ROWS, type Shape, shapeOf, wantedColumns } from '../../csv/shape';
+import { findTotals, type TotalsPass } from '../../csv/total';
+import type { Batch } from '../../frame';
+import type { BatchOptions, ReadOptions } from '../../options';
+import type { TableFile } from '../table-file';
+import { cellAs, spell } from './cells';
 import { type Choice, chooseSheet } from './choice';
+import { asNumbers, asText, readColumn, type SheetColumn } from './column';
 import { type Layout, layoutOf } from './layout';
 import { addressOf } from './sheet';
 import { openWorkbook } from './workbook';
-
-const QUOTING = { separator: ',', escape: '"' } as const;
-const CELLS_A_CHUNK = 16_384;
-/** Text that a number would not give back: 00501, 1E5, +4930123456, or more digits than it holds. */
-const CODE = /^(0\d+|\d+e\d+|\+\d{7,}|\d{16,})$/i;
 
 async function openSheet(path: string, name: string, options: ReadOptions): Promise<Choice> {
   try {
@@ -40,53 +34,42 @@ async function openSheet(path: string, name: string, options: ReadOptions): Prom
   }
 }
 
-/** The rows from `body` on are spelt as their columns are wanted. */
-function asCsv(
+function sampleRow({ rows, left, width }: Layout, row: number): SampleRow {
+  const cells = Array.from({ length: width }, (_, at) => spell(rows[row][left + at]));
+  const numbers = new ValueReader('number', { missing: [] });
+  const grouped = new ValueReader('number', { missing: [], decimal: '.' });
+  const isNumber = (cell: string, at: number): boolean =>
+    cell !== '' &&
+    (numbers.one(cellAs('number', rows[row][left + at])) ?? grouped.one(cell)) !== undefined;
+  const readings = cells.map((cell, at) => DecimalMarks[isNumber(cell, at) ? 'same' : 'none']);
+  return { line: row + 1, cells, readings: readings.join(''), quoted: '-'.repeat(width) };
+}
+
+/** The table's shape, and the rows of the sheet that are its body. */
+async function findTable(
   name: string,
-  { rows, left, width }: Layout,
-  body = 0,
-  spellings: Spelling[] = [],
-): ByteSource {
-  const line = (row: number): string => {
-    if (rows[row].length === 0) return '\n';
-    let text = '';
-    for (let at = 0; at < width; at++) {
-      const cell = spell(rows[row][left + at], (row >= body && spellings[at]) || '.');
-      text += /[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
-      text += at + 1 < width ? ',' : '\n';
+  layout: Layout,
+  options: BatchOptions,
+): Promise<{ shape: Shape; body: number[] }> {
+  const { rows, left, width, isJoined } = layout;
+  const filled: number[] = [];
+  let laterWidth = 0;
+  await inTurns(rows.length, options.signal, (begin, end) => {
+    for (let row = begin; row < end; row++) {
+      if (
+        rows[row].some((cell) => cell !== undefined && cell !== '') &&
+        filled.push(row) > SAMPLE_ROWS
+      )
+        laterWidth = Math.max(laterWidth, rows[row].length - left);
     }
-    return text;
-  };
-  return {
-    name,
-    async *chunks() {
-      const pacer = new Pacer();
-      for (let row = 0; row < rows.length; ) {
-        let text = '';
-        for (let cells = 0; cells < CELLS_A_CHUNK && row < rows.length; cells += width)
-          text += line(row++);
-        yield Buffer.from(text);
-        await pacer.breathe();
-      }
-    },
-  };
-}
-
-/** Whether a column's text looks like numbers, but would lose its spelling or its identity as such. */
-function holdsCodes(cells: Cell[]): boolean {
-  if (cells.some((cell) => typeof cell === 'number' && !Number.isInteger(cell))) return false;
-  const texts = new Set(cells.filter((cell) => typeof cell === 'string'));
-  const numerals = [...texts].filter((text) => parseNumber(text) !== undefined);
-  const dotted = numerals.filter((text) => /\.\d*[1-9]/.test(text));
-  // Versions 1.1 and 1.10 would become one.
-  return (
-    numerals.some((text) => CODE.test(text)) || new Set(dotted.map(Number)).size < dotted.length
-  );
-}
-
-/** Cells that hold numbers and dates say nothing of how later text will spell them. */
-function withoutSpelling({ reading, ...column }: Column): Column {
-  return reading?.missing ? { ...column, reading: { missing: reading.missing } } : column;
+  });
+  if (filled.length === 0) throw new FoldraceError('PARSE_ERROR', `${name} is empty.`);
+  const sample = filled.slice(0, SAMPLE_ROWS).map((row) => sampleRow(layout, row));
+  const shape = shapeOf(sample, { ...options, header: isJoined || options.header }, laterWidth);
+  const first = shape.bodyLine - 1;
+  // In a table of one column, an empty row is a missing value to predict from.
+  if (options.keepEmptyRows && width === 1) return { shape, body: [...rows.keys()].slice(first) };
+  return { shape, body: filled.slice(filled.findLastIndex((row) => row < first) + 1) };
 }
 
 function layoutWarnings(
@@ -128,88 +111,64 @@ export async function xlsxTable(
 ): Promise<TableFile> {
   const choice = await openSheet(path, name, opening);
 
-  async function survey(options: BatchOptions) {
+  async function read(options: BatchOptions): Promise<Batch> {
     const layout = layoutOf(choice.sheet, options);
-    const header = layout.isJoined || options.header;
-    const plain = { ...options, ...QUOTING, decimal: '.', header } as const;
-    return { layout, dialect: (await openCsv(asCsv(name, layout), plain)).dialect };
-  }
-
-  async function prepare(options: BatchOptions) {
-    const { layout, dialect } = await survey(options);
-    const body = dialect.bodyLine - 1;
-    const rows = layout.rows.slice(body);
-    const selected = selectColumns(dialect.names, options);
-    const kept = selectColumns(dialect.names, { columns: options.verbatim ?? [] });
-    const types: [string, ColumnType][] = [];
-    const spellings: Spelling[] = [];
-    const readings: [string, CellFormat][] = [];
-    const unspelt = new Set<string>();
-    const pacer = new Pacer(options.signal);
+    const { rows, left, totalRows } = layout;
+    let { shape, body } = await findTable(name, layout, options);
+    const first = shape.bodyLine - 1;
+    const cellsOf = (column: Selection): SheetColumn => ({
+      ...column,
+      traits: shape.traits[column.index],
+      rows: body.length,
+      at: (row) => rows[body[row]][left + column.index],
+      fail: (row, fault) =>
+        new FoldraceError('PARSE_ERROR', `${name}, row ${body[row] + 1}: ${fault}`),
+    });
+    const selected = wantedColumns(shape, options);
+    const kept = selectColumns(shape.names, { columns: options.verbatim ?? [] });
     for (const column of [...kept, ...selected]) {
-      const at = layout.left + column.index;
-      const cells = rows.map((row) => row[at]);
-      if (cells.includes(UNSAVED)) {
-        throw new FoldraceError(
-          'PARSE_ERROR',
-          `${name}, cell ${addressOf(body + cells.indexOf(UNSAVED), at)} of sheet ${show(choice.tab.name)}: ` +
-            `the formula in column ${show(column.name)} has no saved value. Open the workbook in a ` +
-            'spreadsheet program, recalculate and save it, or leave the column out with `ignore`.',
-        );
-      }
-      let { type } = column;
-      if (!type && selected.includes(column) && holdsCodes(cells)) {
-        type = 'text';
-        types.push([column.name, type]);
-      }
-      // Numbers are spelt with the mark by which the column's text is read.
-      const given = givenReading(column.name, options);
-      const decimal = given?.decimal ?? options.decimal ?? '.';
-      readings.push([column.name, { ...(given ?? { dateOrder: options.dateOrder }), decimal }]);
-      spellings[column.index] = type === 'text' || type === 'date' ? type : decimal;
-      if (!cells.some((cell) => typeof cell === 'string')) unspelt.add(column.name);
-      await pacer.breathe();
+      const at = left + column.index;
+      const row = choice.sheet.unsaved[at]?.find((row) => row >= first && !totalRows.includes(row));
+      if (row === undefined) continue;
+      throw new FoldraceError(
+        'PARSE_ERROR',
+        `${name}, cell ${addressOf(row, at)} of sheet ${show(choice.tab.name)}: ` +
+          `the formula in column ${show(column.name)} has no saved value. Open the workbook in a ` +
+          'spreadsheet program, recalculate and save it, or leave the column out with `ignore`.',
+      );
     }
-    const hasOwnMarks = !options.decimal && readings.some(([, { decimal }]) => decimal === ',');
-    const fixed: BatchOptions = {
-      ...QUOTING,
-      ...(hasOwnMarks
-        ? { readings: Object.fromEntries(readings) }
-        : { decimal: options.decimal ?? '.' }),
-      header: dialect.hasHeader,
-      types: { ...Object.fromEntries(types), ...options.types },
-    };
-    const text = asCsv(name, layout, body, spellings);
-    const csv: TableFile = {
-      names: async () => dialect.names,
-      read: (all) => readCsv(text, all),
-      batches: (all) => readCsvBatches(text, all),
-    };
-    const own = [...choice.warnings, ...layoutWarnings(name, choice, layout, body, selected)];
+    const warnings = [...choice.warnings, ...layoutWarnings(name, choice, layout, first, selected)];
+    // Rows to predict are all answered.
+    if (!options.keepEmptyRows && body.length > 0) {
+      const pass: TotalsPass = async function* (numeric, labelled) {
+        yield {
+          numbers: await mapInOrder(numeric, (column) => asNumbers(cellsOf(column), options)),
+          texts: await mapInOrder(labelled, (column) => asText(cellsOf(column), options)),
+        };
+      };
+      const last = sampleRow(layout, body[body.length - 1]);
+      const totals = await findTotals(shape, last, pass, options.signal);
+      const places = new Set(totals.rows);
+      if (places.size > 0) body = body.filter((_, at) => !places.has(at));
+      warnings.push(...totals.warnings);
+    }
     return {
-      table: adapted(csv, fixed, (message) =>
-        message.replace(`${name}, line `, () => `${name}, row `),
+      rows: body.length,
+      columns: await mapInOrder(selected, (column) => readColumn(cellsOf(column), options)),
+      verbatim: await mapInOrder(kept, (column) =>
+        asText(cellsOf({ ...column, type: 'text' }), options),
       ),
-      finish<Table extends Frame>(frame: Table, isFirst = true): Table {
-        const columns = frame.columns.map((column) =>
-          unspelt.has(column.name) ? withoutSpelling(column) : column,
-        );
-        const warnings = [...(isFirst ? own : []), ...(frame.warnings ?? [])];
-        return { ...frame, columns, ...(warnings.length > 0 && { warnings }) };
-      },
+      ...(warnings.length > 0 && { warnings }),
     };
   }
 
   return {
-    names: async (options) => (await survey(options)).dialect.names,
-    async read(options) {
-      const { table, finish } = await prepare(options);
-      return finish(await table.read(options));
-    },
+    names: async (options) =>
+      (await findTable(name, layoutOf(choice.sheet, options), options)).shape.names,
+    read,
+    // The whole sheet is in memory anyway.
     async *batches(options) {
-      const { table, finish } = await prepare(options);
-      let count = 0;
-      for await (const batch of table.batches(options)) yield finish(batch, count++ === 0);
+      yield await read(options);
     },
   };
 }

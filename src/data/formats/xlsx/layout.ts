@@ -74,7 +74,7 @@ function namesGroups({ rows, merges }: Sheet, at: number, columns: number[]): bo
   const groups = merges.filter(
     ({ top, left, right }) => top === at && right > left && isFilled(upper[left]),
   );
-  const repeats = new Set(names.map((cell) => spell(cell, 'text'))).size < names.length;
+  const repeats = new Set(names.map(spell)).size < names.length;
   // Years or dates may be names too, where each group has the same ones.
   const parts = groups.map(({ left, right }) => lower.slice(left, right + 1));
   const areAlike =
@@ -114,7 +114,7 @@ function joinNames(header: Cell[][], columns: number[], hasMerges: boolean): Cel
     const goesOn = !hasMerges && isFilled(header[header.length - 1][column]);
     const parts = header.map((row, level) => {
       groups[level] = row[column] ?? (goesOn ? groups[level] : undefined);
-      return spell(groups[level], 'text');
+      return spell(groups[level]);
     });
     names[column] = parts.filter((part, level) => part && part !== parts[level - 1]).join(' ');
   }

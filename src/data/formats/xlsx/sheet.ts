@@ -1,9 +1,10 @@
 // Reads the cells of one sheet.
 import { FoldraceError } from '../../../core/errors';
-import { type Cell, isoCell, type Look, numberCell, UNSAVED } from './cells';
+import { type Cell, isoCell, type Look, numberCell } from './cells';
 import { type Attributes, isTrue, plainText, type Visitor } from './xml';
 
 const MAX_CELLS = 50e6;
+const NO_CELLS: Cell[] = [];
 const AGGREGATE = /^\+?(?:SUM\(|AVERAGE\(|SUBTOTAL\(\d+, ?)([^()]*)\)$/i;
 
 /** What the sheets of a workbook share. */
@@ -34,6 +35,8 @@ export interface Sheet {
   hiddenColumns: [first: number, last: number][];
   /** For each row with a formula that sums its own column, the first row that it sums. */
   sums: Map<number, number>;
+  /** For each column, the rows of the formulas whose value is not in the file. */
+  unsaved: (number[] | undefined)[];
 }
 
 export function tooLarge(name: string, fault: string): FoldraceError {
@@ -91,8 +94,15 @@ export async function readSheet(
   walk: (visitor: Visitor) => Promise<void>,
   shared: Shared,
 ): Promise<Sheet> {
-  const sheet: Sheet = { rows: [], merges: [], hiddenRows: [], hiddenColumns: [], sums: new Map() };
-  const { rows } = sheet;
+  const sheet: Sheet = {
+    rows: [],
+    merges: [],
+    hiddenRows: [],
+    hiddenColumns: [],
+    sums: new Map(),
+    unsaved: [],
+  };
+  const { rows, unsaved } = sheet;
   /** XlsxWriter saves 0 for a formula that it was given no value for. The rows, by column. */
   const zeros: number[][] = [];
   const calculated = new Set<number>();
@@ -107,23 +117,29 @@ export async function readSheet(
       throw tooLarge(shared.name, `has a sheet that spans over ${MAX_CELLS / 1e6} million cells`);
     }
     if (!(row >= 0 && column >= 0)) throw new Error('a cell has no valid address');
-    rows[row] ??= [];
+    while (rows.length <= row) rows.push(NO_CELLS);
+    if (rows[row] === NO_CELLS) rows[row] = [];
     rows[row][column] = cell;
   }
 
+  const note = (lists: Sheet['unsaved']): void => {
+    lists[column] ??= [];
+    lists[column]?.push(row);
+  };
+
   function closeCell(): void {
-    let cell = cellOf(attributes, value ?? '', shared);
-    if (formula !== undefined) {
-      const isEmptyText = value === '' && attributes.t === 'str';
-      if (cell === undefined && !value && !isEmptyText) cell = UNSAVED;
-      if (shared.isUncalculated && value === '0') {
-        zeros[column] ??= [];
-        zeros[column].push(row);
-      } else calculated.add(column);
-      const first = firstSummedRow(formula, row, column);
-      if (first !== undefined) sheet.sums.set(row, first);
-    }
+    const cell = cellOf(attributes, value ?? '', shared);
     if (cell !== undefined) put(cell);
+    if (formula === undefined) return;
+    if (value === undefined || (value === '' && attributes.t !== 'str')) {
+      // It stands in as an empty text, so that the table keeps its shape.
+      put('');
+      note(unsaved);
+    }
+    if (shared.isUncalculated && value === '0') note(zeros);
+    else calculated.add(column);
+    const first = firstSummedRow(formula, row, column);
+    if (first !== undefined) sheet.sums.set(row, first);
   }
 
   function open(tag: string, own: Attributes): void {
@@ -151,8 +167,7 @@ export async function readSheet(
 
   await walk({ open, close });
   zeros.forEach((places, at) => {
-    if (!calculated.has(at)) for (const place of places) rows[place][at] = UNSAVED;
+    if (!calculated.has(at)) unsaved[at] = places;
   });
-  const none: Cell[] = [];
-  return { ...sheet, rows: Array.from(rows, (cells) => cells ?? none) };
+  return sheet;
 }
