@@ -3,7 +3,13 @@ export { describe } from './api/describe';
 export { type FitOptions, fit } from './api/fit';
 export { loadModel, type Model, type Probabilities } from './api/model';
 export { readTable } from './api/read-table';
-export { makeSplits, type SplitOptions, type ThreeWayOptions, threeWaySplit } from './api/splits';
+export {
+  makeSplits,
+  type Parts,
+  type SplitOptions,
+  type ThreeWayOptions,
+  threeWaySplit,
+} from './api/splits';
 export { train } from './api/train';
 export type { GroupedTraining, Training } from './api/training';
 export { type ErrorCode, FoldraceError, type Warning } from './core/errors';
@@ -13,7 +19,7 @@ export type { Data } from './data/load';
 export type { ReadOptions } from './data/options';
 export type { Task } from './data/task';
 export { type WriteOptions, writeTable } from './data/write/write-table';
-export type { DescribeOptions } from './executors/describe-options';
+export type { DescribeOptions } from './executors/executor';
 export * from './metrics';
 export type { RowPrediction } from './model/conform';
 export type { EvaluateOptions, Evaluation } from './model/evaluation/evaluate';
@@ -30,6 +36,5 @@ export type { GroupedComparison } from './report/by-group';
 export type { Comparison } from './report/present';
 export type { Result, Summary } from './search/comparison';
 export type { CompareOptions, Progress } from './search/options';
-export type { Parts } from './search/parts';
 export type { TrainOptions } from './search/train-options';
 export type { Split, SplitSpec } from './splits/spec';

@@ -24,14 +24,14 @@ test.each(
     target model split metric task positive features ignore weight seed by select trials
     effort no-ensemble max-row-microseconds
     no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
-    race report time-limit checkpoint threads spark spark-conf spark-node spark-load json
+    race report time-limit checkpoint threads spark spark-conf spark-node spark-load no-spark-load json
     output predictions format encoding sheet separator header no-header skip-lines
     escape decimal date-order types missing`,
     train: `
     target model split metric task positive features ignore weight seed by select trials
     effort no-ensemble max-row-microseconds
     no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
-    race report time-limit checkpoint threads spark spark-conf spark-node spark-load out
+    race report time-limit checkpoint threads spark spark-conf spark-node spark-load no-spark-load out
     threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
     encoding sheet separator header no-header skip-lines escape decimal date-order types missing`,
     predict: `

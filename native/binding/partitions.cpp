@@ -42,27 +42,24 @@ const Export keyRowsOf("keyRows", [](Info info) {
                   });
 });
 
-const Export rankValues("rankValues", [](Info info) -> Napi::Value {
+const Export findRanges("findRanges", [](Info info) -> Napi::Value {
   const std::span<double> values = view<double>(info[0]);
   const std::span<double> starts = view<double>(info[1]);
-  std::vector<uint32_t> ranks(values.size());
-  std::ranges::transform(values, ranks.begin(), [&](double value) {
+  std::vector<uint32_t> ranges(values.size());
+  std::ranges::transform(values, ranges.begin(), [&](double value) {
     return static_cast<uint32_t>(std::ranges::upper_bound(starts, value) - starts.begin());
   });
-  return toTypedArray(info.Env(), ranks);
+  return toTypedArray(info.Env(), ranges);
 });
 
 const Export chooseRows("chooseRows", [](Info info) -> Napi::Value {
   const std::span<double> keys = view<double>(info[0]);
-  const double share = toNumber(info[1]);
-  const bool all = info[2].IsUndefined();
-  const auto ranks = all ? std::span<uint32_t>() : view<uint32_t>(info[2]);
-  const auto wanted = all ? std::span<uint8_t>() : view<uint8_t>(info[3]);
+  const std::span<uint32_t> buckets = view<uint32_t>(info[1]);
+  const std::span<double> shares = view<double>(info[2]);
   std::vector<uint32_t> rows;
-  for (uint32_t row = 0; row < keys.size(); ++row) {
-    const bool isWanted =
-        all || (row < ranks.size() && ranks[row] < wanted.size() && wanted[ranks[row]] == kTrains);
-    if (isWanted && isSampled(keys[row], share)) rows.push_back(row);
+  for (uint32_t row = 0; row < std::min(keys.size(), buckets.size()); ++row) {
+    if (buckets[row] < shares.size() && isSampled(keys[row], shares[buckets[row]]))
+      rows.push_back(row);
   }
   return toTypedArray(info.Env(), rows);
 });
@@ -82,7 +79,7 @@ const Export storeRows("storeRows", [](Info info) {
   block.keys = copy<double>(info[3]);
   block.ranks = copy<uint32_t>(info[4]);
   if (block.keys.size() != block.rows || block.ranks.size() != block.rows)
-    throw Error("INTERNAL", "Expected a key and a rank for each row.");
+    throw Error("INTERNAL", "Expected a key and a bucket for each row.");
   fromHandle<RowStore>(info[0], kStoreTag)->append(toSize(info[1]), block);
   return info.Env().Undefined();
 });
@@ -115,7 +112,8 @@ const Export fit("fitAcross", [](Info info) {
 const Export crossValidate("crossValidateAcross", [](Info info) {
   const auto request = info[0].As<Napi::Object>();
   const Scoring scoring{toVector(request.Get("metrics"), toString), toSize(request.Get("positive")),
-                        request.Get("keepPredictions").ToBoolean()};
+                        toNumber(request.Get("predictionShare")),
+                        request.Get("keepOwn").ToBoolean()};
   const auto families = toVector(
       request.Get("families"), [](const Napi::Value& each) { return toVector(each, toCandidate); });
   return startPeerJob(
@@ -125,17 +123,19 @@ const Export crossValidate("crossValidateAcross", [](Info info) {
         PartitionedSplit split(context, peers, wanted);
         for (const std::vector<Candidate>& family : families) {
           emit([outcomes = crossValidateAcross(split, family, scoring)](Napi::Env env) {
-            return toArray(env, outcomes,
-                           [&](const Outcome& each) { return fromOutcome(env, each); });
+            return toArray(env, outcomes, [&](const PooledOutcome& each) {
+              Napi::Object outcome = fromOutcome(env, each);
+              if (!each.own.empty()) outcome.Set("own", toTypedArray(env, each.own));
+              return outcome;
+            });
           });
         }
-        return
-            [tested = scoring.keepPredictions ? split.tested() : TargetColumns()](Napi::Env env) {
-              Napi::Object result = Napi::Object::New(env);
-              result.Set("target", toTypedArray(env, tested.labels));
-              if (!tested.weights.empty()) result.Set("weights", toTypedArray(env, tested.weights));
-              return result;
-            };
+        return [tested = scoring.keepOwn ? split.tested() : TargetColumns()](Napi::Env env) {
+          Napi::Object result = Napi::Object::New(env);
+          result.Set("target", toTypedArray(env, tested.labels));
+          if (!tested.weights.empty()) result.Set("weights", toTypedArray(env, tested.weights));
+          return result;
+        };
       });
 });
 

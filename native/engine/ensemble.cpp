@@ -69,6 +69,18 @@ Ensemble::Ensemble(FoldInputs& inputs, const Candidate& candidate)
   }
 }
 
+Ensemble::Ensemble(size_t classes, std::shared_ptr<const Derivation> derivation,
+                   const Candidate& candidate,
+                   const std::function<std::unique_ptr<Model>(const Candidate&)>& fitMember)
+    : classes_(classes), temperature_(candidate.temperature), derivation_(std::move(derivation)) {
+  double total = 0;
+  for (const Candidate& member : candidate.members) total += member.weight;
+  for (const Candidate& member : candidate.members) {
+    members_.push_back({member.learner, member.weight / total, fitMember(member)});
+    if (warning.empty()) warning = members_.back().model->warning;
+  }
+}
+
 Ensemble::Ensemble(Context& context, Reader& reader, const TableShape& shape,
                    std::shared_ptr<const Derivation> derivation)
     : classes_(shape.classes), temperature_(reader.number()), derivation_(std::move(derivation)) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -21,6 +22,9 @@ class Ensemble final : public Model {
   static constexpr const char* kName = "ensemble";
 
   Ensemble(FoldInputs& inputs, const Candidate& candidate);
+  // Fits the members one after another, as peers must.
+  Ensemble(size_t classes, std::shared_ptr<const Derivation> derivation, const Candidate& candidate,
+           const std::function<std::unique_ptr<Model>(const Candidate&)>& fitMember);
   // `shape` is of the table's own features.
   Ensemble(Context& context, Reader& reader, const TableShape& shape,
            std::shared_ptr<const Derivation> derivation);

@@ -69,15 +69,16 @@ void Fitted::keepBackground(const Table& table) {
   if (model_->needsBackground()) background_ = summarize(table);
 }
 
-Fitted::Fitted(const Dataset& sample, const Fold& fold, const Learner& learner,
+Fitted::Fitted(const Dataset& sample, const Fold& fold, const Learner* learner,
                std::shared_ptr<const Derivation> derivation, std::unique_ptr<Model> model)
     : classes_(sample.classes),
       classIds_(fold.classIds),
-      name_(learner.declaration.name),
-      audience_(audienceOf(learner.declaration.input)),
+      name_(learner != nullptr ? learner->declaration.name : Ensemble::kName),
+      audience_(learner != nullptr ? audienceOf(learner->declaration.input) : Audience::kAll),
       model_(std::move(model)) {
   for (const Feature& feature : sample.features) categorical_.push_back(feature.categorical);
-  if (learner.declaration.input != Input::kNone) derivation_ = std::move(derivation);
+  if (learner == nullptr || learner->declaration.input != Input::kNone)
+    derivation_ = std::move(derivation);
   keepBackground(sample);
 }
 

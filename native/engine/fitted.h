@@ -26,8 +26,9 @@ class Fitted {
  public:
   Fitted(Context& context, const Dataset& data, const Candidate& candidate, uint64_t seed,
          size_t split = 0);
-  // A model that was fitted over partitions, on `fold`. `sample` holds some of its rows.
-  Fitted(const Dataset& sample, const Fold& fold, const Learner& learner,
+  // A model that was fitted over partitions, on `fold`. `sample` holds some of its rows. An
+  // ensemble has no learner.
+  Fitted(const Dataset& sample, const Fold& fold, const Learner* learner,
          std::shared_ptr<const Derivation> derivation, std::unique_ptr<Model> model);
   // Reads what `save` wrote. Other bytes throw INVALID_MODEL, here or in `predict`.
   Fitted(Context& context, Reader& reader, const TableShape& shape);

@@ -1,12 +1,12 @@
 import { executorRule } from '../core/executor-options';
+import { checkDestination } from '../core/files/destination';
 import { checkOptions, filePath, RUN_RULES, type Rules } from '../core/options';
 import type { Description } from '../data/describe/description';
 import type { Data } from '../data/load';
 import { chooseExecutor } from '../executors/choose';
-import type { DescribeOptions } from '../executors/describe-options';
+import type { DescribeOptions } from '../executors/executor';
 import { PROBLEM_RULES } from '../model/problem/options';
 import { presentDescription } from '../report/present';
-import { checkReportPath } from './report/option';
 
 const { target, task, ignore, read, features } = PROBLEM_RULES;
 const DESCRIBE_RULES: Rules<DescribeOptions> = {
@@ -29,11 +29,15 @@ const DESCRIBE_RULES: Rules<DescribeOptions> = {
  */
 export async function describe(data: Data, options: DescribeOptions = {}): Promise<Description> {
   checkOptions(options, DESCRIBE_RULES);
-  await checkReportPath(data, options);
-
   const { target, columns, report } = options;
+  if (report !== undefined)
+    await checkDestination('report', report, typeof data === 'string' ? { input: data } : {});
+
   const wanted = columns && target !== undefined ? [...columns, target] : columns;
-  const description = await chooseExecutor(options).describe(data, { ...options, columns: wanted });
+  const description = await (await chooseExecutor(options)).describe(data, {
+    ...options,
+    columns: wanted,
+  });
 
   if (report !== undefined) {
     const { reportDescription } = await import('./report/content.js');

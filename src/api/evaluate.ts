@@ -16,7 +16,7 @@ export async function evaluate(
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
   checkOptions(options, EVALUATE_RULES);
-  const evaluation = await chooseExecutor(options).evaluate(predictor, data, options);
+  const evaluation = await (await chooseExecutor(options)).evaluate(predictor, data, options);
   for (const warning of evaluation.warnings) options.onWarning?.(warning);
   return presentEvaluation(evaluation);
 }

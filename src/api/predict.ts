@@ -52,5 +52,5 @@ export async function predictFile(
       throw invalidOption(`Expected a path to ${verb}, found ${show(path)}.`);
   }
   await checkInputOutsideOutput(input, out, 'The output');
-  await chooseExecutor(options).predictFile(predictor, input, out, options);
+  await (await chooseExecutor(options)).predictFile(predictor, input, out, options);
 }

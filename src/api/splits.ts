@@ -5,7 +5,7 @@ import { loadWithRoles } from '../data/identity';
 import type { Data } from '../data/load';
 import { PROBLEM_RULES, type ProblemOptions } from '../model/problem/options';
 import { groupColumns, labelRows, type Ordering } from '../model/problem/problem';
-import { divideParts, PART_RULES, type PartOptions, type Parts, planParts } from '../search/parts';
+import { HOLDOUT_RULES, type HoldoutOptions, planHoldout, setAside } from '../search/holdout';
 import { splitLabelled, toSourceRows } from '../search/split-rows';
 import { planSplits } from '../splits/plan';
 import { type Split, type SplitSpec, splitColumn } from '../splits/spec';
@@ -63,7 +63,14 @@ export async function makeSplits(data: Data, options: SplitOptions = {}): Promis
   }));
 }
 
-export type ThreeWayOptions = Omit<SplitOptions, 'splits'> & PartOptions;
+export type ThreeWayOptions = Omit<SplitOptions, 'splits'> & HoldoutOptions;
+
+/** Row indices, ascending. */
+export interface Parts {
+  train: Uint32Array;
+  validation: Uint32Array;
+  holdout: Uint32Array;
+}
 
 const { splits: _, ...SHARED_RULES } = SPLIT_RULES;
 
@@ -74,15 +81,15 @@ const { splits: _, ...SHARED_RULES } = SPLIT_RULES;
  * // → 438
  */
 export async function threeWaySplit(data: Data, options: ThreeWayOptions = {}): Promise<Parts> {
-  checkOptions(options, { ...SHARED_RULES, ...PART_RULES });
+  checkOptions(options, { ...SHARED_RULES, ...HOLDOUT_RULES });
   const { target, validation = true } = options;
-  const plan = planParts({ ...options, validation });
+  const plan = planHoldout({ ...options, validation });
   const frame = await loadDivided(data, options, plan.matchingSplits?.column);
   const labelled =
     target === undefined
       ? { frame, sourceRows: undefined }
       : await labelRows(frame, { ...options, target });
-  const parts = await divideParts(labelled, plan, options);
+  const parts = await setAside(labelled, plan, options);
   return {
     train: toSourceRows(parts.train, labelled),
     validation: toSourceRows(parts.validation, labelled),

@@ -38,7 +38,6 @@ function scoresOf({ comparison: { metric, results, selected }, holdout }: Findin
   };
 }
 
-/** The predictor has a part for each group that did not fail, in the same order. */
 function modelOf({ groups, predictor }: Trained, warnings: Warning[]): Model {
   const found = valuesOf(groups);
   const parts = predictor.parts.map((part, at) => ({

@@ -8,7 +8,7 @@ import { textTable } from '../report/text-table';
 
 export interface Flag {
   help: string;
-  /** What help calls the value. A flag without one is a switch. */
+  /** What help calls the value. A flag without one is a switch, which sets false if it begins with `no-`. */
   value?: string;
   /** The option that it sets, as `name` or `name.part`; by default its own name in camel case. */
   option?: string;
@@ -31,7 +31,9 @@ export interface Command {
 
 /** The option that a flag sets, and any part of it. */
 export function optionOf(name: string, { option }: Flag): string[] {
-  return (option ?? name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())).split('.');
+  return (
+    option ?? name.replace(/^no-/, '').replace(/-(.)/g, (_, letter) => letter.toUpperCase())
+  ).split('.');
 }
 
 export function asNumber([text]: string[], flag: string): number {
@@ -92,7 +94,7 @@ export function parseCommand(
   const options: Options = {};
   for (const [name, values] of given) {
     const { parse, value } = command.flags[name];
-    const parsed = parse ? parse(values, name) : value ? values[0] : true;
+    const parsed = parse ? parse(values, name) : value ? values[0] : !name.startsWith('no-');
     const [outer, inner] = optionOf(name, command.flags[name]);
     options[outer] = inner ? { ...(options[outer] as Options), [inner]: parsed } : parsed;
   }

@@ -54,7 +54,7 @@ export const READ_FLAGS: Record<string, Flag> = {
     option: 'read.escape',
   },
   header: { help: 'The first row holds the column names', option: 'read.header' },
-  'no-header': { help: 'The first row is data', option: 'read.header', parse: () => false },
+  'no-header': { help: 'The first row is data', option: 'read.header' },
   'skip-lines': {
     value: 'N',
     help: 'The lines above the table',
@@ -118,7 +118,7 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
     parse: (values) => values.map((text) => parseSpec(text, 'model')),
   },
   effort: { value: 'LEVEL', help: 'quick, good or best: which models run where none is named' },
-  'no-ensemble': { help: 'Choose a single model', option: 'ensemble', parse: () => false },
+  'no-ensemble': { help: 'Choose a single model' },
   'max-row-microseconds': {
     value: 'N',
     help: 'Keep to models that predict a row in this time',
@@ -133,8 +133,6 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   'keep-copies-together': { help: 'Keep rows with the same features on one side of a split' },
   'no-keep-copies-together': {
     help: 'Split copies of a row like any other rows',
-    option: 'keepCopiesTogether',
-    parse: () => false,
   },
   'keep-outliers': { help: 'Keep the few targets that lie far beyond all others' },
   metric: { value: 'NAME', help: 'What ranks the models (auc, or r2)' },
@@ -149,8 +147,6 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   ignore: { value: 'COLUMN,…', help: 'Leave these columns out', repeats: true, parse: asList },
   'no-derive': {
     help: 'Derive nothing from dates, text and large categories',
-    option: 'derive',
-    parse: () => false,
   },
   treat: {
     value: 'COLUMN=HOW,…',
@@ -175,4 +171,8 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   threads: THREADS_FLAG,
   ...SPARK_FLAGS,
   'spark-load': { help: 'Load a folder here, and spread the search', option: 'executor.load' },
+  'no-spark-load': {
+    help: 'Learn from the parts where they lie, however small',
+    option: 'executor.load',
+  },
 };

@@ -10,7 +10,7 @@ export interface SparkExecutor {
   conf?: Readonly<Record<string, string | number | boolean>>;
   /** Node on the executors. By default the path that it has here, or else `node`. */
   node?: string;
-  /** Load a folder here and spread the search, rather than learn from its parts where they lie. */
+  /** Whether a search loads a folder here and spreads its fits, or learns from the parts where they lie. By default a small table is loaded. */
   load?: boolean;
 }
 

@@ -1,9 +1,8 @@
 import type { ExecutorOptions } from '../core/executor-options';
 import type { Executor } from './executor';
-import { localExecutor } from './local/executor';
-import { sparkExecutor } from './spark/executor';
+import { localExecutor } from './local';
 
 /** The one place where a call's work goes either to this process or to Spark. */
-export function chooseExecutor({ executor }: ExecutorOptions): Executor {
-  return executor ? sparkExecutor(executor) : localExecutor;
+export async function chooseExecutor({ executor }: ExecutorOptions): Promise<Executor> {
+  return executor ? (await import('./spark/executor.js')).sparkExecutor(executor) : localExecutor;
 }

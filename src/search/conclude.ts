@@ -1,27 +1,16 @@
 import { FoldraceError } from '../core/errors';
-import type { Footprint } from '../core/native/engine';
-import { publicClasses, type Schema } from '../model/problem/problem';
-import { type Candidate, candidateText } from '../model/specs/candidates';
+import { publicClasses } from '../model/problem/problem';
+import { columnTreatments } from '../model/problem/treatments';
+import { candidateText } from '../model/specs/candidates';
 import { familyKey } from '../model/specs/families';
-import type { ComparisonData, OutOfFold, Result } from './comparison';
-import { markTies, select, trustIn } from './deciding';
+import type { ComparisonData, Result } from './comparison';
+import { markTies, select } from './deciding';
 import { isSoleMember } from './ensemble';
 import { type CompareOptions, usesPortfolio } from './options';
-import { rank, resultWarnings } from './results';
+import { outOfFold, rank, resultWarnings } from './results';
 import type { Scoreboard } from './scoreboard';
+import type { Search } from './search';
 import { mean } from './statistics';
-
-interface SearchFacts
-  extends Pick<
-    ComparisonData,
-    'rows' | 'splits' | 'copiedRows' | 'seconds' | 'warnings' | 'leftOut' | 'treatments'
-  > {
-  /** The rows on each side of each split. */
-  sizes: { train: number; test: number }[];
-  isSimple?: (candidate: Candidate) => boolean;
-  footprintOf?: (candidate: Candidate) => Footprint;
-  predictionsOf?: (candidate: number) => OutOfFold;
-}
 
 const hasScore = ({ metrics }: Result): boolean =>
   Object.values(metrics).some(({ count }) => count > 0);
@@ -49,58 +38,47 @@ function condense(ranked: Result[], { effort }: CompareOptions): Result[] {
   return [...byFamily.values()];
 }
 
-/** Ranks a scoreboard as it stands. */
-export function toFinalComparison(
-  board: Scoreboard,
-  schema: Schema,
-  options: CompareOptions,
-  facts: SearchFacts,
-): ComparisonData {
-  const { rows, splits, seconds, warnings, leftOut, sizes, predictionsOf } = facts;
+/** Ranks a search as it stands. */
+export function comparisonSoFar(search: Search): ComparisonData {
+  const { board, options, table, folds } = search;
+  const { schema, unused } = table.sample;
   const { metric } = board;
-  const ranked = rank(
-    board.candidates.map((_, index) => ({
-      ...board.result(index),
-      ...(predictionsOf && { predictions: predictionsOf(index) }),
-    })),
-    board,
-  );
-  const results = usesPortfolio(options) ? condense(ranked, options) : ranked;
-  if (facts.footprintOf && (usesPortfolio(options) || options.maxRowMicroseconds !== undefined)) {
+  const all = board.outcomes.map((outcomes, index) => ({
+    ...board.result(index),
+    ...(options.predictions && { predictions: outOfFold(outcomes, folds.splits, table.sample) }),
+  }));
+  const results = usesPortfolio(options) ? condense(rank(all, board), options) : rank(all, board);
+  if (usesPortfolio(options) || options.maxRowMicroseconds !== undefined) {
     for (const result of results) {
-      const { rowMicroseconds, bytes } = facts.footprintOf(result);
+      const { rowMicroseconds, bytes } = search.estimator.footprint(result);
       Object.assign(result, { rowMicroseconds, bytes: Math.round(bytes) });
     }
   }
-  markTies(results, metric, mean(sizes.map(({ train, test }) => test / train)));
-  const trust = trustIn(
-    splits,
-    sizes.map(({ train }) => train),
-  );
+  markTies(results, metric, mean(folds.sizes.map(({ train, test }) => test / train)));
+  const isSimple = search.isSimple.bind(search);
+  const judging = { metric, trust: search.trust, lateness: lateness(board), isSimple };
   return {
     task: schema.task,
     target: schema.target,
     ...publicClasses(schema),
     metric,
-    rows,
+    rows: table.rows,
     features: schema.features.map(({ name }) => name),
-    treatments: facts.treatments,
-    splits,
-    ...(facts.copiedRows && { copiedRows: facts.copiedRows }),
+    treatments: columnTreatments(schema.features, folds.derived, unused),
+    splits: folds.spec,
+    ...(folds.copiedRows && { copiedRows: folds.copiedRows }),
     seed: options.seed ?? 0,
-    seconds,
-    warnings: [...warnings, ...resultWarnings(board, results)],
-    leftOut,
-    ...select(
-      results,
-      { metric, trust, lateness: lateness(board), isSimple: facts.isSimple },
-      options,
-    ),
+    seconds: search.seconds,
+    warnings: [...search.warnings, ...resultWarnings(board, results)],
+    leftOut: search.leftOut,
+    ...select(results, judging, options),
     results,
   };
 }
 
-export function requireSuccess(comparison: ComparisonData): ComparisonData {
+/** The comparison, unless every candidate failed. */
+export function finalComparison(search: Search): ComparisonData {
+  const comparison = comparisonSoFar(search);
   const [best] = comparison.results;
   if (best.status !== 'failed') return comparison;
   throw new FoldraceError(

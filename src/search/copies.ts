@@ -58,8 +58,8 @@ export async function copiesToKeepTogether(
   );
 }
 
-/** For folds that the caller named, which are dealt exactly as scikit-learn deals them. */
-export function copyWarnings(first: Uint32Array, splits: Split[]): Warning[] {
+/** For splits that deal copies like any other rows. `remedy` says how to keep them together. */
+export function copyWarnings(first: Uint32Array, splits: Split[], remedy: string): Warning[] {
   let [copied, tested] = [0, 0];
   for (const { train, test } of splits.slice(0, MOST_SPLITS)) {
     const trained = new Uint8Array(first.length);
@@ -68,6 +68,6 @@ export function copyWarnings(first: Uint32Array, splits: Split[]): Warning[] {
     tested += test.length;
   }
   if (!(copied >= LEAST_SHARE * tested)) return [];
-  const message = `With these \`splits\`, ${Math.round((100 * copied) / tested)}% of the test rows have a copy among the training rows, which may flatter the scores. Unless new rows will repeat old ones too, set \`keepCopiesTogether\` (--keep-copies-together).`;
+  const message = `With these \`splits\`, ${Math.round((100 * copied) / tested)}% of the test rows have a copy among the training rows, which may flatter the scores. Unless new rows will repeat old ones too, ${remedy}.`;
   return [{ code: 'DUPLICATE_ROWS', message }];
 }

@@ -6,7 +6,7 @@ import type { CompareOptions } from './options';
 import { type Scoreboard, summarize } from './scoreboard';
 import type { Allowance } from './time-limit';
 
-export interface Finished {
+export interface Entrant {
   /** Its place on the scoreboard. */
   place: number;
   /** One for each split, with its predictions. */
@@ -17,7 +17,7 @@ export interface Finished {
  * How much each split's rows count in choosing the members. Where splits differ in `trust`, each is
  * also scaled by its lowest loss, so that one hard period does not decide for all.
  */
-function splitWeights(board: Scoreboard, finished: Finished[], trust?: number[]): number[] {
+function splitWeights(board: Scoreboard, finished: Entrant[], trust?: number[]): number[] {
   const loss = board.metrics.includes('logLoss')
     ? 'logLoss'
     : board.metric === 'mae'
@@ -34,14 +34,14 @@ function splitWeights(board: Scoreboard, finished: Finished[], trust?: number[])
   });
 }
 
-/** Adds the ensemble to the board, and returns its place there, if any candidate is within the limits. */
+/** Adds the ensemble to the board, if any candidate is within the limits. Gives its place, and its main member. */
 export async function enterEnsemble(
   board: Scoreboard,
-  finished: Finished[],
+  finished: Entrant[],
   request: SearchRequest,
   { estimator, allowance, trust }: { estimator: Estimator; allowance: Allowance; trust?: number[] },
   { maxRowMicroseconds = Infinity, signal, threads }: CompareOptions,
-): Promise<number | undefined> {
+): Promise<{ place: number; main: Entrant } | undefined> {
   const seconds = board.fitSeconds();
   const entrants = finished.map(({ place, outcomes }) => ({
     family: board.familyOf(place),
@@ -82,7 +82,7 @@ export async function enterEnsemble(
       seconds: members.reduce((sum, { place }) => sum + seconds[place], 0),
     });
   }
-  return candidate;
+  return { place: candidate, main: members[0] };
 }
 
 /** Whether an ensemble is nothing but its one member. */

@@ -1,128 +1,89 @@
 // After a group's search: fits the chosen candidate, scores the holdout, and fits it again on all rows.
-import { countCodes, gather } from '../core/native/columns';
-import { distinctNames, takeRows } from '../data/columns';
-import type { Frame } from '../data/frame';
-import type { GroupLabel } from '../data/groups';
-import { type EvaluationData, evaluateFrame } from '../model/evaluation/evaluate';
-import { fitCandidate } from '../model/fit';
 import type { Predictor } from '../model/predictor';
-import type { Problem } from '../model/problem/problem';
-import { subsetProblem } from '../model/problem/subset';
-import { chosenResult } from './conclude';
+import { chosenResult, finalComparison } from './conclude';
 import {
   type ChosenThreshold,
-  carriedOver,
   carriedToOwnRows,
+  carriedToUnseenRows,
   chooseThreshold,
   driftWarnings,
-  positiveScores,
-  TOLERATED,
 } from './final-threshold';
+import { type HoldoutPlan, type Subsets, unionOf } from './holdout';
 import { scoreOnLatest, timeOfRows } from './latest-rows';
-import { type PartPlan, type Parts, unionOf } from './parts';
 import type { Search } from './search';
-import type { TrainOptions } from './train-options';
-import type { Findings, PartSize } from './training';
-
-/** The model that is handed back for a group, and rows to explain it on. */
-export interface Final {
-  predictor: Predictor;
-  /** The holdout, or without one the training rows. */
-  rows: Frame;
-}
+import { isSampled, type Table } from './table';
+import type { Findings } from './training';
 
 const withThreshold = (fitted: Predictor, { threshold }: ChosenThreshold): Predictor => ({
   ...fitted,
   parts: [{ ...fitted.parts[0], threshold }],
 });
 
-export class FinalModelFitter {
-  /** `whole` has every row, and its features and categories come from all of them. */
-  constructor(
-    private readonly whole: Problem,
-    private readonly plan: PartPlan,
-    private readonly options: TrainOptions,
-  ) {}
+/**
+ * `whole` has every row, and its features and categories come from all of them. The check on the
+ * latest rows is left out where it would not end by `deadline`.
+ */
+export async function fitFinalModel(
+  whole: Table,
+  subsets: Subsets,
+  search: Search,
+  deadline: number,
+) {
+  const { options } = search;
+  const { refit, matchingSplits } = search.call.holdout as HoldoutPlan;
+  const comparison = finalComparison(search);
+  const chosen = chosenResult(comparison);
+  const candidate = { model: chosen.model, params: chosen.params };
+  const started = performance.now();
+  let fitted = await search.table.fit(candidate);
+  const fitTime = performance.now() - started;
 
-  /** The check on the latest rows is left out where it would not end by `deadline`. */
-  async fit(
-    search: Search,
-    parts: Parts,
-    group: GroupLabel,
-    deadline: number,
-  ): Promise<{ final: Final; findings: Findings }> {
-    const { whole, plan, options } = this;
-    const comparison = search.finish();
-    const chosen = chosenResult(comparison);
-    const candidate = { model: chosen.model, params: chosen.params };
-    const started = performance.now();
-    let fitted = await fitCandidate({ ...search.problem, warnings: [] }, candidate, options);
-    const fitTime = performance.now() - started;
-    let tuned = await chooseThreshold(whole, parts, search, chosen, fitted, options);
-    const rows = parts.holdout.length > 0 ? takeRows(whole.frame, parts.holdout) : undefined;
-    const holdout = rows
-      ? await this.scoreHoldout(withThreshold(fitted, tuned), parts, rows)
+  const validate =
+    subsets.validation.length > 0 && (() => whole.predict(fitted, subsets.validation));
+  let tuned = await chooseThreshold(search, chosen, validate);
+  const tested =
+    subsets.holdout.length > 0
+      ? await whole.predict(withThreshold(fitted, tuned), subsets.holdout)
+      : undefined;
+  const holdout = (await tested?.score()) ?? null;
+  // Later rows may truly hold another share of positives, which is no reason to move.
+  const mayMove =
+    !!tuned.folds && matchingSplits?.method !== 'time-series' && options.refit !== false;
+  if (tested && mayMove) tuned = carriedToUnseenRows(tuned, tested);
+  else if (tested) holdout?.warnings.push(...driftWarnings(tuned, tested));
+
+  const all = unionOf(Object.values(subsets));
+  const fittedRows = refit ? all : subsets.train;
+  if (refit) fitted = await (await whole.select(all)).fit(candidate);
+  if (mayMove) tuned = carriedToOwnRows(tuned, chosen, await whole.predict(fitted, fittedRows));
+  comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
+  const predictor = withThreshold(fitted, tuned);
+
+  const { metric } = comparison;
+  const usual = holdout
+    ? { metric, score: holdout.metrics[metric], range: holdout.intervals[metric] }
+    : { metric, score: chosen.metrics[metric].mean, range: chosen.metrics[metric].folds };
+  // A fit on a sample would do worse for want of rows alone.
+  const time = !matchingSplits && !isSampled(whole) && timeOfRows(whole.sample);
+  const latest =
+    time && performance.now() + 2 * fitTime < deadline
+      ? await scoreOnLatest((await whole.select(all)).sample, time, predictor, usual, options)
       : null;
-    // Later rows may truly hold another share of positives, which is no reason to move.
-    const mayMove =
-      !!tuned.folds && plan.matchingSplits?.method !== 'time-series' && options.refit !== false;
-    if (tuned.folds && holdout) {
-      const scores = await positiveScores(fitted, whole, parts.holdout, options);
-      if (mayMove) tuned = carriedOver(tuned, scores, TOLERATED.unseenRows);
-      else holdout.warnings.push(...driftWarnings(tuned, scores));
-    }
-
-    const all = unionOf(Object.values(parts));
-    const fittedRows = plan.refit ? all : parts.train;
-    if (plan.refit)
-      fitted = await fitCandidate(await subsetProblem(whole, all, options), candidate, options);
-    if (mayMove) tuned = await carriedToOwnRows(tuned, chosen, fitted, whole, fittedRows, options);
-    comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
-    const part = { ...fitted.parts[0], threshold: tuned.threshold, group };
-
-    const time = !plan.matchingSplits && timeOfRows(whole);
-    const { metric } = comparison;
-    const usual = holdout
-      ? { metric, score: holdout.metrics[metric], range: holdout.intervals[metric] }
-      : { metric, score: chosen.metrics[metric].mean, range: chosen.metrics[metric].folds };
-    const latest =
-      time && performance.now() + 2 * fitTime < deadline
-        ? await scoreOnLatest(whole, all, time, part, usual, options)
-        : null;
-    return {
-      final: { predictor: { ...fitted, parts: [part] }, rows: rows ?? search.problem.frame },
-      findings: {
-        comparison,
-        threshold: tuned.threshold,
-        holdout,
-        latest,
-        parts: {
-          train: this.sizeOf(parts.train),
-          validation: this.sizeOf(parts.validation),
-          holdout: this.sizeOf(parts.holdout),
-        },
-        fittedRows: fittedRows.length,
-      },
-    };
-  }
-
-  /** Its intervals resample whatever the splits keep together: groups, copies or stretches of time. */
-  private scoreHoldout(fitted: Predictor, parts: Parts, frame: Frame): Promise<EvaluationData> {
-    const { options, whole } = this;
-    const { link } = whole.data;
-    if (!link) return evaluateFrame(fitted, frame, options);
-    const name = distinctNames([...frame.columns.map((each) => each.name), link.by]).at(
-      -1,
-    ) as string;
-    const values = new Float64Array(gather(link.ranks, parts.holdout));
-    const columns = [...frame.columns, { name, type: 'number' as const, values }];
-    return evaluateFrame(fitted, { ...frame, columns }, { ...options, [link.by]: name });
-  }
-
-  private sizeOf(rows: Uint32Array): PartSize {
-    const { classes, values } = this.whole.target;
-    const classCounts =
-      values instanceof Int32Array ? [...countCodes(gather(values, rows), classes.length)] : [];
-    return { rows: rows.length, classCounts };
-  }
+  const findings: Findings = {
+    comparison,
+    threshold: tuned.threshold,
+    holdout,
+    latest,
+    parts: {
+      train: whole.profile(subsets.train),
+      validation: whole.profile(subsets.validation),
+      holdout: whole.profile(subsets.holdout),
+    },
+    fittedRows: whole.profile(fittedRows).rows,
+  };
+  return {
+    findings,
+    search,
+    explained: { predictor, frame: (tested ?? search.table.sample).frame },
+  };
 }

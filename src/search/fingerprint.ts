@@ -36,28 +36,47 @@ async function digest(items: Iterable<Hashable>, run: RunOptions): Promise<strin
 
 /** One split at a time, since a fold lists its training rows only on demand. */
 function* splitRows(searches: Search[]): Generator<Uint32Array> {
-  for (const { train, test } of searches.flatMap(({ plan }) => plan.splits)) yield* [train, test];
+  for (const { train, test } of searches.flatMap(({ folds }) => folds.splits)) yield* [train, test];
 }
 
-const optionsText = ({ problem, board, options }: Search): string =>
-  JSON.stringify([problem.schema.positive, board.metric, !!options.race, !!options.predictions]);
+const optionsText = ({ table, board, options }: Search): string =>
+  JSON.stringify([
+    table.sample.schema.positive,
+    board.metric,
+    !!options.race,
+    !!options.predictions,
+  ]);
 
-const derivations = ({ problem }: Search): string[] =>
-  problem.data.features.flatMap(({ derive }, at) => (derive ? [`${at} ${derive}`] : []));
+/** Besides the options, what decides the scores that are logged. */
+const settings = ({ table, folds, threshold }: Search): string[] => [
+  ...table.sample.data.features.flatMap(({ derive }, at) => (derive ? [`${at} ${derive}`] : [])),
+  ...(folds.appliesThreshold ? [JSON.stringify([threshold])] : []),
+];
+
+const derivesNothing = ({ table, folds }: Search): boolean =>
+  folds.derived.length === 0 && !table.sample.data.features.some(({ texts }) => texts);
 
 /** Saved checkpoints hold this, so what goes into it must not change within a format version. */
 export async function fingerprint(searches: Search[], signal?: AbortSignal): Promise<Fingerprint> {
   const of = (items: (search: Search) => Hashable[]): Promise<string> =>
     digest(searches.flatMap(items), { signal });
   return {
-    data: await of(({ problem: { data } }) => [
-      ...data.features.map((feature) => ('codes' in feature ? feature.codes : feature.values)),
-      data.target,
-      data.weights,
-      ...data.features.flatMap(({ texts }) =>
-        texts ? [texts.codes, texts.units, texts.offsets] : [],
-      ),
-    ]),
+    data: await of(
+      ({
+        table: {
+          sample: { data },
+          digest,
+        },
+      }) => [
+        ...(digest ? [digest] : []),
+        ...data.features.map((feature) => ('codes' in feature ? feature.codes : feature.values)),
+        data.target,
+        data.weights,
+        ...data.features.flatMap(({ texts }) =>
+          texts ? [texts.codes, texts.units, texts.offsets] : [],
+        ),
+      ],
+    ),
     models: await of(({ board }) =>
       board.candidates.map(({ model, params }) =>
         JSON.stringify([model, Object.entries(params).sort()]),
@@ -65,8 +84,8 @@ export async function fingerprint(searches: Search[], signal?: AbortSignal): Pro
     ),
     seed: await of(({ options }) => [String(options.seed ?? 0)]),
     splits: await digest(splitRows(searches), { signal }),
-    options: await of((search) => [optionsText(search), ...derivations(search)]),
+    options: await of((search) => [optionsText(search), ...settings(search)]),
     // What format 1 hashed as its options. It derived nothing.
-    underivedOptions: await of((search) => [search.derivesNothing ? optionsText(search) : '']),
+    underivedOptions: await of((search) => [derivesNothing(search) ? optionsText(search) : '']),
   };
 }

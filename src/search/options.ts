@@ -9,17 +9,9 @@ import {
   type Rules,
   wholeNumber,
 } from '../core/options';
-import type { Task } from '../data/task';
 import type { MetricName } from '../metrics/catalog';
-import { taskOfMetric } from '../metrics/ranking';
 import { PROBLEM_RULES, type ProblemOptions } from '../model/problem/options';
-import {
-  type Candidate,
-  expandSpecs,
-  impliedTask,
-  MAX_CANDIDATES,
-  type Params,
-} from '../model/specs/candidates';
+import { MAX_CANDIDATES, type Params } from '../model/specs/candidates';
 import { EFFORTS, type Effort } from '../model/specs/effort';
 import type { ModelGrid, ModelName } from '../model/specs/specs';
 import type { SplitSpec } from '../splits/spec';
@@ -93,19 +85,4 @@ export const COMPARE_RULES: Rules<CompareOptions> = {
 
 export function usesPortfolio({ models, effort = 'quick' }: CompareOptions): boolean {
   return !models && effort !== 'quick';
-}
-
-/** The candidates, undefined for the default set, and the only task that the options allow, if any. */
-export function candidatesOf(options: CompareOptions): {
-  candidates?: Candidate[];
-  implied?: Task;
-} {
-  const candidates = options.models && expandSpecs(options.models, options);
-  return {
-    candidates,
-    implied:
-      options.metric === undefined
-        ? candidates && impliedTask(candidates)
-        : taskOfMetric(options.metric),
-  };
 }

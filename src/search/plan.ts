@@ -1,133 +1,84 @@
-// A plan is a table that has been read, and the searches to run on it.
-
-import { FoldraceError, type Warning } from '../core/errors';
-import type { Data } from '../data/load';
+// From a table to a search for each of its groups, and from the finished searches to the results.
+import type { Warning } from '../core/errors';
+import { findColumn } from '../data/columns';
 import type { Predictor } from '../model/predictor';
-import {
-  type Labelled,
-  labelRows,
-  loadColumns,
-  type Problem,
-  poseProblem,
-} from '../model/problem/problem';
-import { subsetLabelled } from '../model/problem/subset';
-import type { Candidate } from '../model/specs/candidates';
-import type { Effort } from '../model/specs/effort';
-import { splitColumn } from '../splits/spec';
-import { keepPartialResults } from './aborted';
-import { advance, type Grouped, valuesOf } from './by-group';
+import { firstNotBelow } from '../splits/ranks';
+import { advance, type Grouped, mapGroups, valuesOf } from './by-group';
+import type { Call } from './call';
 import type { ComparisonData } from './comparison';
-import type { Final } from './final-model';
-import type { Fingerprint } from './fingerprint';
-import { type CompareOptions, candidatesOf, usesPortfolio } from './options';
-import { withoutOutliers } from './outliers';
-import type { Search } from './search';
-import { eachAtOnce, runSearches, type Searching } from './session';
-import { TimeLimit } from './time-limit';
-import type { Findings } from './training';
+import { finalComparison } from './conclude';
+import type { Explained } from './evidence';
+import { fitFinalModel } from './final-model';
+import { type HoldoutPlan, type Subsets, unionOf } from './holdout';
+import { Search } from './search';
+import { eachAtOnce } from './session';
+import type { Table } from './table';
+import { type Findings, requireTwoClasses } from './training';
 
-const BEST_SECONDS = 600;
-
-/** What a call found in each group. `search` and `problem` are absent where the rows were never loaded. */
-export interface Searched<Found> {
-  groups: Grouped<{ findings: Found; search?: Search; final?: Final }>[];
-  problem?: Problem;
-  /** Those about the whole table, of a search by group. */
+/** What a call found in each group. */
+export interface Searched<Found = { comparison: ComparisonData }> {
+  groups: Grouped<{ findings: Found; search: Search; explained?: Explained }>[];
+  /** Those about the whole table. */
   warnings: Warning[];
 }
 
-export type Compared = Searched<{ comparison: ComparisonData }>;
-
 export interface Trained extends Searched<Findings> {
+  /** It has a model for each group that did not fail, in the same order. */
   predictor: Omit<Predictor, 'warnings'>;
 }
 
-export interface SearchPlan<Result, Kind extends Searching = Search> {
-  /** One for each group. */
-  searches: Grouped<Kind>[];
-  /** What a checkpoint must match. */
-  fingerprint(): Promise<Fingerprint>;
-  options: CompareOptions;
-  /** The rows that `finish` fits models on, as a multiple of a search's own. */
-  finalWork: number;
+export interface Plan<Result extends Searched> {
+  /** The rows that are searched. */
+  table: Table;
+  searches: Grouped<Search>[];
   /** The work that follows the searches. `deadline` is by `performance.now()`. */
   finish(deadline: number): Promise<Result>;
 }
 
-export interface LoadedTable {
-  labelled: Labelled;
-  /** Of all of those rows. */
-  problem: Problem;
-  /** Undefined for the default set. */
-  candidates?: Candidate[];
-  /** The columns that divide the rows. */
-  reserved: string[];
-}
+export type Planner<Result extends Searched> = (table: Table, call: Call) => Promise<Plan<Result>>;
 
-/** Fills in what depends on the effort. */
-export function withDefaults<Options extends CompareOptions>(
-  options: Options,
-  usual: Effort,
-): Options {
-  const effort = options.models ? undefined : (options.effort ?? usual);
-  return {
-    ...options,
-    effort,
-    ensemble: options.ensemble ?? usesPortfolio({ ...options, effort }),
-    timeLimit: options.timeLimit ?? (effort === 'best' ? BEST_SECONDS : undefined),
-  };
-}
-
-export async function loadSearch(
-  data: Data,
-  options: CompareOptions,
-  others: (string | undefined)[] = [],
-): Promise<LoadedTable> {
-  const { candidates, implied } = candidatesOf(options);
-  const reserved = [splitColumn(options.splits), options.by, ...others].filter(
-    (name) => name !== undefined,
+export const planComparison: Planner<Searched> = async (table, call) => {
+  const searches = await advance(table.groups(), async (rows) =>
+    Search.plan(rows ? await table.select(rows) : table, call),
   );
-  const posed = async (labelled: Labelled): Promise<LoadedTable> => ({
-    labelled,
-    problem: await poseProblem(labelled, options, reserved),
-    candidates,
-    reserved,
+  const finish = async () => ({
+    groups: await advance(searches, (search) => ({
+      search,
+      findings: { comparison: finalComparison(search) },
+    })),
+    warnings: table.sample.warnings,
   });
-  const frame = await loadColumns(data, options, reserved, implied);
-  const loaded = await posed(await labelRows(frame, options, implied));
-  const screened = !options.keepOutliers && (await withoutOutliers(loaded.problem, options));
-  if (!screened) return loaded;
-  const kept = subsetLabelled(loaded.labelled, screened.kept);
-  return posed({ ...kept, warnings: [...kept.warnings, screened.warning] });
-}
+  return { table, searches, finish };
+};
 
-/** A plan's `fingerprint`, where its rows are here. */
-export function fingerprintOf(
-  searches: Grouped<Search>[],
-  { signal }: CompareOptions,
-): () => Promise<Fingerprint> {
-  return async () => (await import('./fingerprint.js')).fingerprint(valuesOf(searches), signal);
-}
+/** Sets rows aside, and plans a search on each group's training rows. */
+export const planTraining: Planner<Trained> = async (whole, call) => {
+  const { by, threshold } = call.options;
+  requireTwoClasses(threshold, whole.sample.schema.classes);
+  const divided = await advance(whole.groups(), (rows) => whole.setAside(rows));
+  const subsetsOf = new Map(divided.map(({ group, value }) => [group, value as Subsets]));
+  // Even the choice of features, and their categories, come from the training rows alone.
+  const trainRows = unionOf(valuesOf(divided).map(({ train }) => train));
+  const table = await whole.pose(trainRows);
+  const searches = await advance(divided, async ({ train }) => {
+    if (by === undefined) return Search.plan(table, call);
+    return Search.plan(await table.select(train.map((row) => firstNotBelow(trainRows, row))), call);
+  });
 
-/** Runs `lanes` searches at a time, then finishes. The time limit counts from `started`. */
-export async function runPlan<Result>(
-  { searches, options, finalWork, fingerprint, finish }: SearchPlan<Result, Searching>,
-  started: number,
-  lanes: number,
-): Promise<Result> {
-  const all = valuesOf(searches);
-  const limit = new TimeLimit(all, options, finalWork, started);
-  try {
-    await runSearches(all, fingerprint, options, started, lanes, limit);
-    const allowances = limit.allowances();
-    await eachAtOnce(all, lanes, async (search, at) => {
-      search.board.affordable = allowances[at].each;
-      if (options.ensemble) await search.addEnsemble?.(allowances[at]);
-    });
-  } catch (error) {
-    if (error instanceof FoldraceError && error.code === 'ABORTED')
-      keepPartialResults(error, await advance(searches, (search) => search.conclude()));
-    throw error;
+  async function finish(deadline: number): Promise<Trained> {
+    const groups = await advance(
+      searches,
+      (search, group) => fitFinalModel(whole, subsetsOf.get(group) as Subsets, search, deadline),
+      (items, work) => eachAtOnce(items, whole.lanes, work),
+    );
+    const { schema, frame } = ((call.holdout as HoldoutPlan).refit ? whole : table).sample;
+    const parts = valuesOf(
+      mapGroups(groups, ({ explained }, group) => ({ ...explained.predictor.parts[0], group })),
+    );
+    const { warnings } = table.sample;
+    if (by === undefined) return { groups, warnings, predictor: { schema, parts } };
+    const { name, type, reading = {} } = findColumn(frame, by, 'named in `by`');
+    return { groups, warnings, predictor: { schema, parts, by: { name, type, reading } } };
   }
-  return finish(limit.deadline);
-}
+  return { table, searches, finish };
+};

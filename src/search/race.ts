@@ -54,7 +54,7 @@ export interface Rounds {
   /** Runs these candidates on the splits from `first` up to `end`. */
   run(running: number[], first: number, end: number): Promise<void>;
   /** Called before the scores of the first `seen` splits are judged. */
-  settle?(seen: number): Promise<void>;
+  settle(seen: number): Promise<void>;
 }
 
 /** Runs candidates on all splits: at once, or in a race, which drops the losers between rounds. */
@@ -72,7 +72,7 @@ export async function runInRounds(
     await rounds.run(running, seen, end);
     seen = end;
     if (seen === board.splitCount) return;
-    await rounds.settle?.(seen);
+    await rounds.settle(seen);
     const kept = new Set(survivors(board, running, seen));
     for (const candidate of running) if (!kept.has(candidate)) board.dropped.add(candidate);
     running = [...kept];

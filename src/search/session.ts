@@ -1,38 +1,11 @@
 // Runs searches under one thread budget, time limit, checkpoint and progress count.
 import { FoldraceError, type Warning } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
-import { threadBudget } from '../core/native/job';
-import type { RunOptions } from '../core/options';
-import type { Checkpoint, Expected, Restorable } from './checkpoint';
-import type { ComparisonData } from './comparison';
+import type { Call } from './call';
+import type { Checkpoint } from './checkpoint';
 import { adoptEarlierFits } from './earlier-fits';
-import type { Fingerprint } from './fingerprint';
-import type { CompareOptions } from './options';
-import type { Allowance, Timed, TimeLimit } from './time-limit';
-
-export interface Listener {
-  signal?: AbortSignal;
-  onOutcomes?: (outcomes: Outcome[]) => void;
-  /** Where it is given, the first split is run alone, and then this is called. */
-  afterFirstSplit?: () => void;
-}
-
-/** One table's candidates and splits, whether its rows are here or in partitions. */
-export interface Searching extends Restorable, Timed {
-  /** Where each wave of candidates ends. */
-  readonly waves: number[];
-  readonly warnings: Warning[];
-  /** Runs whatever the scoreboard lacks of a wave. */
-  run(wave: number, listener: Listener): Promise<void>;
-  addEnsemble?(allowance: Allowance): Promise<void>;
-  /** The comparison as it stands. */
-  conclude(): ComparisonData;
-}
-
-/** How many jobs to run here at once. Concurrent jobs share all of the process's threads, so a lower `threads` can be kept only by running one at a time. */
-export function localLanes({ threads }: RunOptions): number {
-  return threads !== undefined && threads < threadBudget() ? 1 : threadBudget();
-}
+import type { Search } from './search';
+import type { TimeLimit } from './time-limit';
 
 /** Works on a few items at once; after a failure it starts no more, and waits for the rest. */
 export async function eachAtOnce<Item>(
@@ -52,34 +25,32 @@ export async function eachAtOnce<Item>(
 }
 
 async function openCheckpoint(
-  path: string,
-  expected: Expected,
-  searches: Searching[],
-): Promise<Checkpoint> {
+  searches: Search[],
+  { options }: Call,
+): Promise<Checkpoint | undefined> {
+  if (options.checkpoint === undefined) return undefined;
   // Loaded here, since node:crypto would add to every start.
-  return (await import('./checkpoint.js')).Checkpoint.open(path, expected, searches);
+  const { Checkpoint } = await import('./checkpoint.js');
+  const { fingerprint } = await import('./fingerprint.js');
+  const expected = {
+    fingerprint: await fingerprint(searches, options.signal),
+    isOpen: !options.models,
+  };
+  return Checkpoint.open(options.checkpoint, expected, searches);
 }
 
 export async function runSearches(
-  searches: Searching[],
-  fingerprint: () => Promise<Fingerprint>,
-  options: CompareOptions,
-  started: number,
+  searches: Search[],
+  call: Call,
   lanes: number,
   limit: TimeLimit,
 ): Promise<void> {
+  const { options, started } = call;
   const { signal, timeLimit, onProgress } = options;
   const warn = (warning: Warning): void => {
     for (const { warnings } of searches) warnings.push(warning);
   };
-  const checkpoint =
-    options.checkpoint === undefined
-      ? undefined
-      : await openCheckpoint(
-          options.checkpoint,
-          { fingerprint: await fingerprint(), isOpen: !options.models },
-          searches,
-        );
+  const checkpoint = await openCheckpoint(searches, call);
   if (checkpoint?.restored.naming === 'other-search') {
     warn({
       code: 'CHECKPOINT_OUTDATED',

@@ -1,10 +1,10 @@
 import { checkedLater, filePath, flag, invalidOption, type Rules } from '../core/options';
 import { checkThresholdSpec, type ThresholdSpec } from '../metrics/threshold';
 import { EVALUATE_RULES } from '../model/evaluation/evaluate';
+import { HOLDOUT_RULES, type HoldoutOptions, type RefitOptions } from './holdout';
 import { COMPARE_RULES, type CompareOptions } from './options';
-import { PART_RULES, type PartOptions, type RefitOptions } from './parts';
 
-export interface TrainOptions extends CompareOptions, PartOptions, RefitOptions {
+export interface TrainOptions extends CompareOptions, HoldoutOptions, RefitOptions {
   /** With two classes: what the threshold should be best at, or the threshold itself (0.5). */
   threshold?: ThresholdSpec | number;
   /** Resamples for the holdout's intervals (1000); 0 for none. */
@@ -15,7 +15,7 @@ export interface TrainOptions extends CompareOptions, PartOptions, RefitOptions 
 
 export const TRAIN_RULES: Rules<TrainOptions> = {
   ...COMPARE_RULES,
-  ...PART_RULES,
+  ...HOLDOUT_RULES,
   refit: flag,
   out: filePath,
   threshold: checkedLater,

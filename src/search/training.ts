@@ -4,7 +4,7 @@ import type { MetricName } from '../metrics/catalog';
 import type { Evaluation } from '../model/evaluation/evaluate';
 import type { ComparisonData } from './comparison';
 
-export interface PartSize {
+export interface SubsetSize {
   rows: number;
   /** The rows of each class, in the order of the classes; empty in regression. */
   classCounts: number[];
@@ -29,7 +29,7 @@ export interface Findings<Ranking = ComparisonData> {
   holdout: Evaluation | null;
   /** Null unless shuffled rows have dates, and the model does clearly worse on the latest ones. */
   latest: LatestScore | null;
-  parts: { train: PartSize; validation: PartSize; holdout: PartSize };
+  parts: { train: SubsetSize; validation: SubsetSize; holdout: SubsetSize };
   /** How many rows the model that is handed back was fitted on. */
   fittedRows: number;
 }

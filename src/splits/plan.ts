@@ -6,7 +6,7 @@ import { plainFolds, stratifiedFolds } from './kfold';
 import { checkPlanSize } from './limits';
 import { ownSplits } from './own';
 import { NumpyRandom } from './random';
-import { rankColumn, rankKeys } from './ranks';
+import { type Ranks, rankColumn, rankKeys } from './ranks';
 import { countKeys, FoldSplit, rowsByKey, runsOf, sequence, splitsOfFolds, startsOf } from './rows';
 import { shuffleSplits, stratifiedShuffleSplits } from './shuffle';
 import {
@@ -23,18 +23,19 @@ import {
   type TimeSeriesSpec,
   testRowCount,
 } from './spec';
-import { timeSeriesSplits } from './time-series';
-
-export { splitColumn } from './spec';
+import { periodSplits, timeSeriesSplits } from './time-series';
 
 export interface SplitInput {
   rows: number;
   /** Class indices, in sorted class order. Absent in regression. */
   labels?: Int32Array;
   classNames?: string[];
-  column(name: string): Column;
+  /** Not needed with `sizes`. */
+  column?(name: string): Column;
   /** Rows with the same number here stay on one side of every split. */
   together?: Uint32Array;
+  /** Where each row stands for a whole group or time, how many rows it has. They are in ascending order. */
+  sizes?: Uint32Array;
   seed: number;
   signal?: AbortSignal;
 }
@@ -50,12 +51,22 @@ export const DEFAULT_FOLDS = 5;
 const MAX_SEED = 2 ** 32 - 1;
 const MAX_CLASSES_NAMED = 10;
 
+export const totalRows = ({ rows, sizes }: Pick<SplitInput, 'rows' | 'sizes'>): number =>
+  sizes?.reduce((sum, size) => sum + size, 0) ?? rows;
+
+export async function rankGroups(name: string, input: SplitInput): Promise<Ranks> {
+  const { rows, sizes } = input;
+  if (sizes) return { rankOf: sequence(rows), counts: sizes };
+  return rankColumn(input.column?.(name) as Column, 'group', input);
+}
+
 /** Divides the rows as `spec` asks: by default into five shuffled folds, stratified by class. */
 export async function planSplits(
   spec: SplitSpec | undefined,
   input: SplitInput,
 ): Promise<SplitPlan> {
-  const { rows, seed, labels } = input;
+  const { seed, labels } = input;
+  const rows = totalRows(input);
   if (rows < 2) {
     throw new FoldraceError(
       'INVALID_DATA',
@@ -178,7 +189,7 @@ class Planner {
     count: asked,
     shuffle = false,
   }: GroupKFoldSpec): Promise<SplitPlan> {
-    const groups = await rankColumn(this.input.column(column), 'group', this.input);
+    const groups = await rankGroups(column, this.input);
     const name = JSON.stringify(column);
     if (groups.counts.length < 2) {
       throw new FoldraceError(
@@ -194,16 +205,18 @@ class Planner {
   }
 
   private async timeSeries(given: TimeSeriesSpec): Promise<SplitPlan> {
-    const { rows } = this.input;
+    const { sizes } = this.input;
+    const rows = totalRows(this.input);
     const count = this.foldCount(given.count, rows - 1, 'rows after the first');
-    checkPlanSize(count, count * rows);
+    checkPlanSize(count, count * this.input.rows);
     const spec = {
       ...given,
       count,
       gap: given.gap ?? 0,
       testSize: given.testSize ?? Math.floor(rows / (count + 1)),
     };
-    const times = spec.column === undefined ? undefined : this.input.column(spec.column);
+    if (sizes) return { spec, splits: periodSplits(spec, rows, sizes), warnings: this.warnings };
+    const times = spec.column === undefined ? undefined : this.input.column?.(spec.column);
     const splits = await timeSeriesSplits(spec, rows, times, this.input);
     return { spec, splits, warnings: this.warnings };
   }

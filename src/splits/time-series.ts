@@ -40,7 +40,7 @@ async function timelineOf(
  * rows in order of time. `starts` are the places where a new time begins. A cut among rows of one
  * time moves back to the first of them, and further either way only if a set would be left empty.
  */
-export function timeCuts(
+function timeCuts(
   { count, gap, testSize, column }: ResolvedTimeSeries,
   rows: number,
   starts: Uint32Array,
@@ -85,4 +85,16 @@ export async function timeSeriesSplits(
     await takeBreak(run.signal, rows);
   }
   return splits;
+}
+
+/** The same for whole periods, which have `sizes` rows each. One that reaches into the gap is left out. */
+export function periodSplits(spec: ResolvedTimeSeries, rows: number, sizes: Uint32Array): Split[] {
+  const starts = startsOf(sizes);
+  const cuts = timeCuts(spec, rows, starts);
+  const ends = starts.map((start, period) => start + sizes[period]);
+  const endedBy = (row: number): number => firstNotBelow(ends, row + 1);
+  return Array.from({ length: spec.count }, (_, split) => ({
+    train: sequence(endedBy(cuts[split] - spec.gap)),
+    test: sequence(endedBy(cuts[split + 1])).slice(endedBy(cuts[split])),
+  }));
 }

@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { loadModel, train } from '../../src';
-import { onRowsInTime } from '../../src/api/report/in-time';
 import { abortError } from '../../src/core/native/job';
 import * as fitting from '../../src/model/fit';
 import * as writing from '../../src/report/html/write';
+import { onRowsInTime } from '../../src/search/in-time';
 import { warningCodes } from '../support/expect';
 import { scratchFolder } from '../support/files';
 import { generator, mixedRows, range } from '../support/tables';

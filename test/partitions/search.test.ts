@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { compare, fit, train } from '../../src';
 import { onPeers, workers } from '../support/cluster';
 import { expectClose, failure, outputs, warningCodes } from '../support/expect';
 import { scratchFolder } from '../support/files';
-import { mixedRows, richRows, TASKS } from '../support/tables';
+import { generator, mixedRows, richRows, TASKS } from '../support/tables';
 import { writeParts } from './support';
 
 vi.mock('../../src/executors/spark/with-cluster', async () => ({
@@ -93,6 +93,10 @@ test('so they are on folds by time, at a tuned threshold, with the same holdout 
   expectSameScores(found.comparison, local.comparison, 1e-9);
   expect(found.threshold).toBeCloseTo(local.threshold, 9);
   expectClose(Object.values(found.holdout.metrics), Object.values(local.holdout.metrics), 1e-9);
+  // The resamples draw the same blocks of time.
+  expect(found.holdout).toMatchObject({ bootstrap: 1000, resampled: 'blocks of time' });
+  const ends = ({ holdout }) => Object.values(holdout.intervals).flat();
+  expectClose(ends(found), ends(local), 1e-9);
   expect(warningCodes(found.comparison)).toEqual(['MISSING_TARGET', 'IDENTIFIER_COLUMN']);
   expect(found.comparison.warnings).toEqual(local.comparison.warnings);
 });
@@ -240,7 +244,7 @@ test('a time limit keeps what has finished, and a checkpoint resumes on other pe
   );
 });
 
-test('a race drops the baseline, and an effort keeps to what can run', async () => {
+test('a race drops the baseline', async () => {
   const raced = await compare(binary, {
     target: 'y',
     models: ['lda', 'logistic', 'baseline'],
@@ -248,17 +252,139 @@ test('a race drops the baseline, and an effort keeps to what can run', async () 
     executor,
   });
   expect(raced.results.at(-1)).toMatchObject({ model: 'baseline', status: 'dropped' });
-  const splits = { method: 'kfold', count: 2 };
-  const { results } = await compare(binary, {
+});
+
+const rmse = (predicted, rows) =>
+  Math.sqrt(rows.reduce((sum, { y }, at) => sum + (y - predicted[at]) ** 2, 0) / rows.length);
+
+test('by default, train gives an ensemble within 1% of the local error', async () => {
+  const { uniform } = generator(3);
+  const draw = () => {
+    const [a, b] = [uniform(), uniform()];
+    return { a, b, y: Math.sin(5 * a) + 2 * a * b + (b > 0.6 ? 0.5 : 0) + 3 * uniform() };
+  };
+  const [rows, fresh] = [1200, 20_000].map((length) => Array.from({ length }, draw));
+  const folder = await writeParts(scratch('default'), rows, 4);
+  const found = await train(folder, { target: 'y', executor: onPeers(1) });
+  const local = await train(folder, { target: 'y' });
+  expect(found.comparison.splits.method).toBe('hashed-kfold');
+  expect(found.model.model).toBe('ensemble');
+  const tried = ({ comparison }) => new Set(comparison.results.map(({ model }) => model));
+  expect(tried(found)).toEqual(tried(local));
+  const errorOf = async ({ model }) => rmse(await model.predict(fresh), fresh);
+  expect(await errorOf(found)).toBeLessThan(1.01 * (await errorOf(local)));
+});
+
+test('on several peers, a network and an ensemble score as they do here', async () => {
+  const models = ['lda', { model: 'gradient-boosting', trees: 5 }];
+  const options = { target: 'y', features, splits: byBranch, derive: false, threshold: 'f1' };
+  const network = await train(binary, { ...options, models: ['mlp'], executor });
+  expect(network.holdout.metrics.auc).toBeCloseTo(
+    (await train(binary, { ...options, models: ['mlp'] })).holdout.metrics.auc,
+    1,
+  );
+  const exact = { ...options, models, ensemble: true };
+  const [found, local] = [await train(binary, { ...exact, executor }), await train(binary, exact)];
+  expect(found.model.model).toBe('ensemble');
+  expect(found.model.params).toEqual(local.model.params);
+  expectSameScores(found.comparison, local.comparison, 1e-9);
+  expectClose(
+    await outputs(found.model, rowsOf('binary')),
+    await outputs(local.model, rowsOf('binary')),
+    1e-9,
+  );
+  const { params } = found.model;
+  const named = {
     target: 'y',
     features,
-    effort: 'good',
-    splits,
+    splits: byBranch,
+    derive: false,
+    models: [{ model: 'ensemble', ...params }],
+  };
+  expectSameScores(
+    await compare(binary, { ...named, executor }),
+    await compare(binary, named),
+    1e-9,
+  );
+});
+
+describe('where the sample has a tenth of the rows', () => {
+  const { uniform } = generator(5);
+  const rareOnes = Array.from({ length: 12 }, (_, at) => `rare ${at}`);
+  // A long cell makes the sample small. Each rare kind has 8 rows, so about half miss an even sample.
+  const rows = Array.from({ length: 20_000 }, (_, row) => {
+    const [x, isRare] = [uniform(), row < 96];
+    const kind = isRare ? rareOnes[row % 12] : 'abc'[row % 3];
+    const y = x + Math.sin(9 * x) + (isRare ? 5 + (row % 12) : 0) + uniform();
+    return { x, kind, branch: row % 7, padding: '-'.repeat(4000) + (row % 2), y };
+  });
+  const folder = scratch('sampled');
+  beforeAll(() => writeParts(folder, rows, 2, 'parquet'));
+
+  test('a category that the sample lacks is learnt', async () => {
+    const { model } = await train(folder, { target: 'y', models: ['linear'], executor });
+    const predicted = await model.predict(rareOnes.map((kind) => ({ ...rows[100], kind })));
+    const [usual] = await model.predict([rows[100]]);
+    for (const [at, value] of predicted.entries())
+      expect(Math.abs(value - usual - 5 - at)).toBeLessThan(1);
+  });
+
+  test('the ensemble, the intervals and the report come from it, and scores from all rows', async () => {
+    const models = [
+      'linear',
+      { model: 'gradient-boosting', trees: 8, leaves: 4, learningRate: 0.5 },
+    ];
+    const report = scratch('sampled.html');
+    const options = {
+      target: 'y',
+      models,
+      ensemble: true,
+      metric: 'mae',
+      ignore: ['kind', 'branch'],
+      keepOutliers: true,
+    };
+    const byFolds = { ...options, ignore: ['kind'], splits: byBranch };
+    const ensembleOf = ({ results }) =>
+      results.find(({ model }) => model === 'ensemble').metrics.mae.mean;
+    const ratio =
+      ensembleOf(await compare(folder, { ...byFolds, executor })) /
+      ensembleOf(await compare(folder, byFolds));
+    expect(Math.abs(ratio - 1)).toBeLessThan(0.01);
+
+    const plain = {
+      target: 'y',
+      models: ['rbf-network'],
+      features: ['x', 'kind', 'padding'],
+      keepOutliers: true,
+    };
+    const { holdout, comparison } = await train(folder, { ...plain, executor, report });
+    expect(warningCodes(comparison)).toContain('FITTED_ON_SAMPLE');
+    expect(holdout.rows).toBeGreaterThan(3800);
+    const width = ({ intervals: { mae } }) => mae[1] - mae[0];
+    const local = await train(folder, plain);
+    expect(width(holdout) / width(local.holdout)).toBeGreaterThan(0.6);
+    expect(width(holdout) / width(local.holdout)).toBeLessThan(1.6);
+    expect(readFileSync(report, 'utf8')).toMatch(/are of a sample of/);
+  });
+});
+
+test('a small folder is broadcast unasked, and gives the local bits', async () => {
+  const options = { target: 'y', models: ['lda', 'knn'], predictions: true };
+  const found = await compare(binary, { ...options, executor: { ...executor, load: undefined } });
+  expect(timeless(found)).toEqual(timeless(await compare(binary, options)));
+});
+
+test('the warning about copies names no option that is refused', async () => {
+  const rows = mixedRows('binary', 200);
+  const folder = await writeParts(scratch('copies'), [...rows, ...rows, ...rows], 2);
+  const { warnings } = await compare(folder, {
+    target: 'y',
+    models: ['lda'],
     executor: onPeers(1),
   });
-  expect(new Set(results.map(({ model }) => model))).toEqual(
-    new Set(['baseline', 'gradient-boosting', 'logistic', 'lda', 'extra-trees', 'random-forest']),
-  );
+  expect(warnings).toEqual([
+    { code: 'DUPLICATE_ROWS', message: expect.stringMatching(/too, remove the copies/) },
+  ]);
 });
 
 test('workers without rows take part all the same, and a candidate fails alone', async () => {
@@ -284,8 +410,7 @@ test('workers without rows take part all the same, and a candidate fails alone',
 });
 
 test.each([
-  [{ models: ['mlp'] }, /mlp cannot be fitted.*These can: linear.*gradient-boosting/],
-  [{ ensemble: true }, /`ensemble` cannot be used/],
+  [{ keepCopiesTogether: true }, /`keepCopiesTogether` cannot be used/],
   [{ splits: 'shuffle' }, /`kfold`/],
   [{ splits: 'time-series' }, /with a `column`/],
   [{ holdout: { time: 'day' }, splits: byBranch }, /different columns/],

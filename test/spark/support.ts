@@ -18,6 +18,7 @@ export const onCluster = (more = {}) => ({
   type: 'spark',
   master: inject('master'),
   conf: CONF,
+  load: false,
   ...more,
 });
 

@@ -48,13 +48,18 @@ async function runReduce(task, shared, records, index, signal) {
  * order that `turn` varies. The tests under test/spark use the real thing.
  */
 export function plainCluster({ peers = 2, turn = 0 } = {}) {
-  async function run({ shared, inputs, map, reduce }, { signal } = {}) {
+  async function run({ shared, inputs, map, reduce }, { signal, onTask } = {}) {
     const [file, task] = map.split('#');
     const mapTask = (await import(/* @vite-ignore */ `../../src/${file}`))[task];
     const emitted = [];
     for (const [index, input] of inputs.entries()) {
+      const first = emitted.length;
       const emit = async (value, key = 0) => void emitted.push([key, serialize(value)]);
       await mapTask(clone(shared), clone(input), { threads: 1, index, emit });
+      onTask?.(
+        emitted.slice(first).map(([, bytes]) => deserialize(bytes)),
+        index,
+      );
     }
     if (!reduce) return emitted.map(([, bytes]) => deserialize(bytes));
     if (turn % 2) emitted.reverse();
@@ -76,4 +81,5 @@ export function withPlainCluster({ master = 'local[2]' }, _signal, work) {
   return work(plainCluster({ peers, turn: peers }));
 }
 
-export const onPeers = (peers) => ({ type: 'spark', master: `local[${peers}]` });
+/** However small a folder is, its rows stay in partitions. */
+export const onPeers = (peers) => ({ type: 'spark', master: `local[${peers}]`, load: false });

@@ -8,7 +8,8 @@
 
 namespace foldrace::partitions {
 
-// Some rows of a partition. Every row has a rank, and a split says what each rank is for.
+// Some rows of a partition. Its `ranks` hold each row's bucket, and a split says what each bucket
+// is for.
 struct Block : Dataset {
   SharedSpan<double> keys;  // see Partitioned
 };

@@ -4,6 +4,7 @@
 
 #include "algebra/functions.h"
 #include "base/error.h"
+#include "engine/ensemble.h"
 #include "engine/non_negative.h"
 #include "engine/partitions/statistics_fit.h"
 #include "metrics/across_peers.h"
@@ -12,18 +13,40 @@
 namespace foldrace::partitions {
 namespace {
 
-std::unique_ptr<Model> fitModel(Fold& fold, const Learner& learner, const Settings& settings) {
-  const bool fitsItself =
-      learner.declaration.overPartitions.method == OverPartitions::Method::kOwnFit;
-  return keepNonNegative(
-      fitsItself ? learner.fit(fold, settings) : fitFromStatistics(fold, learner, settings),
-      learner, fold, settings);
+using Method = OverPartitions::Method;
+
+std::unique_ptr<Model> fitSingle(Fold& fold, const Learner& learner, const Settings& settings) {
+  const Method method = learner.declaration.overPartitions.method;
+  if (method == Method::kOwnFit) return learner.fit(fold, settings);
+  if (method != Method::kNone) return fitFromStatistics(fold, learner, settings);
+  if (fold.partitioned->sample.classIds != fold.classIds)
+    throw Error("FIT_FAILED", "Over partitions it learns from a sample, which lacks a class.");
+  return learner.fit(fold.partitioned->sample, settings);
+}
+
+// The fold whose blocks have the columns that a model reads. An ensemble has no learner.
+Fold& foldOf(PartitionedSplit& split, const Learner* learner) {
+  return learner != nullptr ? split.foldFor(learner->declaration.input)
+                            : split.foldFor(Audience::kAll);
+}
+
+std::unique_ptr<Model> fitModel(PartitionedSplit& split, const Candidate& candidate) {
+  const Learner* learner = learnerFor(split.foldFor(Input::kNone), candidate);
+  Fold& fold = foldOf(split, learner);
+  if (learner == nullptr) {
+    return std::make_unique<Ensemble>(
+        fold.classes, split.derivation(), candidate,
+        [&](const Candidate& member) { return fitModel(split, member); });
+  }
+  return keepNonNegative(fitSingle(fold, *learner, candidate.settings), *learner, fold,
+                         candidate.settings);
 }
 
 class PooledResults final : public Results {
  public:
-  PooledResults(PartitionedSplit& split, const Scoring& scoring, std::span<Outcome> outcomes)
-      : fold_(split.foldFor(Input::kNone)),
+  PooledResults(PartitionedSplit& split, const Scoring& scoring, std::span<PooledOutcome> outcomes)
+      : split_(split),
+        fold_(split.foldFor(Input::kNone)),
         scoring_(scoring),
         outcomes_(outcomes),
         truth_{split.sample().classes, scoring.positive, split.tested().labels,
@@ -42,11 +65,13 @@ class PooledResults final : public Results {
     }
     const metrics::Scores scores =
         metrics::scoreAcross(fold_.context, peers, truth_, {predictions, decisions}).scores;
-    Outcome& outcome = outcomes_[candidate];
+    PooledOutcome& outcome = outcomes_[candidate];
     for (const std::string& name : scoring_.metrics)
       outcome.scores.push_back(scores[metrics::metricNamed(name)]);
     outcome.warning = warning;
-    if (scoring_.keepPredictions) outcome.predictions = std::move(predictions);
+    if (scoring_.predictionShare > 0)
+      outcome.predictions = split_.gatherSampled(predictions, scoring_.predictionShare);
+    if (scoring_.keepOwn) outcome.own = std::move(predictions);
   }
 
   void addTogether(std::span<const size_t>, std::span<const std::string>,
@@ -59,16 +84,17 @@ class PooledResults final : public Results {
   }
 
  private:
+  PartitionedSplit& split_;
   const Fold& fold_;
   const Scoring& scoring_;
-  std::span<Outcome> outcomes_;
+  std::span<PooledOutcome> outcomes_;
   Truth truth_;
 };
 
 // Runs `work`, and gives a failure to the outcomes that have no score. Every peer meets the same
 // faults of data or fit. Any other, such as want of memory, is this peer's alone, and ends the job.
 template <class Work>
-void attempt(std::span<Outcome> outcomes, const Work& work) {
+void attempt(std::span<PooledOutcome> outcomes, const Work& work) {
   try {
     work();
   } catch (const Error& error) {
@@ -83,28 +109,29 @@ void attempt(std::span<Outcome> outcomes, const Work& work) {
 }  // namespace
 
 std::shared_ptr<const Fitted> fitAcross(PartitionedSplit& split, const Candidate& candidate) {
-  const Learner& learner = *learnerFor(split.foldFor(Input::kNone), candidate);
-  Fold& fold = split.foldFor(learner.declaration.input);
-  return std::make_shared<const Fitted>(split.sample(), fold, learner, split.derivation(),
-                                        fitModel(fold, learner, candidate.settings));
+  Fold& plain = split.foldFor(Input::kNone);
+  return std::make_shared<const Fitted>(split.sample(), plain, learnerFor(plain, candidate),
+                                        split.derivation(), fitModel(split, candidate));
 }
 
-std::vector<Outcome> crossValidateAcross(PartitionedSplit& split, std::span<const Candidate> family,
-                                         const Scoring& scoring) {
+std::vector<PooledOutcome> crossValidateAcross(PartitionedSplit& split,
+                                               std::span<const Candidate> family,
+                                               const Scoring& scoring) {
   const auto start = std::chrono::steady_clock::now();
-  std::vector<Outcome> outcomes(family.size());
+  std::vector<PooledOutcome> outcomes(family.size());
   std::vector<Settings> settings;
   for (const Candidate& candidate : family) settings.push_back(candidate.settings);
-  const Learner& learner = *learnerFor(split.foldFor(Input::kNone), family[0]);
-  Fold& fold = split.foldFor(learner.declaration.input);
+  const Learner* learner = learnerFor(split.foldFor(Input::kNone), family[0]);
+  Fold& fold = foldOf(split, learner);
   PooledResults results(split, scoring, outcomes);
-  if (learner.declaration.input == Input::kBins) {
-    attempt(outcomes, [&] { crossValidateNonNegative(learner, fold, settings, results); });
+  if (learner != nullptr && learner->declaration.input == Input::kBins &&
+      learner->declaration.overPartitions.method == Method::kOwnFit) {
+    attempt(outcomes, [&] { crossValidateNonNegative(*learner, fold, settings, results); });
   } else {
     std::vector<double> predictions(fold.test.size() * fold.width());
     for (size_t index = 0; index < family.size(); ++index) {
       attempt({&outcomes[index], 1}, [&] {
-        const std::unique_ptr<Model> model = fitModel(fold, learner, settings[index]);
+        const std::unique_ptr<Model> model = fitModel(split, family[index]);
         fold.partitioned->eachBlock(Side::kTest, [&](const Table& block, size_t firstRow) {
           model->predict(fold.context, block, Rows(0, block.rows),
                          &predictions[firstRow * fold.width()]);

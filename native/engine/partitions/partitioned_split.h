@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "engine/fold_inputs.h"
@@ -9,13 +10,13 @@
 
 namespace foldrace::partitions {
 
-// What the rows of a rank are for.
+// What the rows of a bucket are for.
 enum Role : uint8_t { kUnused, kTrains, kTests };
 
 struct SplitRequest {
   std::shared_ptr<const RowStore> store;
   size_t group = 0;
-  std::vector<uint8_t> roles;  // by rank
+  std::vector<uint8_t> roles;  // by bucket
   double sampleShare = 1;      // of the training rows
   uint64_t seed = 0;
 };
@@ -37,10 +38,15 @@ class PartitionedSplit {
   PartitionedSplit(Context& context, Peers& peers, const SplitRequest& request);
 
   Fold& foldFor(Input input);
+  // Without an audience, the fold has no derived columns.
+  Fold& foldFor(std::optional<Audience> audience);
   const Dataset& sample() const { return sample_; }
   std::shared_ptr<const Derivation> derivation() { return inputs_->derivation(); }
   // Of this peer's test rows.
   const TargetColumns& tested() const { return tested_; }
+  // From this peer's row-major predictions for its test rows: those of all peers for a sample of
+  // this share of the rows, in the order of their keys.
+  std::vector<double> gatherSampled(std::span<const double> predictions, double share);
 
  private:
   struct View {
@@ -50,8 +56,9 @@ class PartitionedSplit {
   };
 
   std::vector<uint32_t> rowsOn(Side side, const Block& block) const;
+  std::vector<std::vector<double>> categoryShares();
   void readTargetsAndSample();
-  Table inputsOf(const Block& block, Side side, Input input);
+  Table inputsOf(const Block& block, Side side, std::optional<Audience> audience);
 
   Context& context_;
   Peers& peers_;
@@ -59,11 +66,12 @@ class PartitionedSplit {
   TargetColumns trained_;
   TargetColumns tested_;
   std::vector<double> keys_;
+  std::vector<double> testedKeys_;
   std::vector<uint32_t> ranks_;
   Block sample_;
   Corpora corpora_;
   std::unique_ptr<FoldInputs> inputs_;
-  std::map<Input, View> views_;
+  std::map<std::optional<Audience>, View> views_;
 };
 
 }  // namespace foldrace::partitions

@@ -7,16 +7,16 @@ import { describeFrame } from '../../data/describe/describe';
 import type { ColumnDescription, DescriptionData } from '../../data/describe/description';
 import type { Data } from '../../data/load';
 import { manyValuesSign } from '../../model/problem/identifiers';
-import type { Problem } from '../../model/problem/problem';
 import type { ReportContent } from '../../report/html/content';
 import { writeReport } from '../../report/html/write';
+import type { ReportData } from '../../search/evidence';
+import { shareOfTime } from '../../search/in-time';
 import type { CompareOptions } from '../../search/options';
-import { partOfTime } from './in-time';
-import { type Subject, sectionOf } from './section';
+import { sectionOf } from './section';
 import { shortened } from './thinning';
 
-/** These bound the page's size and the time spent on explaining, whatever the table and the model. */
-const MOST = { sections: 8, columns: 200, milliseconds: 20_000 };
+/** This bounds the page's size, whatever the table. */
+const MOST_COLUMNS = 200;
 
 function optionsText(options: object): string {
   const hidden = ['signal', 'onProgress', 'report', 'out', 'conf'];
@@ -42,23 +42,20 @@ function withoutFreeText(column: ColumnDescription): ColumnDescription {
 function contentOf(
   data: Data,
   options: object,
-  whole?: DescriptionData,
-  columnCount = whole?.columns.length ?? 0,
+  whole: DescriptionData,
+  columnCount = whole.columns.length,
 ): ReportContent {
-  const description = whole && {
-    ...whole,
-    columns: whole.columns.slice(0, MOST.columns).map(withoutFreeText),
-  };
+  const columns = whole.columns.slice(0, MOST_COLUMNS).map(withoutFreeText);
   const notes =
-    columnCount > MOST.columns
-      ? [`The first ${MOST.columns} of ${columnCount} columns are profiled.`]
+    columnCount > MOST_COLUMNS
+      ? [`The first ${MOST_COLUMNS} of ${columnCount} columns are profiled.`]
       : [];
   return {
     title: typeof data === 'string' ? basename(data) : 'Table',
     version: VERSION,
     options: optionsText(options),
     sections: [],
-    description,
+    description: { ...whole, columns },
     notes,
   };
 }
@@ -76,46 +73,36 @@ export function reportDescription(
 
 /** A report that cannot be written becomes a warning, so that the search's result is not lost. */
 export async function reportSearch(
-  path: string,
   data: Data,
   options: CompareOptions,
-  subjects: Subject[],
-  deadline: number,
-  problem?: Problem,
-): Promise<Warning[]> {
-  const frame = problem?.frame;
+  { schema, frame, rows, shown, groups, deadline }: ReportData,
+  warnings: Warning[],
+): Promise<void> {
   const { signal, threads, by, seed = 0 } = options;
-  const description =
-    frame &&
-    (await describeFrame(
-      { ...frame, columns: frame.columns.slice(0, MOST.columns) },
-      { signal, threads },
-    ));
-  const content = contentOf(data, { ...options, seed }, description, frame?.columns.length);
-  if (frame && subjects[0].parts)
-    content.notes.push('The search and the column profiles cover the training part only.');
-  // Warnings about the whole table appear in no group's section.
-  if (problem && by !== undefined)
-    content.notes.push(...problem.warnings.map(({ message }) => message));
-  const shown = subjects.slice(0, MOST.sections);
-  if (shown.length < subjects.length)
-    content.notes.push(`The first ${shown.length} of ${subjects.length} groups are shown.`);
-  const end = Math.min(deadline, performance.now() + MOST.milliseconds);
-  for (const [at, subject] of shown.entries()) {
-    const section = await sectionOf(
-      subject,
-      1 / shown.length,
-      partOfTime(end, 1 / (shown.length - at)),
+  const profiled = { ...frame, columns: frame.columns.slice(0, MOST_COLUMNS) };
+  const description = await describeFrame(profiled, { signal, threads });
+  const content = contentOf(data, { ...options, seed }, description, frame.columns.length);
+  const { notes, sections } = content;
+  if (shown[0].parts)
+    notes.push('The search and the column profiles cover the training part only.');
+  if (frame.rows < rows)
+    notes.push(
+      `The scores are of all rows. The column profiles and the charts of the model are of a sample of ${counted(frame.rows, 'row')}.`,
     );
-    content.sections.push(
-      by === undefined ? section : { title: `${by} = ${show(subject.group)}`, ...section },
+  // Warnings about the whole table appear in no group's section.
+  if (by !== undefined) notes.push(...warnings.map(({ message }) => message));
+  if (shown.length < groups) notes.push(`The first ${shown.length} of ${groups} groups are shown.`);
+  for (const [at, evidence] of shown.entries()) {
+    const end = shareOfTime(deadline, 1 / (shown.length - at));
+    const section = await sectionOf(evidence, schema, options, 1 / shown.length, end);
+    sections.push(
+      by === undefined ? section : { title: `${by} = ${show(evidence.group)}`, ...section },
     );
   }
   try {
-    await writeReport(content, path);
-    return [];
+    await writeReport(content, options.report as string);
   } catch (error) {
     if (!(error instanceof FoldraceError) || error.code !== 'IO_ERROR') throw error;
-    return [{ code: 'REPORT_UNWRITTEN', message: error.message }];
+    shown[0].comparison.warnings.push({ code: 'REPORT_UNWRITTEN', message: error.message });
   }
 }

@@ -1,30 +1,17 @@
 // The part of a report that is about one search.
-
-import { gather } from '../../core/native/columns';
-import type { GroupLabel } from '../../data/groups';
+import type { Schema } from '../../model/problem/problem';
 import type { ColumnTreatment } from '../../model/problem/treatments';
 import { membersOf, paramsText } from '../../model/specs/candidates';
 import type { Ensemble, Section } from '../../report/html/content';
 import { fitText, latestText } from '../../report/training';
 import type { ComparisonData } from '../../search/comparison';
-import type { Final } from '../../search/final-model';
-import type { Search } from '../../search/search';
-import type { Findings } from '../../search/training';
+import type { Evidence } from '../../search/evidence';
+import type { CompareOptions } from '../../search/options';
 import { diagnose } from './diagnosis';
-import { explanationOf, fitOnLastSplit } from './explanation';
-import { inTime, partOfTime } from './in-time';
+import { explanationOf } from './explanation';
 
 /** The sections of a page share the fold scores and the dots. */
 const MOST = { foldScores: 2500, dots: 60_000, treatments: 200 };
-
-/** One search's outcome. A search over a folder on Spark has no rows here to look at. */
-export interface Subject extends Partial<Findings> {
-  comparison: ComparisonData;
-  search?: Search;
-  /** From `train`. */
-  final?: Final;
-  group?: GroupLabel;
-}
 
 /** The chosen ensemble, or else the best one. */
 function shownEnsemble({ results, selected }: ComparisonData): Ensemble | undefined {
@@ -70,20 +57,22 @@ function trimmed(comparison: ComparisonData, foldScores: number): ComparisonData
 
 /** `share` is how much of the page's room this section may take. `deadline` is by `performance.now()`. */
 export async function sectionOf(
-  {
-    comparison,
-    search,
-    final,
-    threshold = null,
-    holdout = null,
-    latest = null,
-    parts,
-    fittedRows = 0,
-  }: Subject,
+  evidence: Evidence,
+  schema: Schema,
+  options: CompareOptions,
   share: number,
   deadline: number,
 ): Promise<Section> {
-  const { results, selected, metric, treatments } = comparison;
+  const {
+    comparison,
+    outOfFold,
+    explained,
+    holdout = null,
+    latest,
+    parts,
+    fittedRows = 0,
+  } = evidence;
+  const { results, metric, treatments } = comparison;
   const section: Section = {
     comparison: trimmed(comparison, share * MOST.foldScores),
     candidates: results.length,
@@ -98,26 +87,9 @@ export async function sectionOf(
       latest: latest ? latestText(latest) : undefined,
     };
   }
-  if (!search || results[selected].metrics[metric].count === 0) return section;
-  const { problem, options } = search;
-  const { data, schema } = problem;
-  const { rows, values } = await search.predictionsOf(results[selected]);
-  const scored = {
-    values,
-    target: gather(data.target, rows),
-    weights: data.weights && gather(data.weights, rows),
-  };
-  section.diagnosis = await diagnose(
-    schema,
-    scored,
-    threshold ?? (schema.classes.length === 2 ? 0.5 : null),
-    options.signal,
-  );
-  const explained =
-    final ??
-    (await inTime(partOfTime(deadline, 0.5), options.signal, (signal) =>
-      fitOnLastSplit(search, results[selected], signal),
-    ));
+  if (!outOfFold) return section;
+  const threshold = evidence.threshold ?? (schema.classes.length === 2 ? 0.5 : null);
+  section.diagnosis = await diagnose(schema, outOfFold, threshold, options.signal);
   const limits = {
     classes: section.diagnosis.curves?.map(({ label }) => label) ?? [],
     dots: share * MOST.dots,

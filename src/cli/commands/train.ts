@@ -35,8 +35,6 @@ export const trainCommand: Command = {
     },
     'no-refit': {
       help: 'Save the model that the holdout scored, without fitting it again on all rows',
-      option: 'refit',
-      parse: () => false,
     },
     bootstrap: evaluateCommand.flags.bootstrap,
     json: JSON_FLAG,

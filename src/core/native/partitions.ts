@@ -1,6 +1,6 @@
 // The interface of native/binding/peers.cpp and partitions.cpp: the engine on one of several peers.
 import { nativeFunction } from './addon';
-import type { EngineData, EngineFeatures, EngineModel, EngineSingle, Outcome } from './engine';
+import type { EngineCandidate, EngineData, EngineFeatures, EngineModel, Outcome } from './engine';
 import { type JobOptions, nativeJob } from './job';
 
 declare const brand: unique symbol;
@@ -33,17 +33,16 @@ export const keyRows = nativeJob<
 >('keyRows');
 
 /** For each value, how many of the ascending `starts` it has reached. */
-export const rankValues = nativeFunction<[values: Float64Array, starts: Float64Array], Uint32Array>(
-  'rankValues',
+export const findRanges = nativeFunction<[values: Float64Array, starts: Float64Array], Uint32Array>(
+  'findRanges',
 );
 
-/** What the rows of each rank are for. */
-export type Roles = Uint8Array;
+/** What the rows of a bucket are for in a split. */
 export const [TRAINS, TESTS] = [1, 2];
 
-/** The rows in a sample of this share. With `roles`, only those whose rank `TRAINS`. */
+/** A sample that has a share of each bucket's rows. A smaller sample lies within a larger. */
 export const chooseRows = nativeFunction<
-  [keys: Float64Array, share: number, ranks?: Uint32Array, roles?: Roles],
+  [keys: Float64Array, buckets: Uint32Array, shares: Float64Array],
   Uint32Array
 >('chooseRows');
 
@@ -54,33 +53,39 @@ export const openStore = nativeFunction<
 >('openStore');
 
 export const storeRows = nativeFunction<
-  [RowStore, group: number, data: EngineData, keys: Float64Array, ranks: Uint32Array],
+  [RowStore, group: number, data: EngineData, keys: Float64Array, buckets: Uint32Array],
   void
 >('storeRows');
 
-export interface RankSplit {
+export interface BucketSplit {
   /** The split's number, from which its seeds come. */
   split: number;
-  roles: Roles;
+  /** For each bucket. */
+  roles: Uint8Array;
   /** The share of the training rows that transforms are fitted on. */
   sampleShare: number;
 }
 
-type SplitRequest = RankSplit & { store: RowStore; group: number; seed: number };
+type SplitRequest = BucketSplit & { store: RowStore; group: number; seed: number };
 
 export const fitAcross: PeerJob<
-  SplitRequest & { candidate: EngineSingle },
+  SplitRequest & { candidate: EngineCandidate },
   { model: EngineModel; warning?: string }
 > = nativeJob('fitAcross');
 
-/** Each family's outcomes are an event, in order. With `keepPredictions`, gives this peer's test classes. */
+export type OwnOutcome = Outcome & { own?: Float64Array };
+
+/** Each family's outcomes are an event, in order. With `keepOwn`, gives this peer's test classes. */
 export const crossValidateAcross: PeerJob<
   SplitRequest & {
-    families: EngineSingle[][];
+    families: EngineCandidate[][];
     metrics: string[];
     positive: number;
-    keepPredictions: boolean;
+    /** The outcomes' predictions are for a sample of this share of all test rows, in the order of their keys. */
+    predictionShare: number;
+    /** Whether each outcome has its `own` predictions, for all of this peer's test rows. */
+    keepOwn: boolean;
   },
   { target: Int32Array; weights?: Float64Array },
-  Outcome[]
+  OwnOutcome[]
 > = nativeJob('crossValidateAcross');

@@ -1,74 +1,94 @@
-// Does the work on Spark, in one of two ways. A table that is loaded here has its fits spread over
-// tasks. A folder or a URL is read where it lies by the code in partitions/, which is loaded on demand.
+// Does the work on Spark. A search on a table that fits in memory has its fits spread over tasks.
+// All else is read where it lies, by the code in partitions/.
+import { stat } from 'node:fs/promises';
 import type { SparkExecutor } from '../../core/executor-options';
 import { isSparkUrl } from '../../core/files/url';
-import { invalidOption, type RunOptions } from '../../core/options';
-import type { Data } from '../../data/load';
+import { invalidOption } from '../../core/options';
+import { listParts } from '../../data/formats/parts';
 import { valuesOf } from '../../search/by-group';
-import { runPlan, type SearchPlan } from '../../search/plan';
-import { planComparison } from '../../search/plan-comparison';
-import { planTraining } from '../../search/plan-training';
-import type { Executor, Runnable } from '../executor';
-import { localExecutor } from '../local/executor';
+import type { Call } from '../../search/call';
+import { LocalTable } from '../../search/local-table';
+import type { Plan, Planner, Searched } from '../../search/plan';
+import { runPlan } from '../../search/run';
+import type { Executor } from '../executor';
+import { localExecutor } from '../local';
 import type { Cluster } from './cluster';
-import { isPartitioned, requirePartitioned } from './partitions/source';
+import { bucketSpec } from './partitions/buckets';
+import { DealtTable } from './partitions/dealt-table';
+import { describePartitioned } from './partitions/describe';
+import { evaluatePartitioned } from './partitions/evaluate';
+import { predictFolder } from './partitions/predict-folder';
+import { predictUrl } from './partitions/predict-url';
+import { isPartitioned, openSource, requirePartitioned } from './partitions/source';
+import { gatherRows, surveyRows, tableRequest } from './partitions/survey';
+import { PartitionedTable } from './partitions/table';
 import { spreadUnits, unitsInOneTask } from './spread';
 import { withCluster } from './with-cluster';
 
 const JOBS_AT_ONCE = 128;
+/**
+ * The most that is broadcast unasked. Each task holds the table a few times over, and a compressed
+ * file grows more than plain text does. Rows that only Spark can read must pass through one task.
+ */
+const SMALL = { textBytes: 2 ** 27, compressedBytes: 2 ** 25, gatheredBytes: 2 ** 26 };
 
-function runSpread<Result>(spark: SparkExecutor, plan: SearchPlan<Result>): Runnable<Result> {
-  const { signal, by } = plan.options;
-  return {
-    run(started, report) {
-      const launched = performance.now();
-      return withCluster(spark, signal, async (cluster) => {
-        for (const search of valuesOf(plan.searches))
-          search.runner = (by === undefined ? spreadUnits : unitsInOneTask)(cluster);
-        // Spark's start does not count against the time limit.
-        const result = await runPlan(plan, started + performance.now() - launched, JOBS_AT_ONCE);
-        await report(result);
-        return result;
-      });
-    },
-  };
+async function isSmallFolder(folder: string): Promise<boolean> {
+  if (isSparkUrl(folder)) return false;
+  const parts = await listParts(folder);
+  let left = /\.(csv|tsv|jsonl?)$/i.test(parts[0].path) ? SMALL.textBytes : SMALL.compressedBytes;
+  for (const { path } of parts) {
+    left -= (await stat(path)).size;
+    if (left < 0) return false;
+  }
+  return true;
 }
 
-function runPartitioned<Result>(
-  spark: SparkExecutor,
-  { signal }: RunOptions,
-  work: (cluster: Cluster) => Promise<Result>,
-): Runnable<Result> {
-  return {
-    async run(_started, report) {
-      const result = await withCluster(spark, signal, work);
-      await report(result);
-      return result;
+function runSpread<Result extends Searched>(cluster: Cluster, plan: Plan<Result>, call: Call) {
+  const runner = call.options.by === undefined ? spreadUnits : unitsInOneTask;
+  for (const { folds } of valuesOf(plan.searches)) folds.crossValidate = runner(cluster);
+  return runPlan(plan, call, JOBS_AT_ONCE);
+}
+
+/** With `mayGather`, a table that turns out to be small comes here, and the search is spread. */
+async function runPartitioned<Result extends Searched>(
+  cluster: Cluster,
+  data: string,
+  call: Call,
+  planner: Planner<Result>,
+  mayGather: boolean,
+) {
+  const source = await openSource(cluster, data, call.options.read, call.options.signal);
+  const found = await DealtTable.with(
+    cluster,
+    source,
+    tableRequest(source, call),
+    async (dealt) => {
+      if (mayGather && dealt.bytes <= SMALL.gatheredBytes)
+        return { gathered: await gatherRows(dealt, call) };
+      const { survey, selection, labelled } = await surveyRows(dealt, call);
+      const table = await PartitionedTable.pose(survey, selection, labelled);
+      return { result: await runPlan(await planner(table, call), call) };
     },
-  };
+  );
+  if (!found.gathered) return found.result;
+  return runSpread(cluster, await planner(await LocalTable.of(found.gathered, call), call), call);
 }
 
 export function sparkExecutor(spark: SparkExecutor): Executor {
-  const staysOnSpark = async (data: Data): Promise<boolean> =>
-    !spark.load && (await isPartitioned(data));
   return {
-    async planComparison(data, options) {
-      if (!(await staysOnSpark(data))) return runSpread(spark, await planComparison(data, options));
-      const { checkPartitioned, comparePartitioned } = await import('./partitions/plan.js');
-      checkPartitioned(options);
-      return runPartitioned(spark, options, (cluster) =>
-        comparePartitioned(cluster, data as string, options),
-      );
-    },
-
-    async planTraining(data, options, parts) {
-      if (!(await staysOnSpark(data)))
-        return runSpread(spark, await planTraining(data, options, parts));
-      const { checkPartitioned, trainPartitioned } = await import('./partitions/plan.js');
-      checkPartitioned(options, parts);
-      return runPartitioned(spark, options, (cluster) =>
-        trainPartitioned(cluster, data as string, options, parts),
-      );
+    async search(data, call, planner) {
+      const loads =
+        !(await isPartitioned(data)) || (spark.load ?? (await isSmallFolder(data as string)));
+      // Mistakes are reported before Spark starts.
+      const plan = loads && (await planner(await LocalTable.load(data, call), call));
+      if (!plan) bucketSpec(call);
+      const launched = performance.now();
+      return withCluster(spark, call.options.signal, (cluster) => {
+        // Spark's start does not count against the time limit.
+        const timed = { ...call, started: call.started + performance.now() - launched };
+        if (plan) return runSpread(cluster, plan, timed);
+        return runPartitioned(cluster, data as string, timed, planner, spark.load === undefined);
+      });
     },
 
     async evaluate(predictor, data, options) {
@@ -78,7 +98,6 @@ export function sparkExecutor(spark: SparkExecutor): Executor {
           'There are no intervals on Spark. Leave out `bootstrap`, or set it to 0.',
         );
       const name = await requirePartitioned(data);
-      const { evaluatePartitioned } = await import('./partitions/evaluate.js');
       return withCluster(spark, options.signal, (cluster) =>
         evaluatePartitioned(cluster, predictor, name, options),
       );
@@ -86,7 +105,6 @@ export function sparkExecutor(spark: SparkExecutor): Executor {
 
     async describe(data, options) {
       const name = await requirePartitioned(data);
-      const { describePartitioned } = await import('./partitions/describe.js');
       return withCluster(spark, options.signal, (cluster) =>
         describePartitioned(cluster, name, options),
       );
@@ -94,12 +112,10 @@ export function sparkExecutor(spark: SparkExecutor): Executor {
 
     async predictFile(predictor, input, out, options) {
       if (isSparkUrl(input) || isSparkUrl(out)) {
-        const { predictUrl } = await import('./partitions/predict-url.js');
         return withCluster(spark, options.signal, (cluster) =>
           predictUrl(cluster, predictor, input, out, options),
         );
       }
-      const { predictFolder } = await import('./partitions/predict-folder.js');
       const run: Cluster['run'] = (job, jobOptions) =>
         withCluster(spark, options.signal, (cluster) => cluster.run(job, jobOptions));
       await predictFolder(run, predictor, await requirePartitioned(input), out, options);

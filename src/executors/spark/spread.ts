@@ -8,7 +8,7 @@ import {
   search,
 } from '../../core/native/engine';
 import type { JobOptions } from '../../core/native/job';
-import type { UnitRunner } from '../../search/search';
+import type { UnitRunner } from '../../search/table';
 import type { Cluster, MapTask } from './cluster';
 
 /** More tasks than slots, so that the slots end together and progress shows. */

@@ -71,11 +71,9 @@ class Lineup {
   constructor(
     private readonly estimator: Estimator,
     private readonly maxRowMicroseconds: number,
-    private readonly overPartitions: boolean,
+    predictedRows: number,
   ) {
-    const { rows, classes } = estimator.problem.data;
-    // Over partitions no predictions are held.
-    this.bytesEach = overPartitions ? 0 : 8 * rows * Math.max(classes, 1);
+    this.bytesEach = 8 * predictedRows * Math.max(estimator.problem.data.classes, 1);
   }
 
   /** Adds the family, shortened to `seconds` if need be, unless that leaves less than `least` of it. */
@@ -83,7 +81,6 @@ class Lineup {
     const { rows, columns } = this.estimator.size;
     const learner = findLearner(spec.model);
     if (isTooLarge(learner, rows, columns)) return;
-    if (this.overPartitions && learner.overPartitions.method === 'none') return;
     const whole = this.measure(spec, seconds);
     if (!whole || whole.room < least) return;
     const family = whole.room < 1 ? this.measure(scaled(spec, whole.room), seconds) : whole;
@@ -128,11 +125,11 @@ function portfolioSet(
   effort: Effort,
   seed: number,
   cap: number,
-  overPartitions: boolean,
+  predictedRows: number,
 ): CandidateSet {
   const { rows, features } = estimator.problem.data;
   const budget = BASE_SECONDS + SECONDS_PER_CELL * rows * features.length;
-  const lineup = new Lineup(estimator, cap, overPartitions);
+  const lineup = new Lineup(estimator, cap, predictedRows);
   // The baseline and the small booster run on a table of any size.
   for (const spec of SIMPLE_FAMILIES)
     lineup.offer(spec, budget / 8, spec.model === 'baseline' || isBoosted(spec) ? 0 : 0.05);
@@ -179,6 +176,7 @@ export function candidateSet(
     seed = 0,
     maxRowMicroseconds: cap = Infinity,
     isKept = false,
+    predictedRows = estimator.size.rows,
     metric,
   }: {
     effort?: Effort;
@@ -186,14 +184,15 @@ export function candidateSet(
     seed?: number;
     maxRowMicroseconds?: number;
     isKept?: boolean;
+    /** The rows whose out-of-fold predictions are held. */
+    predictedRows?: number;
   },
-  overPartitions = false,
 ): CandidateSet {
   const set = named
     ? { candidates: named, leftOut: [], warnings: [] }
     : effort === 'quick'
       ? defaultSet(estimator, isKept)
-      : portfolioSet(estimator, effort, seed, cap, overPartitions);
+      : portfolioSet(estimator, effort, seed, cap, predictedRows);
   if (!named)
     set.candidates = set.candidates.map((each) => suitedTo(each, estimator.problem, metric));
   return cap === Infinity ? set : withinCap(set, estimator, cap);

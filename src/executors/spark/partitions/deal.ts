@@ -2,13 +2,12 @@
 // row meet, and nothing that follows depends on how the source was divided.
 import { FoldraceError, type Warning } from '../../../core/errors';
 import type { EngineFeature } from '../../../core/native/engine';
-import { hashRows, rankValues } from '../../../core/native/partitions';
+import { findRanges, hashRows } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { takeRows, withUsedLevels } from '../../../data/columns';
 import type { Batch, CellFormat, Column, Frame } from '../../../data/frame';
 import { holdsNames } from '../../../data/identity';
 import type { ColumnType } from '../../../data/options';
-import { Pacer } from '../../../data/pace';
 import { type Retyping, retype } from '../../../data/retype';
 import { mergeSurveys, surveyText, type TextSurvey } from '../../../data/text-survey';
 import { countTexts } from '../../../data/text-warnings';
@@ -110,7 +109,7 @@ async function outlineOf(
       holdsNames: written && (await holdsNames(column, written)),
       survey:
         column.type === 'text' && !retypings
-          ? await surveyText(column, reader.read, new Pacer())
+          ? await surveyText(column, reader.read, {})
           : undefined,
     });
     for (const [text, count] of countTexts(column, Infinity))
@@ -125,7 +124,7 @@ export async function hashesOf({ rows, columns }: Frame, salts: number[]): Promi
   for (const column of columns) {
     features.push(
       column.type === 'text'
-        ? { codes: column.codes, levels: 0, texts: await encodeTexts(column, new Pacer()) }
+        ? { codes: column.codes, levels: 0, texts: await encodeTexts(column, {}) }
         : { values: column.values },
     );
   }
@@ -141,7 +140,7 @@ async function retyped(batch: Batch, { retypings }: Dealing): Promise<Batch> {
   for (const column of batch.columns) {
     const retyping = retypings?.get(column.name);
     const isDue = retyping && column.type === 'text';
-    columns.push(isDue ? await retype(column, retyping, new Pacer()) : column);
+    columns.push(isDue ? await retype(column, retyping, {}) : column);
   }
   return { ...batch, columns };
 }
@@ -168,7 +167,7 @@ export const dealRows: MapTask<Dealing & { workers: WorkerPlan }, SourceInput> =
       ...batch.columns,
       ...hashes.map((values): Column => ({ name: '', type: 'number', values })),
     ];
-    const owners = rankValues(hashes[0], evenStarts(workers.size));
+    const owners = findRanges(hashes[0], evenStarts(workers.size));
     const counts = countKeys(owners, workers.size);
     const order = rowsByKey(owners, counts);
     for (const [worker, start] of startsOf(counts).entries()) {

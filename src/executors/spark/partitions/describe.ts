@@ -16,16 +16,15 @@ import type { Profile } from '../../../data/describe/native';
 import { concatFrames, constantColumn } from '../../../data/formats/concat';
 import type { Column, Frame, NumericColumn, TextColumn } from '../../../data/frame';
 import { isDeclared } from '../../../data/identity';
-import { Pacer } from '../../../data/pace';
 import { MAX_CLASSES } from '../../../data/task';
 import { type TextCounts, textWarnings } from '../../../data/text-warnings';
-import type { DescribeOptions } from '../../describe-options';
+import type { DescribeOptions } from '../../executor';
 import type { Cluster } from '../cluster';
 import type { Worker, WorkerTask } from '../worker-group/worker';
 import { hashesOf } from './deal';
+import { DealtTable } from './dealt-table';
 import { type Dealt, framesOf } from './frames';
 import { openSource } from './source';
-import { PartitionedTable } from './table';
 
 /** Text is examined for other spellings of one category among this many of its commonest values. */
 const EXAMINED_TEXTS = MAX_CLASSES;
@@ -64,7 +63,6 @@ export const profileColumn: WorkerTask<
   [Column, Profile] | undefined
 > = async (dealt, { place, commonest }, worker) => {
   const { name, type } = dealt.columns[place];
-  const pacer = new Pacer(worker.signal);
   const frames: Frame[] = [{ rows: 0, columns: [constantColumn(name, 'number', 0)] }];
   for await (const {
     frame: {
@@ -81,7 +79,7 @@ export const profileColumn: WorkerTask<
       ],
     });
   }
-  const { rows, columns } = await concatFrames(frames, pacer);
+  const { rows, columns } = await concatFrames(frames, worker);
   const profile = await worker.run(profileAcross, {
     rows,
     features: [{ values: (columns[0] as NumericColumn).values }],
@@ -108,7 +106,7 @@ export async function describePartitioned(
   const names = selectColumns(source.reader.names, options).map(({ name }) => name);
   const target =
     options.target === undefined ? undefined : names[findName(names, options.target, 'the target')];
-  return PartitionedTable.with(
+  return DealtTable.with(
     cluster,
     source,
     { columns: names, target, task, signal },

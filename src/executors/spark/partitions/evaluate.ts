@@ -1,18 +1,9 @@
 // `evaluate` on a table that no one process loads. Its rows are predicted where they are read, and
 // only the predictions go to a worker group.
 import type { BatchOptions } from '../../../data/options';
-import {
-  type EvaluateOptions,
-  type EvaluationData,
-  soleThreshold,
-} from '../../../model/evaluation/evaluate';
+import type { EvaluateOptions, EvaluationData } from '../../../model/evaluation/evaluate';
 import { labelledColumns } from '../../../model/evaluation/truth';
-import {
-  type InputMismatches,
-  mismatchWarnings,
-  noMismatches,
-  sumMismatches,
-} from '../../../model/mismatches';
+import { type InputMismatches, noMismatches, sumMismatches } from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
 import { checkedWeights, missingTargetWarning, noTargetError } from '../../../model/problem/rows';
@@ -21,7 +12,13 @@ import type { Cluster, MapTask } from '../cluster';
 import type { Piece, WorkerPlan } from '../worker-group/protocol';
 import type { WorkerTask } from '../worker-group/worker';
 import { WorkerGroup } from '../worker-group/worker-group';
-import { evaluationOf, type Pooled, pooledScores, predictLabelled, type Scored } from './scoring';
+import {
+  type Pooled,
+  pooledEvaluation,
+  pooledScores,
+  predictLabelled,
+  type Scored,
+} from './scoring';
 import { modelBytes } from './shipped-model';
 import { inputsOf, openSource, type Reader, type SourceInput, sourceBatches } from './source';
 
@@ -64,7 +61,7 @@ export const predictRows: MapTask<Shared & { workers: WorkerPlan }, SourceInput>
   }
 };
 
-export const scorePredictions: WorkerTask<Schema, undefined, Pooled & { facts?: Facts }> = async (
+export const scorePredictions: WorkerTask<Schema, undefined, Partial<Pooled & Facts>> = async (
   schema,
   _,
   worker,
@@ -76,13 +73,8 @@ export const scorePredictions: WorkerTask<Schema, undefined, Pooled & { facts?: 
     pieces.flatMap((piece) => piece.cell<Scored | undefined>(0) ?? []),
   );
   const none = { missingTargets: 0, mismatches: noMismatches(), hasWeight: false };
-  return {
-    ...pooled,
-    facts: await worker.reduce(
-      pieces.map(({ facts }) => facts).reduce(mergeFacts, none),
-      mergeFacts,
-    ),
-  };
+  const own = pieces.map(({ facts }) => facts).reduce(mergeFacts, none);
+  return { ...pooled, ...(await worker.reduce(own, mergeFacts)) };
 };
 
 export async function evaluatePartitioned(
@@ -106,18 +98,15 @@ export async function evaluatePartitioned(
     inputs: inputsOf(source, reading),
     map: 'executors/spark/partitions/evaluate#predictRows',
   } as const;
-  const { facts, ...pooled } = await WorkerGroup.with(cluster, job, signal, (workers) =>
-    workers.ask<Pooled & { facts: Facts }>(
-      'executors/spark/partitions/evaluate#scorePredictions',
-      schema,
-    ),
+  const pooled = await WorkerGroup.with(cluster, job, signal, (workers) =>
+    workers.ask<Pooled & Facts>('executors/spark/partitions/evaluate#scorePredictions', schema),
   );
-  const { missingTargets, mismatches, hasWeight } = facts;
+  const { missingTargets, mismatches, hasWeight } = pooled;
   if (mismatches.rows === 0) throw noTargetError(schema.target, missingTargets);
   if (weight !== undefined && !hasWeight)
     checkedWeights({ name: weight, type: 'number', values: Float64Array.of(0) });
-  const evaluation = evaluationOf(schema, pooled, soleThreshold(predictor), mismatches.rows);
-  const skipped = missingTargets > 0 ? [missingTargetWarning(schema.target, missingTargets)] : [];
-  evaluation.warnings.unshift(...skipped, ...mismatchWarnings(mismatches));
+  const evaluation = pooledEvaluation(predictor, pooled);
+  if (missingTargets > 0)
+    evaluation.warnings.unshift(missingTargetWarning(schema.target, missingTargets));
   return evaluation;
 }

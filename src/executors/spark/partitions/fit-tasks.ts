@@ -1,28 +1,26 @@
 // What the workers do for a search: cross-validate, fit, and score what was fitted.
-import { type EngineSingle, type Outcome, saveModels } from '../../../core/native/engine';
+import { type EngineCandidate, type Outcome, saveModels } from '../../../core/native/engine';
 import {
+  type BucketSplit,
   chooseRows,
   crossValidateAcross,
   fitAcross,
+  type OwnOutcome,
   openStore,
-  type RankSplit,
-  type Roles,
   type RowStore,
   storeRows,
 } from '../../../core/native/partitions';
 import { findColumn } from '../../../data/columns';
 import { constantColumn } from '../../../data/formats/concat';
-import { Pacer } from '../../../data/pace';
 import { metricsOf } from '../../../metrics/ranking';
 import type { ThresholdSpec } from '../../../metrics/threshold';
 import { targetValues } from '../../../model/evaluation/truth';
 import { type InputMismatches, noMismatches, sumMismatches } from '../../../model/mismatches';
-import type { Predictor } from '../../../model/predictor';
 import { encodeFeatures } from '../../../model/problem/features';
 import type { Schema } from '../../../model/problem/problem';
 import { weightsIn } from '../../../model/problem/rows';
-import { loadEngines } from '../../../model/saved/load';
-import type { Candidate } from '../../../model/specs/candidates';
+import { loadPredictor } from '../../../model/saved/load';
+import type { Tuned } from '../../../search/predictions';
 import { withScratchFile } from '../worker-group/spool';
 import type { Worker, WorkerTask } from '../worker-group/worker';
 import { type Labelling, labelledFrames, someRows } from './frames';
@@ -32,13 +30,12 @@ import {
   pooledThreshold,
   predictLabelled,
   type Scored,
-  type Tuned,
 } from './scoring';
 
 export interface Learning extends Labelling {
   schema: Schema;
   weight?: string;
-  /** What the ranks are, where inner splits must follow them. */
+  /** What the buckets are, where inner splits must follow them. */
   link?: 'group' | 'time';
 }
 
@@ -55,7 +52,6 @@ async function storeOf(learning: Learning, worker: Worker<never>): Promise<RowSt
 
 async function encodeRows(learning: Learning, worker: Worker<never>): Promise<RowStore> {
   const { schema, weight, link } = learning;
-  const pacer = new Pacer(worker.signal);
   const classes = schema.classes.length;
   const empty = {
     rows: 0,
@@ -64,89 +60,77 @@ async function encodeRows(learning: Learning, worker: Worker<never>): Promise<Ro
   const layout = {
     rows: 0,
     classes,
-    features: await encodeFeatures(schema.features, empty, pacer),
+    features: await encodeFeatures(schema.features, empty, worker),
   };
   const store = withScratchFile((path) => openStore(path, layout, link));
   const names = [...schema.features.map(({ name }) => name), weight];
-  for await (const { frame, keys, group, ranks } of labelledFrames(learning, worker, names)) {
+  for await (const { frame, keys, group, buckets } of labelledFrames(learning, worker, names)) {
     const data = {
       rows: frame.rows,
       classes,
-      features: await encodeFeatures(schema.features, frame, pacer),
+      features: await encodeFeatures(schema.features, frame, worker),
       target: targetValues(schema, findColumn(frame, schema.target, 'the target')),
       weights:
         weight === undefined ? undefined : weightsIn(findColumn(frame, weight, 'the weight')),
     };
-    storeRows(store, group, data, keys, ranks);
+    storeRows(store, group, data, keys, buckets);
   }
   return store;
 }
 
-export interface Family {
-  /** The candidates' places on the scoreboard. They differ only in settings that share work. */
-  places: number[];
-  candidates: EngineSingle[];
-}
-
 export interface CrossValidation {
   group: number;
-  splits: RankSplit[];
-  families: Family[];
+  splits: BucketSplit[];
+  /** Places among the search's candidates. Those of a family differ only in settings that share work. */
+  families: number[][];
+  /** The candidates at those places. */
+  candidates: EngineCandidate[][];
+  predictionShare: number;
   /** What label metrics are scored at, where not at the likeliest class. */
   threshold?: ThresholdSpec | number;
 }
 
-/** Gives the test rows' classes, if `keepPredictions`. */
+/** With a threshold, the outcomes have their `own` predictions, and this gives those rows' classes. */
 async function runSplit(
   learning: Learning,
-  { group, families }: CrossValidation,
-  split: RankSplit,
+  { group, families, candidates, predictionShare, threshold }: CrossValidation,
+  split: BucketSplit,
   worker: Worker<never>,
-  keepPredictions: boolean,
-  use: (outcomes: Outcome[]) => void,
+  use: (outcomes: OwnOutcome[]) => void,
 ) {
   const { schema, seed } = learning;
   const request = {
     ...split,
     group,
     seed,
-    keepPredictions,
+    families: candidates,
+    predictionShare,
+    keepOwn: threshold !== undefined,
     store: await storeOf(learning, worker),
     metrics: metricsOf(schema.task),
     positive: schema.positive,
   };
   let next = 0;
-  return worker.run(
-    crossValidateAcross,
-    { ...request, families: families.map(({ candidates }) => candidates) },
-    (outcomes) => {
-      const { places } = families[next++];
-      use(
-        outcomes.map((outcome, at) => ({ ...outcome, split: split.split, candidate: places[at] })),
-      );
-    },
-  );
+  return worker.run(crossValidateAcross, request, (outcomes) => {
+    const places = families[next++];
+    use(outcomes.map((outcome, at) => ({ ...outcome, split: split.split, candidate: places[at] })));
+  });
 }
 
-/** For each candidate, its outcome on each split with this worker's predictions. */
+/** For each candidate of the one family, its outcome on each split with this worker's predictions. */
 async function outOfFold(
   learning: Learning,
   request: CrossValidation,
   worker: Worker<never>,
 ): Promise<[Outcome, Scored][][]> {
-  const byCandidate = new Map<number, [Outcome, Scored][]>();
+  const byCandidate = request.families[0].map((): [Outcome, Scored][] => []);
   for (const split of request.splits) {
-    const all: Outcome[] = [];
-    const actual = await runSplit(learning, request, split, worker, true, (outcomes) =>
-      all.push(...outcomes),
-    );
-    for (const { predictions: values = new Float64Array(), ...outcome } of all)
-      byCandidate.set(outcome.candidate, [
-        ...(byCandidate.get(outcome.candidate) ?? []),
-        [outcome, { ...actual, values }],
-      ]);
+    const all: OwnOutcome[] = [];
+    const actual = await runSplit(learning, request, split, worker, (some) => all.push(...some));
+    for (const [at, { own: values = new Float64Array(), ...outcome }] of all.entries())
+      byCandidate[at].push([outcome, { ...actual, values }]);
   }
-  return [...byCandidate.values()];
+  return byCandidate;
 }
 
 const succeeded = (tested: [Outcome, Scored][]): Scored[] =>
@@ -161,7 +145,7 @@ export const crossValidate: WorkerTask<Learning, CrossValidation, void, Outcome[
   const { threshold: spec } = request;
   if (spec === undefined) {
     for (const split of request.splits)
-      await runSplit(learning, request, split, worker, false, worker.emit);
+      await runSplit(learning, request, split, worker, worker.emit);
     return;
   }
   const { schema, link } = learning;
@@ -198,7 +182,7 @@ export interface Fit {
 
 export const fit: WorkerTask<
   Learning,
-  RankSplit & { group: number; candidate: EngineSingle },
+  BucketSplit & { group: number; candidate: EngineCandidate },
   Fit | undefined
 > = async (learning, request, worker) => {
   const store = await storeOf(learning, worker);
@@ -212,62 +196,47 @@ export const fit: WorkerTask<
 
 /** A model, and the rows of one group to apply it to. */
 export interface Trial {
-  bytes: Uint8Array;
-  candidate: Candidate;
-  threshold: number | null;
+  model: Uint8Array;
   group: number;
-  roles: Roles;
+  /** For each bucket, 1 if its rows are among them. */
+  within: Float64Array;
+  spec?: ThresholdSpec;
 }
 
 async function predictTrial(
   learning: Learning,
-  trial: Trial,
+  { model, group, within }: Trial,
   worker: Worker<never>,
   mismatches: InputMismatches,
 ): Promise<Scored[]> {
-  const { schema, weight } = learning;
-  const { bytes, candidate, threshold } = trial;
-  const [{ model: engine }] = await loadEngines(bytes, schema);
-  const predictor: Predictor = {
-    schema,
-    warnings: [],
-    parts: [{ engine, candidate, threshold, group: null }],
-  };
+  const predictor = await loadPredictor(model);
+  const options = { weight: learning.weight, threads: worker.threads };
   const pieces: Scored[] = [];
   for await (const rows of labelledFrames(learning, worker)) {
-    if (rows.group !== trial.group) continue;
-    const { frame } = someRows(rows, chooseRows(rows.keys, 1, rows.ranks, trial.roles));
-    const scored = await predictLabelled(predictor, frame, mismatches, {
-      weight,
-      threads: worker.threads,
-    });
+    if (rows.group !== group) continue;
+    const { frame } = someRows(rows, chooseRows(rows.keys, rows.buckets, within));
+    const scored = await predictLabelled(predictor, frame, mismatches, options);
     if (scored) pieces.push(scored);
   }
   return pieces;
 }
 
-export const tuneTrial: WorkerTask<Learning, Trial & { spec: ThresholdSpec }, Tuned> = async (
+export const tuneTrial: WorkerTask<Learning, Required<Trial>, Tuned> = async (
   learning,
   trial,
   worker,
-) =>
-  pooledThreshold(
-    worker,
-    learning.schema,
-    await predictTrial(learning, trial, worker, noMismatches()),
-    trial.spec,
-  );
+) => {
+  const pieces = await predictTrial(learning, trial, worker, noMismatches());
+  return pooledThreshold(worker, learning.schema, pieces, trial.spec);
+};
 
-export const scoreTrial: WorkerTask<
-  Learning,
-  Trial,
-  Pooled & { mismatches?: InputMismatches }
-> = async (learning, trial, worker) => {
+export const scoreTrial: WorkerTask<Learning, Trial, Partial<Pooled>> = async (
+  learning,
+  trial,
+  worker,
+) => {
   const own = noMismatches();
-  const pooled = await pooledScores(
-    worker,
-    learning.schema,
-    await predictTrial(learning, trial, worker, own),
-  );
+  const pieces = await predictTrial(learning, trial, worker, own);
+  const pooled = await pooledScores(worker, learning.schema, pieces);
   return { ...pooled, mismatches: await worker.reduce(own, (...both) => sumMismatches(both)) };
 };

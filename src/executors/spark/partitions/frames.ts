@@ -1,14 +1,15 @@
 // A worker's dealt rows, read back as frames.
+import { setImmediate } from 'node:timers/promises';
 import { FoldraceError } from '../../../core/errors';
 import { allocateFloat64 } from '../../../core/native/addon';
 import { gather } from '../../../core/native/columns';
-import { keyRows, rankValues } from '../../../core/native/partitions';
+import { abortError } from '../../../core/native/job';
+import { findRanges, keyRows } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { findColumn, takeRows } from '../../../data/columns';
 import { concatFrames, constantColumn } from '../../../data/formats/concat';
 import type { Column, Frame, NumericColumn } from '../../../data/frame';
 import { type GroupLabel, groupRows } from '../../../data/groups';
-import { Pacer } from '../../../data/pace';
 import { encodeFeature, type Feature } from '../../../model/problem/features';
 import { hasMissing, isEmpty, labelledRows } from '../../../model/problem/rows';
 import type { Worker } from '../worker-group/worker';
@@ -22,12 +23,12 @@ export interface Dealt {
   seed: number;
 }
 
-/** How each row gets its rank: by its key, or by a column's value, category or hash. */
-export interface Ranking {
+/** How each row gets its bucket: by its key, or by a column's value, category or hash. */
+export interface Bucketing {
   column?: string;
   categories?: Feature;
   isHashed?: boolean;
-  /** Where each rank but the first begins. */
+  /** Where each bucket but the first begins. */
   starts: Float64Array;
 }
 
@@ -35,18 +36,22 @@ export interface Ranking {
 export interface Labelling extends Dealt {
   target: string;
   by?: { column: string; groups: GroupLabel[] };
-  ranking?: Ranking;
+  bucketing?: Bucketing;
 }
 
-export interface Rows {
+/** How many buckets each group has. */
+export const bucketsEach = ({ bucketing }: Labelling): number =>
+  (bucketing?.starts.length ?? 0) + 1;
+
+export interface KeyedRows {
   frame: Frame;
   keys: Float64Array;
 }
 
-export interface RankedRows extends Rows {
+export interface BucketedRows extends KeyedRows {
   /** The place of their group, where the rows are divided `by` a column. */
   group: number;
-  ranks: Uint32Array;
+  buckets: Uint32Array;
 }
 
 type Keyed = Awaited<ReturnType<typeof keyRows>>;
@@ -77,12 +82,11 @@ export async function* framesOf(
   dealt: Dealt,
   worker: Worker<never>,
   names?: (string | undefined)[],
-): AsyncGenerator<Rows> {
+): AsyncGenerator<KeyedRows> {
   const wanted = [...dealt.columns.entries()].filter(
     ([, { name }]) => !names || names.includes(name),
   );
   const { keys } = await keysOf(dealt, worker);
-  const pacer = new Pacer(worker.signal);
   let held: Frame[] = [];
   let [first, end] = [0, 0];
   for (const piece of worker.pieces<PieceFacts>()) {
@@ -95,33 +99,37 @@ export async function* framesOf(
     held.push({ rows, columns });
     end += rows;
     if ((end - first) * wanted.length < FRAME_CELLS && end < keys.length) continue;
-    await pacer.breathe();
-    yield { frame: await concatFrames(held, pacer), keys: keys.subarray(first, end) };
+    await setImmediate();
+    if (worker.signal.aborted) throw abortError(worker.signal);
+    yield { frame: await concatFrames(held, worker), keys: keys.subarray(first, end) };
     [held, first] = [[], end];
   }
 }
 
-export function someRows({ frame, keys }: Rows, rows: Uint32Array | undefined): Rows {
+export function someRows({ frame, keys }: KeyedRows, rows: Uint32Array | undefined): KeyedRows {
   return rows && rows.length < frame.rows
     ? { frame: takeRows(frame, rows), keys: gather(keys, rows) }
     : { frame, keys };
 }
 
-async function ranksOf({ frame, keys }: Rows, ranking: Ranking | undefined): Promise<Uint32Array> {
-  if (!ranking) return new Uint32Array(frame.rows);
-  if (ranking.column === undefined) return rankValues(keys, ranking.starts);
-  const column = findColumn(frame, ranking.column, 'that divides the rows');
+async function bucketsOf(
+  { frame, keys }: KeyedRows,
+  bucketing: Bucketing | undefined,
+): Promise<Uint32Array> {
+  if (!bucketing) return new Uint32Array(frame.rows);
+  if (bucketing.column === undefined) return findRanges(keys, bucketing.starts);
+  const column = findColumn(frame, bucketing.column, 'that divides the rows');
   if (hasMissing(column))
     throw new FoldraceError(
       'INVALID_DATA',
       `Column ${show(column.name)} divides the rows, but is missing in some. Fill it in or drop those rows.`,
     );
-  if (ranking.isHashed)
-    return rankValues((await hashesOf({ ...frame, columns: [column] }, [1]))[0], ranking.starts);
-  if (column.type !== 'text') return rankValues(column.values, ranking.starts);
+  if (bucketing.isHashed)
+    return findRanges((await hashesOf({ ...frame, columns: [column] }, [1]))[0], bucketing.starts);
+  if (column.type !== 'text') return findRanges(column.values, bucketing.starts);
   return new Uint32Array(
     (
-      (await encodeFeature(ranking.categories as Feature, column, new Pacer())) as {
+      (await encodeFeature(bucketing.categories as Feature, column, {})) as {
         codes: Int32Array;
       }
     ).codes,
@@ -133,13 +141,13 @@ export async function* labelledFrames(
   labelling: Labelling,
   worker: Worker<never>,
   names?: (string | undefined)[],
-): AsyncGenerator<RankedRows> {
-  const { target, by, ranking } = labelling;
+): AsyncGenerator<BucketedRows> {
+  const { target, by, bucketing } = labelling;
   const places = new Map(by?.groups.map((group, place) => [group, place]));
   for await (const all of framesOf(
     labelling,
     worker,
-    names && [target, by?.column, ranking?.column, ...names],
+    names && [target, by?.column, bucketing?.column, ...names],
   )) {
     const column = findColumn(all.frame, target, 'the target');
     if (isEmpty(column)) continue;
@@ -149,7 +157,7 @@ export async function* labelledFrames(
       : [{ group: null, rows: undefined }];
     for (const { group, rows } of groups) {
       const own = someRows(labelled, rows);
-      yield { ...own, group: places.get(group) ?? 0, ranks: await ranksOf(own, ranking) };
+      yield { ...own, group: places.get(group) ?? 0, buckets: await bucketsOf(own, bucketing) };
     }
   }
 }

@@ -1,5 +1,4 @@
 // Scores and thresholds of predictions that the workers hold between them.
-import type { Warning } from '../../../core/errors';
 import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
 import { findColumn, takeRows } from '../../../data/columns';
@@ -7,33 +6,46 @@ import type { Frame } from '../../../data/frame';
 import type { MetricName } from '../../../metrics/catalog';
 import { metricsOf } from '../../../metrics/ranking';
 import type { Truth } from '../../../metrics/score';
-import { type Goal, type ThresholdSpec, toGoal, tuneThreshold } from '../../../metrics/threshold';
+import { type Goal, type ThresholdSpec, toGoal } from '../../../metrics/threshold';
 import { conform } from '../../../model/conform';
-import { type EvaluationData, toEvaluation } from '../../../model/evaluation/evaluate';
+import {
+  type EvaluationData,
+  soleThreshold,
+  toEvaluation,
+} from '../../../model/evaluation/evaluate';
 import {
   type Actual,
   type LabelledOptions,
   targetColumn,
   targetValues,
 } from '../../../model/evaluation/truth';
-import type { InputMismatches } from '../../../model/mismatches';
+import { type InputMismatches, mismatchWarnings } from '../../../model/mismatches';
 import { type Predicted, type Predictor, predictFrame } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
 import { isEmpty, labelledRows, weightsIn } from '../../../model/problem/rows';
+import { type Tuned, tuneOn } from '../../../search/predictions';
+import { shifted } from '../../../search/score-error';
 import type { Worker } from '../worker-group/worker';
 
 /** Some rows' targets and predictions. */
 export type Scored = Actual & Pick<Predicted, 'values'> & Partial<Predicted>;
 
-export interface Pooled {
+interface PooledScores {
   /** In the order of `metricsOf`. */
   scores: number[];
   confusion: Float64Array;
 }
 
+export interface Pooled extends PooledScores {
+  /** Of all rows that were scored. */
+  mismatches: InputMismatches;
+}
+
 /** Without `decisions`, the positive class is decided on from `threshold` up. */
-const scoreAcross: PeerJob<Truth & Scored & { metrics: MetricName[]; threshold?: number }, Pooled> =
-  nativeJob('scoreAcross');
+const scoreAcross: PeerJob<
+  Truth & Scored & { metrics: MetricName[]; threshold?: number },
+  PooledScores
+> = nativeJob('scoreAcross');
 
 /** A few rows on which the best threshold is that of all rows. Class 1 is the positive one. */
 const condenseAcross: PeerJob<
@@ -72,17 +84,12 @@ export function pooledScores(
   schema: Schema,
   pieces: Scored[],
   threshold?: number,
-): Promise<Pooled> {
+): Promise<PooledScores> {
   return worker.run(scoreAcross, {
     ...joinScored(schema, pieces),
     metrics: metricsOf(schema.task),
     threshold,
   });
-}
-
-export interface Tuned {
-  threshold: number;
-  warnings: Warning[];
 }
 
 export async function pooledThreshold(
@@ -95,10 +102,7 @@ export async function pooledThreshold(
     ...joinScored(schema, pieces),
     goal: toGoal(spec),
   });
-  if ([0, 1].every((label) => weights.some((weight, at) => weight > 0 && target[at] === label)))
-    return tuneThreshold({ target, weights, positive: 1 }, scores, spec, {});
-  const message = 'The rows for choosing a threshold hold one class, so it stays at 0.5.';
-  return { threshold: 0.5, warnings: [{ code: 'THRESHOLD_UNMET', message }] };
+  return tuneOn({ target, weights, positive: 1 }, scores, spec, {});
 }
 
 /** Undefined where no row has a target. */
@@ -126,15 +130,30 @@ export async function predictLabelled(
   };
 }
 
-export function evaluationOf(
-  schema: Schema,
-  { scores, confusion }: Pooled,
-  threshold: number | null,
-  rows: number,
+/** It has no intervals. */
+export function pooledEvaluation(
+  predictor: Predictor,
+  { scores, confusion, mismatches }: Pooled,
 ): EvaluationData {
-  const estimates = scores.map((score) => ({
-    score,
-    interval: [NaN, NaN] as [number, number],
-  }));
-  return toEvaluation(schema, { estimates, confusion }, { threshold, rows, bootstrap: 0 });
+  const estimates = scores.map((score) => ({ score, interval: [NaN, NaN] as [number, number] }));
+  const facts = { threshold: soleThreshold(predictor), rows: mismatches.rows, bootstrap: 0 };
+  const evaluation = toEvaluation(predictor.schema, { estimates, confusion }, facts);
+  evaluation.warnings.unshift(...mismatchWarnings(mismatches));
+  return evaluation;
+}
+
+/**
+ * Moves the intervals of a sample to the scores of all rows. They narrow with the root of the rows,
+ * unless rows depend on each other: more rows of the same groups or times may add nothing.
+ */
+export function withIntervals(all: EvaluationData, sample: EvaluationData): EvaluationData {
+  const { bootstrap, resampled } = sample;
+  const scale = resampled === 'rows' ? Math.sqrt(sample.rows / all.rows) : 1;
+  const intervals = metricsOf(all.task).map((name) => [
+    name,
+    sample.intervals[name].map((end) =>
+      shifted(name, all.metrics[name], scale * (end - sample.metrics[name])),
+    ),
+  ]);
+  return { ...all, intervals: Object.fromEntries(intervals), bootstrap, resampled };
 }

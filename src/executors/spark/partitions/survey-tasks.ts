@@ -1,20 +1,23 @@
 // What the driver asks of the dealt rows before a search. Each answer is reduced among the workers,
 // so that its size does not grow with their number.
-
-import { gather } from '../../../core/native/columns';
-import { chooseRows, type Roles } from '../../../core/native/partitions';
+import { chooseRows } from '../../../core/native/partitions';
 import { findColumn, takeRows, withUsedLevels } from '../../../data/columns';
 import { profileTable } from '../../../data/describe/native';
 import { concatFrames } from '../../../data/formats/concat';
 import type { Column, Frame } from '../../../data/frame';
-import { Pacer } from '../../../data/pace';
 import { countTexts } from '../../../data/text-warnings';
 import { targetValues } from '../../../model/evaluation/truth';
 import type { Schema } from '../../../model/problem/problem';
-import { countKeys } from '../../../splits/rows';
 import type { WorkerTask } from '../worker-group/worker';
 import { mergeOutlines, type Outline, type PieceFacts } from './deal';
-import { type Dealt, keysOf, type Labelling, labelledFrames } from './frames';
+import {
+  bucketsEach,
+  type Dealt,
+  keysOf,
+  type Labelling,
+  labelledFrames,
+  someRows,
+} from './frames';
 
 /** The first worker has every part's outline. */
 export const outline: WorkerTask<object, undefined, Outline | undefined> = async (_, __, worker) =>
@@ -50,96 +53,85 @@ async function countsIn(
   return profile.commonestKeys.map((key, at) => [key, profile.commonestCounts[at]]);
 }
 
-/** Of the rows that have a target. */
-export const countValues: WorkerTask<
-  Labelling,
-  { name: string; most: number },
-  ValueCounts | undefined
-> = async (labelling, { name, most }, worker) => {
-  const add = (
-    total: ValueCounts,
-    rows: number,
-    counts: Iterable<[number | string, number]>,
-  ): ValueCounts => {
-    total.rows += rows;
-    for (const [value, count] of counts) {
-      if (total.counts.size <= most)
-        total.counts.set(value, (total.counts.get(value) ?? 0) + count);
-    }
-    return total;
-  };
-  const own: ValueCounts = { rows: 0, counts: new Map() };
-  for await (const { frame } of labelledFrames(labelling, worker, [name]))
-    add(
-      own,
-      frame.rows,
-      own.counts.size > most ? [] : await countsIn(findColumn(frame, name, 'to count'), most + 1),
-    );
-  return worker.reduce(own, (lower, higher) => add(lower, higher.rows, higher.counts));
-};
-
-function addCounts(total: Uint32Array, own: Uint32Array): Uint32Array {
-  for (const [at, count] of own.entries()) total[at] += count;
+function addValues(
+  total: ValueCounts,
+  rows: number,
+  counts: Iterable<[number | string, number]>,
+  most: number,
+) {
+  total.rows += rows;
+  for (const [value, count] of counts) {
+    if (total.counts.size <= most) total.counts.set(value, (total.counts.get(value) ?? 0) + count);
+  }
   return total;
 }
 
-const addEach = (lower: Uint32Array[], higher: Uint32Array[]): Uint32Array[] =>
-  lower.map((counts, at) => addCounts(counts, higher[at]));
+export interface CountRequest {
+  names: string[];
+  most: number;
+  /** For each bucket of each group, 1 if its rows count. By default all do. */
+  within?: Float64Array;
+}
 
-/** For each group, the rows of each rank. */
-export const countRanks: WorkerTask<Labelling, number, Uint32Array[] | undefined> = async (
+/** Of the rows that have a target. */
+export const countValues: WorkerTask<Labelling, CountRequest, ValueCounts[] | undefined> = async (
   labelling,
-  ranksInAll,
+  { names, most, within },
   worker,
 ) => {
-  const own = Array.from(
-    { length: labelling.by?.groups.length ?? 1 },
-    () => new Uint32Array(ranksInAll),
+  const own = names.map((): ValueCounts => ({ rows: 0, counts: new Map() }));
+  for await (const rows of labelledFrames(labelling, worker, names)) {
+    const shares = within?.subarray(rows.group * bucketsEach(labelling));
+    const { frame } = someRows(rows, shares && chooseRows(rows.keys, rows.buckets, shares));
+    for (const [at, total] of own.entries()) {
+      const column = findColumn(frame, names[at], 'to count');
+      addValues(
+        total,
+        frame.rows,
+        total.counts.size > most ? [] : await countsIn(column, most + 1),
+        most,
+      );
+    }
+  }
+  return worker.reduce(own, (lower, higher) =>
+    lower.map((total, at) => addValues(total, higher[at].rows, higher[at].counts, most)),
   );
-  for await (const { group, ranks } of labelledFrames(labelling, worker, []))
-    addCounts(own[group], countKeys(ranks, ranksInAll));
-  return worker.reduce<Uint32Array[]>(own, addEach);
 };
 
-/** `parts` has some sets of ranks for each group. Gives the rows of each class in each, end to end. */
-export const countClasses: WorkerTask<
+/** The rows of each class in each bucket of each group, end to end. A regression has one class. */
+export const countBuckets: WorkerTask<
   Labelling,
-  { schema: Pick<Schema, 'task' | 'classes'>; parts: Roles[][] },
-  Uint32Array[] | undefined
-> = async (labelling, { schema, parts }, worker) => {
-  const classes = schema.classes.length;
-  const own = parts.map(({ length }) => new Uint32Array(length * classes));
-  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, worker, [])) {
-    const labels = targetValues(
-      schema,
-      findColumn(frame, labelling.target, 'the target'),
-    ) as Int32Array;
-    for (const [at, roles] of parts[group].entries())
-      addCounts(
-        own[group].subarray(at * classes),
-        countKeys(gather(labels, chooseRows(keys, 1, ranks, roles)), classes),
-      );
+  Pick<Schema, 'task' | 'classes'>,
+  Uint32Array | undefined
+> = async (labelling, schema, worker) => {
+  const [each, width] = [bucketsEach(labelling), Math.max(schema.classes.length, 1)];
+  const own = new Uint32Array((labelling.by?.groups.length ?? 1) * each * width);
+  for await (const { frame, group, buckets } of labelledFrames(labelling, worker, [])) {
+    const column = findColumn(frame, labelling.target, 'the target');
+    const labels = targetValues(schema, column);
+    for (let row = 0; row < frame.rows; row++)
+      own[(group * each + buckets[row]) * width + (width > 1 ? labels[row] : 0)]++;
   }
-  return worker.reduce<Uint32Array[]>(own, addEach);
+  return worker.reduce(own, (lower, higher) => lower.map((count, at) => count + higher[at]));
 };
 
 export interface SampleRequest {
-  share: number;
-  /** For each group, the ranks to draw from; all by default. */
-  roles?: Roles[];
+  /** Of the rows of each group. */
+  shares: number[];
   names?: string[];
 }
 
-/** After the rows' own columns come their keys and their ranks. */
+/** After the rows' own columns come their keys, and their buckets, numbered through all groups. */
 export const sampleRows: WorkerTask<Labelling, SampleRequest, Frame | undefined> = async (
   labelling,
-  { share, roles, names },
+  { shares, names },
   worker,
 ) => {
   const frames: Frame[] = [];
-  for await (const { frame, keys, group, ranks } of labelledFrames(labelling, worker, names)) {
-    const rows = chooseRows(keys, share, roles && ranks, roles?.[group]);
-    const extra = [keys, Float64Array.from(ranks)].map(
+  for await (const { frame, keys, group, buckets } of labelledFrames(labelling, worker, names)) {
+    const rows = chooseRows(keys, new Uint32Array(frame.rows), Float64Array.of(shares[group]));
+    const first = group * bucketsEach(labelling);
+    const extra = [keys, Float64Array.from(buckets, (bucket) => first + bucket)].map(
       (values): Column => ({ name: '', type: 'number', values }),
     );
     const { columns } = takeRows({ ...frame, columns: [...frame.columns, ...extra] }, rows);
@@ -147,7 +139,7 @@ export const sampleRows: WorkerTask<Labelling, SampleRequest, Frame | undefined>
   }
   const join = async (some: (Frame | undefined)[]): Promise<Frame | undefined> => {
     const given = some.filter((frame) => frame !== undefined);
-    return given.length > 0 ? concatFrames(given, new Pacer()) : undefined;
+    return given.length > 0 ? concatFrames(given, {}) : undefined;
   };
   return worker.reduce(await join(frames), (lower, higher) => join([lower, higher]));
 };

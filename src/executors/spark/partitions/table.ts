@@ -1,224 +1,339 @@
-// A table that has been dealt to a worker group, as the driver sees it.
+// The `Table` whose rows are spread over a worker group. Its `Rows` are indices into its buckets.
 import { FoldraceError } from '../../../core/errors';
-import type { RunOptions } from '../../../core/options';
-import { findColumn, findName, takeRows, textTypes, withUsedLevels } from '../../../data/columns';
-import type { Column, Frame, NumericColumn } from '../../../data/frame';
-import { isDeclared, roleOf } from '../../../data/identity';
-import { EXAMINED, examinedColumns } from '../../../data/neighbours';
-import { Pacer } from '../../../data/pace';
-import { judgeText, retypingWarnings, type Verdict } from '../../../data/retype';
-import { areFew, MAX_CLASSES, type Task, taskOfNumbers, taskOrNumbers } from '../../../data/task';
-import { rankColumn } from '../../../splits/ranks';
-import { rowsByKey } from '../../../splits/rows';
-import type { Cluster } from '../cluster';
-import { WorkerGroup } from '../worker-group/worker-group';
-import type { ColumnOutline, Dealing, Outline } from './deal';
-import type { Dealt, Labelling } from './frames';
-import { inputsOf, type Source } from './source';
-import type { SampleRequest, ValueCounts } from './survey-tasks';
+import { planDerived, planVisits, type SearchRequest } from '../../../core/native/engine';
+import { type BucketSplit, TESTS, TRAINS } from '../../../core/native/partitions';
+import { counted } from '../../../core/text/show';
+import { sortLabels } from '../../../data/labels';
+import type { ThresholdSpec } from '../../../metrics/threshold';
+import type { Predictor } from '../../../model/predictor';
+import { encodeFeatures, type Feature } from '../../../model/problem/features';
+import { type Labelled, type Problem, poseProblem } from '../../../model/problem/problem';
+import { subsetLabelled, subsetProblem } from '../../../model/problem/subset';
+import { loadEngines } from '../../../model/saved/load';
+import type { Candidate } from '../../../model/specs/candidates';
+import { findLearner } from '../../../model/specs/catalog';
+import { toEngineCandidate } from '../../../model/specs/for-engine';
+import { copiesToKeepTogether, copyWarnings } from '../../../search/copies';
+import { type HoldoutPlan, type Subsets, setAside, unionOf } from '../../../search/holdout';
+import { predictRows, type Tuned } from '../../../search/predictions';
+import type { Folds, Rows, Table, Tested, UnitRunner } from '../../../search/table';
+import { DEFAULT_FOLDS, planSplits, rareClassWarnings, type SplitPlan } from '../../../splits/plan';
+import { firstNotBelow, rankKeys } from '../../../splits/ranks';
+import { countKeys, rowsByKey, sequence, splitsOfFolds, startsOf } from '../../../splits/rows';
+import { HOLDOUT, VALIDATION } from './buckets';
+import type { CrossValidation, Fit, Learning, Trial } from './fit-tasks';
+import { type Pooled, pooledEvaluation, withIntervals } from './scoring';
+import { modelBytes } from './shipped-model';
+import type { Survey } from './survey';
 
-const TASKS = 'executors/spark/partitions/survey-tasks';
-const SAMPLE = { bytes: 2 ** 24, fewestRows: 2048, mostRows: 2 ** 18 };
+const TASKS = 'executors/spark/partitions/fit-tasks';
+/** A column with more categories than this keeps those of the sample. */
+const MOST_CATEGORIES = 2 ** 16;
 
-export interface TableRequest extends RunOptions {
-  /** As the source spells them. */
-  columns: string[];
-  target?: string;
-  task?: Task;
-  implied?: Task;
-  /** The columns that hold group ids. */
-  groups?: string[];
-  /** The columns that order the rows. */
-  times?: string[];
-  seed?: number;
+/** Some buckets, by their numbers in the survey, and the index among them of each sampled row's. */
+interface Selection {
+  buckets: Uint32Array;
+  sampled: Uint32Array;
 }
 
-/** A column's distinct values as a column, and the rows that hold each. */
-export interface Distinct {
-  column: Column;
-  counts: number[];
-  /** The rows that have a target, whether or not they have a value here. */
-  rows: number;
+/** The features, with every category that two rows of these buckets hold, in the sample or not. */
+async function withAllCategories(
+  { dealt, labelling, counts, width }: Survey,
+  buckets: Uint32Array,
+  features: Feature[],
+): Promise<Feature[]> {
+  const names = features.flatMap(({ name, levels, parts, ngrams }) =>
+    levels && !parts && (levels.length > 0 || !ngrams) ? [name] : [],
+  );
+  const within = new Float64Array(counts.length / width);
+  for (const bucket of buckets) within[bucket] = 1;
+  const found = await dealt.distinct(labelling, { names, most: MOST_CATEGORIES, within });
+  return features.map((feature) => {
+    const { column, counts = [] } = found[names.indexOf(feature.name)] ?? {};
+    if (column?.type !== 'text' || counts.length > MOST_CATEGORIES) return feature;
+    const repeated = column.levels.filter((level, at) => counts[at] > 1 && level !== '');
+    return { ...feature, levels: sortLabels(new Set([...(feature.levels ?? []), ...repeated])) };
+  });
 }
 
-export interface Sample {
-  frame: Frame;
-  keys: Float64Array;
-  ranks: Uint32Array;
-}
+export class PartitionedTable implements Table {
+  readonly rows: number;
+  readonly digest: string;
+  /** The workers take one command at a time. */
+  readonly lanes = 1;
+  /** The sampled rows of each bucket. */
+  private readonly rowsOf: Uint32Array[];
 
-/** Reads one column so that its first slip is an error. */
-function recheckOf(
-  { reader, parts }: Source,
-  name: string,
-  { type, missing }: NonNullable<Verdict['recheck']>,
-): Dealing {
-  // Spark hands over the cells of CSV as text, which is given a type only if one is asked for.
-  const isUntyped = !Array.isArray(parts) && reader.read.readings !== undefined;
-  const types = { ...reader.read.types, ...(isUntyped && { [name]: type }) };
-  const read = { ...reader.read, types, missing };
-  return { reader: { ...reader, read }, columns: [name], identities: [], retypings: new Map() };
-}
-
-export class PartitionedTable {
-  readonly dealt: Dealt;
-  /** Set where there is a target. `values` are all that it has, or else more than there may be classes. */
-  target?: { labelling: Labelling; task: Task; values: Distinct };
+  /** Chooses features on the sample, which is `labelled`. */
+  static async pose(survey: Survey, selection: Selection, labelled: Labelled): Promise<Table> {
+    const { options, dividers } = survey.call;
+    const posed = await poseProblem(labelled, options, dividers);
+    const features = survey.shares.some((share) => share < 1)
+      ? await withAllCategories(survey, selection.buckets, posed.schema.features)
+      : posed.schema.features;
+    const { link: by, weight } = survey;
+    const schema = { ...posed.schema, features };
+    const data = {
+      ...posed.data,
+      features: await encodeFeatures(features, posed.frame, options),
+      link: by && { by, ranks: (await rankKeys(selection.sampled, options)).rankOf },
+    };
+    const learning = { ...survey.labelling, schema, weight, link: by };
+    return new PartitionedTable(survey, selection, learning, { ...posed, schema, data });
+  }
 
   private constructor(
-    readonly workers: WorkerGroup,
-    readonly outline: Outline,
-    seed: number,
+    private readonly survey: Survey,
+    private readonly selection: Selection,
+    private readonly learning: Learning,
+    readonly sample: Problem,
   ) {
-    this.dealt = { columns: outline.columns, seed };
+    const { buckets, sampled } = selection;
+    const counts = countKeys(sampled, buckets.length);
+    const order = rowsByKey(sampled, counts);
+    this.rowsOf = Array.from(startsOf(counts), (at, own) => order.subarray(at, at + counts[own]));
+    this.rows = this.profile(sequence(buckets.length)).rows;
+    this.digest = survey.digest;
   }
 
-  /** Deals the rows out for as long as `work` runs. */
-  static async with<Result>(
-    cluster: Cluster,
-    source: Source,
-    request: TableRequest,
-    work: (table: PartitionedTable) => Promise<Result>,
-  ): Promise<Result> {
-    const { columns, target, groups = [], seed = 0, signal } = request;
-    const mayBeClasses = target !== undefined && (request.task ?? request.implied) !== 'regression';
-    const isOpen = (name: string): boolean => !isDeclared(source.declared, name);
-    const deal = <Outcome>(shared: Dealing, use: (workers: WorkerGroup) => Promise<Outcome>) => {
-      const map = 'executors/spark/partitions/deal#dealRows';
-      return WorkerGroup.with(
-        cluster,
-        { shared, inputs: inputsOf(source, shared), map },
-        signal,
-        use,
-      );
-    };
-    const dealing: Dealing = {
-      reader: { ...source.reader, read: { ...source.reader.read, keepText: true } },
-      columns,
-      identities: [...new Set([...(mayBeClasses ? [target] : []), ...groups])].filter(isOpen),
-    };
-    const readAsText = (found: ColumnOutline[]): undefined => {
-      const { read } = dealing.reader;
-      const names = found.map(({ name }) => name);
-      dealing.reader.read = { ...read, types: { ...read.types, ...textTypes(names) } };
-      dealing.identities = dealing.identities.filter((name) => !names.includes(name));
-      for (const name of names) dealing.retypings?.delete(name);
-    };
-    const rechecks: Dealing[] = [];
-    /** Undefined where the rows showed that they must be read in another way. */
-    const attempt = async (workers: WorkerGroup): Promise<{ result: Result } | undefined> => {
-      const outline = await workers.ask<Outline | undefined>(`${TASKS}#outline`, {});
-      if (!outline) throw new FoldraceError('INVALID_DATA', 'The data has no rows.');
-      const partlyText = outline.columns.filter(({ isPartlyText }) => isPartlyText);
-      if (partlyText.length > 0) return readAsText(partlyText);
-      if (!dealing.retypings) {
-        dealing.retypings = new Map();
-        for (const column of outline.columns) {
-          const { name, survey } = column;
-          column.survey = undefined;
-          if (!survey || !isOpen(name)) continue;
-          const role = roleOf(name, request);
-          const { retyping, recheck } = judgeText(name, survey, role, source.reader.read);
-          if (retyping) dealing.retypings.set(name, retyping);
-          if (recheck) rechecks.push(recheckOf(source, name, recheck));
-        }
-        if (dealing.retypings.size + rechecks.length > 0) return undefined;
-      }
-      outline.warnings.push(...[...dealing.retypings.values()].flatMap(retypingWarnings));
-      const table = new PartitionedTable(workers, outline, seed);
-      if (target !== undefined) await table.findTask(target, request);
-      const isQuantity = (name: string): boolean =>
-        name === target && table.target?.task === 'regression';
-      // Labels and ids that numbers would rewrite, such as 007, are read again as text.
-      const names = outline.columns.filter(
-        ({ name, holdsNames }) => holdsNames && !isQuantity(name),
-      );
-      return names.length > 0 ? readAsText(names) : { result: await work(table) };
-    };
-    for (;;) {
-      const outcome = await deal(dealing, attempt);
-      if (outcome) return outcome.result;
-      for (const recheck of rechecks.splice(0))
-        await deal(recheck, (workers) => workers.ask(`${TASKS}#outline`, {}));
+  private get workers() {
+    return this.survey.dealt.workers;
+  }
+
+  private inSample(rows: Rows): Uint32Array {
+    return unionOf(Array.from(rows, (bucket) => this.rowsOf[bucket]));
+  }
+
+  /** The group of `by` that holds these rows. */
+  private groupOf([first]: Rows = Uint32Array.of(0)): number {
+    return Math.floor(this.selection.buckets[first] / this.survey.bucketsEach);
+  }
+
+  /** A bucket's number within its group, by which the workers know it. */
+  private numberOf(bucket: number): number {
+    return this.selection.buckets[bucket] % this.survey.bucketsEach;
+  }
+
+  private sizesOf(rows: Rows): Uint32Array {
+    return rows.map((bucket) => this.profile(Uint32Array.of(bucket)).rows);
+  }
+
+  groups() {
+    const { labelling, bucketsEach } = this.survey;
+    if (!labelling.by) return [{ group: null, rows: this.rows, value: undefined }];
+    const all = sequence(this.selection.buckets.length);
+    const start = (group: number) => firstNotBelow(this.selection.buckets, group * bucketsEach);
+    return labelling.by.groups.map((group, at) => {
+      const value = all.subarray(start(at), start(at + 1));
+      return { group, rows: this.profile(value).rows, value };
+    });
+  }
+
+  async setAside(rows = sequence(this.selection.buckets.length)): Promise<Subsets> {
+    const { call, link } = this.survey;
+    if (!link) {
+      const those = (holds: (number: number) => boolean) =>
+        rows.filter((bucket) => holds(this.numberOf(bucket)));
+      return {
+        train: those((number) => number > VALIDATION),
+        validation: those((number) => number === VALIDATION),
+        holdout: those((number) => number === HOLDOUT),
+      };
     }
+    const divided = { frame: { rows: rows.length, columns: [] }, sizes: this.sizesOf(rows) };
+    const subsets = await setAside(divided, call.holdout as HoldoutPlan, call.options);
+    const [train, validation, holdout] = [subsets.train, subsets.validation, subsets.holdout].map(
+      (some) => some.map((at) => rows[at]),
+    );
+    return { train, validation, holdout };
   }
 
-  private async findTask(target: string, { task, implied }: TableRequest): Promise<void> {
-    const labelling = { ...this.dealt, target };
-    const values = await this.distinct(labelling, target, MAX_CLASSES);
-    const found = task ?? taskOrNumbers(values.column, implied, values.counts);
-    if (typeof found === 'string') this.target = { labelling, values, task: found };
-    else if (areFew(found) && this.column(target).holdsNames)
-      this.target = { labelling, values, task: 'classification' };
-    else {
-      const others = this.outline.columns.map(({ name }) => name).filter((name) => name !== target);
-      const { frame } = await this.sample(labelling, {
-        share: Math.min(1, EXAMINED.rows / values.rows),
-        names: [target, ...examinedColumns(others)],
-      });
-      const column = findColumn(frame, target, 'the target');
-      this.target = { labelling, values, task: taskOfNumbers(column, found, frame) };
+  profile(rows: Rows) {
+    const { counts, width } = this.survey;
+    const totals = new Array<number>(width).fill(0);
+    for (const bucket of rows) {
+      for (let k = 0; k < width; k++)
+        totals[k] += counts[this.selection.buckets[bucket] * width + k];
     }
+    const classCounts = this.sample.data.classes > 0 ? totals : [];
+    return { rows: totals.reduce((a, b) => a + b), classCounts };
   }
 
-  column(name: string): ColumnOutline {
-    const { columns } = this.outline;
-    return columns[
-      findName(
-        columns.map((each) => each.name),
-        name,
-        'named in the options',
-      )
-    ];
+  private narrowed(rows: Rows): [Selection, Uint32Array] {
+    const { buckets, sampled } = this.selection;
+    const own = this.inSample(rows);
+    const places = own.map((row) => firstNotBelow(rows, sampled[row]));
+    return [{ buckets: rows.map((bucket) => buckets[bucket]), sampled: places }, own];
   }
 
-  /** Ascending. Where there are more than `most`, some more than that, with counts that mean nothing. */
-  async distinct(labelling: Labelling, name: string, most: number): Promise<Distinct> {
-    const { rows, counts } = await this.workers.ask<ValueCounts>(
-      `${TASKS}#countValues`,
-      labelling,
-      {
-        name,
-        most,
-      },
-    );
-    const { type, reading } = this.column(name);
-    const sorted = [...counts.keys()].sort((a, b) => (a < b ? -1 : 1));
-    const column: Column =
-      type === 'text'
-        ? { name, type, reading, codes: Int32Array.from(sorted.keys()), levels: sorted as string[] }
-        : { name, type, reading, values: Float64Array.from(sorted as number[]) };
-    return { column, rows, counts: sorted.map((value) => counts.get(value) as number) };
+  async select(rows: Rows): Promise<Table> {
+    const { survey, learning, sample } = this;
+    const [selection, own] = this.narrowed(rows);
+    const problem = await subsetProblem(sample, own, survey.call.options);
+    return new PartitionedTable(survey, selection, learning, problem);
   }
 
-  /** The share of so many rows that one process holds with ease. */
-  sampleShare(rows: number): number {
-    const { columns, characters } = this.outline;
-    const rowBytes = 8 * columns.length + (2 * characters) / this.outline.rows;
-    return Math.min(
-      1,
-      Math.max(SAMPLE.fewestRows, Math.min(SAMPLE.mostRows, SAMPLE.bytes / rowBytes)) / rows,
-    );
+  async pose(rows: Rows): Promise<Table> {
+    const { survey, sample } = this;
+    if (rows.length === this.selection.buckets.length) return this;
+    const [selection, own] = this.narrowed(rows);
+    const labelled = subsetLabelled({ ...sample, warnings: survey.warnings }, own);
+    return PartitionedTable.pose(survey, selection, labelled);
   }
 
-  /** In the order of their keys, which does not depend on the partitions. */
-  async sample(labelling: Labelling, request: SampleRequest): Promise<Sample> {
-    const found = await this.workers.ask<Frame>(`${TASKS}#sampleRows`, labelling, request);
-    const { rankOf, counts } = await rankColumn(found.columns.at(-2) as Column, 'key', new Pacer());
-    const columns = takeRows(found, rowsByKey(rankOf, counts)).columns.map(withUsedLevels);
-    const [keys, ranks] = (columns.splice(-2) as NumericColumn[]).map(({ values }) => values);
-    return { frame: { rows: found.rows, columns }, keys, ranks: Uint32Array.from(ranks) };
+  /** The splits are lists of buckets. */
+  private async splitBuckets(): Promise<SplitPlan> {
+    const { spec, call } = this.survey;
+    const all = sequence(this.selection.buckets.length);
+    const { seed = 0, signal } = call.options;
+    const plan: SplitPlan =
+      'column' in spec
+        ? await planSplits(spec, { rows: all.length, sizes: this.sizesOf(all), seed, signal })
+        : {
+            spec: { method: 'hashed-kfold', count: spec.count ?? DEFAULT_FOLDS },
+            splits: splitsOfFolds(all, all.length),
+            warnings: [],
+          };
+    const { count } = plan.spec;
+    if (plan.splits.length < count || plan.splits.some(({ train }) => train.length === 0))
+      throw new FoldraceError(
+        'INVALID_DATA',
+        `Too few rows (${this.rows}) for ${count} splits over partitions.`,
+      );
+    const names = this.sample.schema.classes.map(String);
+    const { classCounts } = this.profile(all);
+    plan.warnings.push(...rareClassWarnings(classCounts, names, count, `for ${count} folds`));
+    return plan;
   }
 
-  /** How many rows equal an earlier one, and a sum that any change of a cell changes. */
-  async identify(): Promise<{ copies: number; checksum: number }> {
-    const all = await this.workers.run<{ copies: number; checksum: number }>(
-      `${TASKS}#identify`,
-      this.dealt,
-    );
-    return all.reduce((a, b) => ({
-      copies: a.copies + b.copies,
-      checksum: (a.checksum + b.checksum) % 2 ** 32,
+  private toSplit(split: number, train: Rows, test: Rows = new Uint32Array()): BucketSplit {
+    const roles = new Uint8Array(this.survey.bucketsEach);
+    for (const bucket of train) roles[this.numberOf(bucket)] = TRAINS;
+    for (const bucket of test) roles[this.numberOf(bucket)] = TESTS;
+    const sampleShare = Math.min(1, this.survey.dealt.sampleRows / this.profile(train).rows);
+    return { split, roles, sampleShare };
+  }
+
+  async split(): Promise<Folds> {
+    const { sample, survey, learning, workers } = this;
+    const { options } = survey.call;
+    const { seed = 0, signal, threads } = options;
+    const plan = await this.splitBuckets();
+    const splits = plan.splits.map(({ train, test }) => ({
+      train: this.inSample(train),
+      test: this.inSample(test),
     }));
+    const copies = await copiesToKeepTogether(sample, { ...options, splits: survey.spec });
+    const remedy = 'remove the copies, or split by a column that they share';
+    const derived = await planDerived({ data: sample.data, seed }, { signal, threads });
+    const dates = ['calendar', 'time'];
+    const derivesAll = !survey.link || this.rows <= survey.dealt.sampleRows;
+
+    const bucketSplits = plan.splits.map(({ train, test }, at) => this.toSplit(at, train, test));
+    const command = (request: SearchRequest, numbers: number[], families: number[][]) => ({
+      group: this.groupOf(),
+      splits: numbers.map((split) => bucketSplits[split]),
+      families,
+      candidates: families.map((family) => family.map((place) => request.candidates[place])),
+      predictionShare: request.keepPredictions ? survey.shares[this.groupOf()] : 0,
+    });
+    const crossValidate: UnitRunner = async (request, { signal, onEvent }) => {
+      const { threshold } = request;
+      for (const { splits, families } of await planCommands(request)) {
+        const input: CrossValidation = { ...command(request, splits, families), threshold };
+        await workers.run(`${TASKS}#crossValidate`, learning, input, { signal, onEvent });
+      }
+    };
+    return {
+      table: this,
+      spec: plan.spec,
+      splits,
+      sizes: plan.splits.map(({ train, test }) => ({
+        train: this.profile(train).rows,
+        test: this.profile(test).rows,
+      })),
+      warnings: [...(copies ? copyWarnings(copies, splits, remedy) : []), ...plan.warnings],
+      derived: derived.filter(
+        ({ source, kind }) =>
+          derivesAll ||
+          kind === 'calendar' ||
+          dates.includes(sample.schema.features[source].derive ?? ''),
+      ),
+      appliesThreshold: true,
+      crossValidate,
+      tuneThreshold(request, _, threshold) {
+        const finished = request.units.map(({ split }) => split);
+        const input = { ...command(request, finished, [[0]]), predictionShare: 0, threshold };
+        return workers.ask<Tuned>(`${TASKS}#tuneOutOfFold`, learning, input);
+      },
+    };
   }
+
+  async fit(candidate: Candidate): Promise<Predictor> {
+    const { learning, rows } = this;
+    const { schema } = learning;
+    const { model } = candidate;
+    const split = this.toSplit(0, sequence(this.selection.buckets.length));
+    const { bytes, warning } = await this.workers.ask<Fit>(`${TASKS}#fit`, learning, {
+      ...split,
+      group: this.groupOf(),
+      candidate: toEngineCandidate(candidate, schema),
+    });
+    const [{ model: engine }] = await loadEngines(bytes, schema);
+    const warnings = warning ? [{ code: 'NOT_CONVERGED', message: `${model}: ${warning}` }] : [];
+    const needsAllRows =
+      model !== 'ensemble' && findLearner(model).overPartitions.method === 'none';
+    if (needsAllRows && split.sampleShare < 1) {
+      const message = `${model} cannot be fitted over partitions, so it learnt from a sample of about ${Math.round(split.sampleShare * rows)} of the ${counted(rows, 'row')}.`;
+      warnings.push({ code: 'FITTED_ON_SAMPLE', message });
+    }
+    return { schema, warnings, parts: [{ engine, candidate, threshold: null, group: null }] };
+  }
+
+  async predict(predictor: Predictor, rows: Rows): Promise<Tested> {
+    const { learning, workers, survey } = this;
+    const sampled = await predictRows(
+      this.sample,
+      predictor,
+      this.inSample(rows),
+      survey.call.options,
+    );
+    const ask = async <Answer>(task: string, spec?: ThresholdSpec) => {
+      const within = new Float64Array(survey.bucketsEach);
+      for (const bucket of rows) within[this.numberOf(bucket)] = 1;
+      const model = await modelBytes(predictor);
+      const trial: Trial = { model, group: this.groupOf(rows), within, spec };
+      return workers.ask<Answer>(`${TASKS}#${task}`, learning, trial);
+    };
+    return {
+      ...sampled,
+      tuneThreshold: (spec) => ask<Tuned>('tuneTrial', spec),
+      async score() {
+        const exact = pooledEvaluation(predictor, await ask<Pooled>('scoreTrial'));
+        return sampled.frame.rows > 1 ? withIntervals(exact, await sampled.score()) : exact;
+      },
+    };
+  }
+}
+
+/** Divides a request into short commands, since a lost worker makes the group run its command again. */
+async function planCommands(
+  request: Parameters<UnitRunner>[0],
+): Promise<{ splits: number[]; families: number[][] }[]> {
+  const { data, units, threshold } = request;
+  // The rows serve only to tell the cheap families from the costly ones.
+  const rows = { train: sequence(data.rows), test: Uint32Array.of(0) };
+  const isTuned = threshold !== undefined && typeof threshold !== 'number';
+  const candidates = [...new Set(units.flatMap((unit) => unit.candidates))];
+  // A split's threshold is tuned on the other splits, so a family runs on all of them so far.
+  const own = isTuned ? [{ ...units[units.length - 1], candidates }] : units;
+  const visits = await planVisits({ ...request, units: own.map((unit) => ({ ...unit, ...rows })) });
+  return visits.flatMap(({ unit, groups }) => {
+    const { split } = own[unit];
+    const splits = isTuned ? [...sequence(split + 1)] : [split];
+    const families = groups.toReversed();
+    // To apply a threshold the workers hold a family's predictions, so they take one at a time.
+    if (threshold === undefined) return [{ splits, families }];
+    return families.map((family) => ({ splits, families: [family] }));
+  });
 }

@@ -1,4 +1,4 @@
-// Sets rows aside: a holdout for the final report, and on request a validation part.
+// Sets rows aside: a holdout for the final report, and on request validation rows.
 
 import { FoldraceError } from '../core/errors';
 import { gather } from '../core/native/columns';
@@ -12,12 +12,10 @@ import {
 } from '../core/options';
 import { counted, show } from '../core/text/show';
 import { findColumn, takeRows } from '../data/columns';
-import type { Column } from '../data/frame';
 import type { ProblemOptions } from '../model/problem/options';
 import type { Labelled } from '../model/problem/problem';
-import { planSplits, type SplitInput } from '../splits/plan';
+import { planSplits, rankGroups, type SplitInput, totalRows } from '../splits/plan';
 import { NumpyRandom } from '../splits/random';
-import { rankColumn } from '../splits/ranks';
 import { sequence } from '../splits/rows';
 import { methodOf, type Split, type SplitSpec } from '../splits/spec';
 
@@ -32,7 +30,7 @@ export interface HoldoutSpec {
   time?: string;
 }
 
-export interface PartOptions {
+export interface HoldoutOptions {
   /** The share of rows kept for the final report (0.2): stratified, unless by group or by time. */
   holdout?: number | HoldoutSpec;
   /** The share of rows set aside in the same way to choose the threshold on; true is 0.2. */
@@ -45,7 +43,7 @@ export interface RefitOptions {
 }
 
 /** Row indices, ascending. */
-export interface Parts {
+export interface Subsets {
   train: Uint32Array;
   validation: Uint32Array;
   holdout: Uint32Array;
@@ -68,7 +66,7 @@ const share: Rule = [
   (value) => typeof value === 'number' && value >= 0 && value < 1,
 ];
 
-export const PART_RULES: Rules<PartOptions> = {
+export const HOLDOUT_RULES: Rules<HoldoutOptions> = {
   holdout: [`${share[0]}, or { size, group, time }`, (value) => share[1](value) || isRecord(value)],
   validation: [
     `true, false or ${share[0]}`,
@@ -76,7 +74,7 @@ export const PART_RULES: Rules<PartOptions> = {
   ],
 };
 
-export interface PartPlan {
+export interface HoldoutPlan {
   holdout: number;
   validation: number;
   /** Whether the model is fitted again, with the holdout among its rows. */
@@ -88,14 +86,14 @@ export interface PartPlan {
 }
 
 /** The rows that are fitted on after a search, as a multiple of the search's own. */
-export const finalWork = ({ refit, holdout }: PartPlan): number =>
+export const finalWork = ({ refit, holdout }: HoldoutPlan): number =>
   1 + (refit ? 1 / (1 - holdout) : 0);
 
 /** Where the holdout names no column, it follows the splits: by group, or by time. */
-export function planParts(
-  { holdout = {}, validation = false, refit = true }: PartOptions & RefitOptions,
+export function planHoldout(
+  { holdout = {}, validation = false, refit = true }: HoldoutOptions & RefitOptions,
   splits?: SplitSpec,
-): PartPlan {
+): HoldoutPlan {
   const spec = typeof holdout === 'number' ? { size: holdout } : holdout;
   checkOptions<HoldoutSpec>(spec, { size: share, group: columnName, time: columnName });
   const { size = DEFAULT_SHARE, group, time } = spec;
@@ -123,36 +121,21 @@ export function planParts(
   return shares;
 }
 
-/** Marks whole groups in random order, each where that brings the count of rows nearer to `wanted`. */
-export async function groupsAside(
-  name: string,
-  counts: Uint32Array,
-  wanted: number,
-  random: NumpyRandom,
-): Promise<Uint8Array> {
-  if (counts.length < 2) {
+/** Takes whole groups in random order, each where that brings the count of rows nearer to `wanted`. */
+async function splitGroups(name: string, wanted: number, input: SplitInput): Promise<Split> {
+  const { rankOf, counts } = await rankGroups(name, input);
+  if (counts.length < 2)
     throw new FoldraceError('INVALID_DATA', `Too few groups in ${show(name)} to set some aside.`);
-  }
-  const rows = counts.reduce((a, b) => a + b, 0);
-  const order = await random.shuffle(sequence(counts.length));
+  const total = totalRows(input);
+  const order = await new NumpyRandom(input.seed, input).shuffle(sequence(counts.length));
   const aside = new Uint8Array(counts.length);
   let taken = 0;
   for (const group of order) {
-    if (taken + counts[group] / 2 >= wanted || taken + counts[group] === rows) continue;
+    if (taken + counts[group] / 2 >= wanted || taken + counts[group] === total) continue;
     aside[group] = 1;
     taken += counts[group];
   }
   if (taken === 0) aside[order.reduce((a, b) => (counts[b] < counts[a] ? b : a))] = 1;
-  return aside;
-}
-
-async function splitGroups(
-  column: Column,
-  wanted: number,
-  { seed, signal }: SplitInput,
-): Promise<Split> {
-  const { rankOf, counts } = await rankColumn(column, 'group', { signal });
-  const aside = await groupsAside(column.name, counts, wanted, new NumpyRandom(seed, { signal }));
   const rows = sequence(rankOf.length);
   return {
     train: rows.filter((row) => !aside[rankOf[row]]),
@@ -160,20 +143,20 @@ async function splitGroups(
   };
 }
 
-async function setAside(
+async function splitOff(
   count: number,
-  matchingSplits: PartPlan['matchingSplits'],
+  matchingSplits: HoldoutPlan['matchingSplits'],
   input: SplitInput,
 ): Promise<Split> {
   if (count === 0) return { train: sequence(input.rows), test: new Uint32Array() };
-  if (count >= input.rows) {
+  if (count >= totalRows(input)) {
     throw new FoldraceError(
       'INVALID_DATA',
-      `Too few rows (${input.rows}) to set ${counted(count, 'row')} aside and train on the rest.`,
+      `Too few rows (${totalRows(input)}) to set ${counted(count, 'row')} aside and train on the rest.`,
     );
   }
   if (matchingSplits?.method === 'group-kfold')
-    return splitGroups(input.column(matchingSplits.column), count, input);
+    return splitGroups(matchingSplits.column, count, input);
   const method =
     matchingSplits ?? ({ method: input.labels ? 'stratified-shuffle' : 'shuffle' } as const);
   const testSize = input.together ? count / input.rows : count;
@@ -182,18 +165,22 @@ async function setAside(
 }
 
 type Divisible = Pick<Labelled, 'frame'> &
-  Partial<Pick<Labelled, 'target'>> & { copies?: Uint32Array };
+  Partial<Pick<Labelled, 'target'>> &
+  Pick<SplitInput, 'sizes'> & { copies?: Uint32Array };
 
 /** Divides some rows (all, by default). */
-export async function divideParts(
-  { frame, target, copies }: Divisible,
-  plan: PartPlan,
+export async function setAside(
+  { frame, target, copies, sizes }: Divisible,
+  plan: HoldoutPlan,
   { seed = 0, signal }: Pick<ProblemOptions, 'seed' | 'signal'>,
   rows = sequence(frame.rows),
-): Promise<Parts> {
-  const split = async (within: Uint32Array, part: number): Promise<Split> => {
-    const { train, test } = await setAside(Math.ceil(part * rows.length), plan.matchingSplits, {
+): Promise<Subsets> {
+  const sizesOf = (some: Uint32Array) => sizes && some.map((row) => sizes[row]);
+  const total = totalRows({ rows: rows.length, sizes: sizesOf(rows) });
+  const split = async (within: Uint32Array, share: number): Promise<Split> => {
+    const { train, test } = await splitOff(Math.ceil(share * total), plan.matchingSplits, {
       rows: within.length,
+      sizes: sizesOf(within),
       labels: target?.values instanceof Int32Array ? gather(target.values, within) : undefined,
       classNames: target?.classes.map(String),
       column: (name) =>

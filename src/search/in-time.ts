@@ -1,11 +1,11 @@
 // Fits the slow parts of a report into the time that is left. Deadlines are by `performance.now()`.
-import { FoldraceError } from '../../core/errors';
+import { FoldraceError } from '../core/errors';
 
 /** A timing is only a rough guide to the next, so a run is planned for this share of the time left. */
 const PLANNED_SHARE = 0.6;
 
 /** The moment at which `share` of the time until `deadline` has passed. */
-export function partOfTime(deadline: number, share: number): number {
+export function shareOfTime(deadline: number, share: number): number {
   const now = performance.now();
   return now + share * (deadline - now);
 }
