@@ -79,15 +79,16 @@ std::optional<double> read(const csv::ValueReader& reader, const Napi::Value& gi
 }
 
 // Calls `accepts(at, value, cell)` for each of a batch's cells, and counts their kinds. Returns the
-// place of the first that is not accepted, or -1.
+// place of the first that is not accepted, or -1. The cells that are numbers come in `numbers`.
 template <class Accepts>
-Napi::Value forCells(const Napi::Value& batch, size_t size, const Napi::Value& kinds,
-                     const Accepts& accepts) {
-  const auto cells = batch.As<Napi::Array>();
+Napi::Value forCells(const Napi::Value& batch, std::span<const double> numbers,
+                     const Napi::Value& kinds, const Accepts& accepts) {
+  const auto others = batch.As<Napi::Array>();
   const std::span<double> counts = view<double>(kinds);
-  for (uint32_t at = 0; at < size; ++at) {
-    const Napi::Value given = cells.Get(at);
-    const Cell cell = toCell(given);
+  for (uint32_t at = 0; at < numbers.size(); ++at) {
+    const bool isNumber = !std::isnan(numbers[at]);
+    const Napi::Value given = isNumber ? Napi::Value() : others.Get(at);
+    const Cell cell = isNumber ? Cell{kNumber, numbers[at]} : toCell(given);
     if (cell.kind < counts.size()) ++counts[cell.kind];
     if (!accepts(at, given, cell)) return Napi::Number::New(batch.Env(), at);
   }
@@ -122,7 +123,7 @@ const Export readCell("readCell", [](Info info) {
 const Export readCells("readCells", [](Info info) {
   const auto reader = fromHandle<csv::ValueReader>(info[0], kReaderTag);
   const std::span<double> values = view<double>(info[2]);
-  return forCells(info[1], values.size(), info[3], [&](size_t at, Napi::Value given, Cell cell) {
+  return forCells(info[1], values, info[3], [&](size_t at, Napi::Value given, Cell cell) {
     const std::optional<double> value = read(*reader, given, cell);
     values[at] = value.value_or(kMissing);
     return value.has_value();
@@ -154,8 +155,8 @@ const Export splitCells("splitCells", [](Info info) {
   const std::span<double> values = view<double>(info[2]);
   const std::span<int32_t> codes = view<int32_t>(info[3]);
   const auto levels = info[4].As<Napi::Array>();
-  const size_t size = std::min(values.size(), codes.size());
-  return forCells(info[1], size, info[5], [&](size_t at, Napi::Value given, Cell cell) {
+  if (codes.size() != values.size()) throw Error("INTERNAL", "Expected a code for each cell.");
+  return forCells(info[1], values, info[5], [&](size_t at, Napi::Value given, Cell cell) {
     const auto known = static_cast<uint32_t>(dictionary->size());
     values[at] = cell.value;
     codes[at] = cell.kind == kText ? dictionary->code(Text(given), 0) : -1;

@@ -63,19 +63,28 @@ export const listOf = (cells: ArrayLike<unknown>): CellList => ({
   at: (row) => cells[row],
 });
 
-/** Gives the engine a batch at a time. `take` returns the place of a cell that it refuses, or -1. */
+/**
+ * Gives the engine a batch at a time. Numbers go in `values`, from which it takes them several times
+ * faster, and it writes its results there. `take` returns the place of a cell that it refuses, or -1.
+ */
 async function feed(
   { rows, at }: CellList,
   run: RunOptions,
   refuse: (row: number) => Error,
-  take: (cells: unknown[], begin: number, end: number) => number,
-): Promise<void> {
+  take: (others: unknown[], values: Float64Array, begin: number) => number,
+): Promise<Float64Array> {
+  const values = allocateFloat64(rows);
   await inTurns(rows, run.signal, (begin, end) => {
-    const cells = new Array<unknown>(end - begin);
-    for (let row = begin; row < end; row++) cells[row - begin] = at(row);
-    const refused = take(cells, begin, end);
+    const others = new Array<unknown>(end - begin);
+    for (let row = begin; row < end; row++) {
+      const cell = at(row);
+      values[row] = typeof cell === 'number' ? cell : NaN;
+      if (typeof cell !== 'number') others[row - begin] = cell;
+    }
+    const refused = take(others, values.subarray(begin, end), begin);
     if (refused >= 0) throw refuse(begin + refused);
   });
+  return values;
 }
 
 const newReader = nativeFunction<
@@ -92,6 +101,10 @@ const readNumbers = nativeFunction<
   { values: Float64Array; refused: number }
 >('readNumbers');
 
+/** Making a reader takes longer than reading a few rows with it. */
+const readers = new Map<string, ReturnType<typeof newReader>>();
+const READERS_KEPT = 100;
+
 /** Reads cells as one type. Each is read by itself, so it means the same whatever its neighbours are. */
 export class ValueReader {
   private readonly handle: object;
@@ -99,7 +112,11 @@ export class ValueReader {
   readonly marksNumbers: boolean;
 
   constructor(type: NumericColumn['type'], format: CellFormat) {
-    const reader = newReader(type, format, format.missing ?? MISSING);
+    const { decimal, dateOrder, dateUnit, clock, localTime, missing } = format;
+    const key = JSON.stringify([type, decimal, dateOrder, dateUnit, clock, localTime, missing]);
+    const reader = readers.get(key) ?? newReader(type, format, missing ?? MISSING);
+    if (readers.size >= READERS_KEPT) readers.clear();
+    readers.set(key, reader);
     this.handle = reader.handle;
     this.marksNumbers = reader.marksNumbers;
   }
@@ -124,9 +141,9 @@ export class ValueReader {
     run: RunOptions,
     refuse: (row: number) => Error,
   ): Promise<{ values: Float64Array; hadNumbers: boolean }> {
-    const [values, kinds] = [allocateFloat64(cells.rows), new Float64Array(KINDS.length)];
-    await feed(cells, run, refuse, (batch, begin, end) =>
-      readCells(this.handle, batch, values.subarray(begin, end), kinds),
+    const kinds = new Float64Array(KINDS.length);
+    const values = await feed(cells, run, refuse, (others, own) =>
+      readCells(this.handle, others, own, kinds),
     );
     return { values, hadNumbers: kinds[0] > 0 };
   }
@@ -155,18 +172,11 @@ export async function splitCells(
   run: RunOptions,
   refuse: (row: number) => Error = () => new TypeError('Expected text.'),
 ): Promise<SplitCells> {
-  const [values, codes] = [allocateFloat64(cells.rows), allocateInt32(cells.rows)];
+  const codes = allocateInt32(cells.rows);
   const [dictionary, kinds] = [newDictionary(), new Float64Array(KINDS.length)];
   const levels: string[] = [];
-  await feed(cells, run, refuse, (batch, begin, end) =>
-    splitBatch(
-      dictionary,
-      batch,
-      values.subarray(begin, end),
-      codes.subarray(begin, end),
-      levels,
-      kinds,
-    ),
+  const values = await feed(cells, run, refuse, (others, own, begin) =>
+    splitBatch(dictionary, others, own, codes.subarray(begin, begin + own.length), levels, kinds),
   );
   return { values, codes, levels, dictionary, kinds };
 }
