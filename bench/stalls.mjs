@@ -22,12 +22,13 @@ function categories(count) {
   return listOf(() => names[Math.floor(random() * count)]);
 }
 
-/** Twenty measurements with gaps, three categories, a flag, a time, a row number and a target. */
+/** Twenty measurements with gaps, three categories, a code, a flag, a time, a row number and a target. */
 function generate() {
   const table = { id: numbers((row) => row) };
   for (let at = 0; at < 20; at++)
     table[`x${at}`] = numbers(() => (random() < 0.01 ? NaN : Math.round(random() * 1e5) / 1e5));
   for (const count of [8, 50, 5000]) table[`of${count}`] = categories(count);
+  table.order = listOf((row) => `${['web', 'shop', 'call'][row % 3]}-${(row * 7919) % ROWS}`);
   table.flag = listOf(() => random() < 0.5);
   table.time = numbers(() => Date.UTC(2020, 0) + 1000 * Math.floor(random() * 1e8));
   table.y = listOf((row) => {
@@ -56,7 +57,11 @@ async function step(name, work) {
 const folder = mkdtempSync(join(tmpdir(), 'foldrace-stalls-'));
 const path = (name) => join(folder, name);
 const booster = { model: 'gradient-boosting', trees: 10 };
-const search = { target: 'y', models: [booster, 'logistic'], splits: { method: 'kfold', count: 2 } };
+const search = {
+  target: 'y',
+  models: [booster, 'logistic'],
+  splits: { method: 'kfold', count: 2 },
+};
 try {
   const columns = generate();
   console.log('| step | time | longest wait |\n| --- | ---: | ---: |');
@@ -69,15 +74,25 @@ try {
   await step('describe rows.parquet', () => describe(path('rows.parquet'), { target: 'y' }));
   const { model } = await step('train on rows.csv', () => train(path('rows.csv'), search));
   await step('train a regression on rows.parquet', () =>
-    train(path('rows.parquet'), { target: 'x0', models: [booster, 'ridge'] }),
+    train(path('rows.parquet'), { target: 'x0', models: [booster, 'linear'] }),
   );
   await step('save the model', () => model.save(path('model.foldrace')));
-  await step('predict rows.csv into a file', () => model.predictFile(path('rows.csv'), path('out.csv')));
+  await step('predict rows.csv into a file', () =>
+    model.predictFile(path('rows.csv'), path('out.csv')),
+  );
   await step('predict an Arrow table', () => model.predict(table));
   await step('evaluate rows.arrow', () => model.evaluate(path('rows.arrow'), { bootstrap: 20 }));
   const objects = listOf((row) => {
     const { x0, x1, x2, of8, of5000, flag, y } = columns;
-    return { x0: x0[row], x1: x1[row], x2: x2[row], of8: of8[row], of5000: of5000[row], flag: flag[row], y: y[row] };
+    return {
+      x0: x0[row],
+      x1: x1[row],
+      x2: x2[row],
+      of8: of8[row],
+      of5000: of5000[row],
+      flag: flag[row],
+      y: y[row],
+    };
   });
   await step('fit row objects', () => fit(objects, { target: 'y', model: booster }));
 } finally {

@@ -120,6 +120,12 @@ const Export rowsByCode("rowsByCode", [](Info info) -> Napi::Value {
   return finish(info.Env(), std::move(rows));
 });
 
+Napi::Value flaggedRows(Napi::Env env, std::span<const uint8_t> flags) {
+  Buffer<uint32_t> rows(std::ranges::count(flags, 1));
+  for (uint32_t row = 0, count = 0; count < rows.size(); count += flags[row++]) rows[count] = row;
+  return finish(env, std::move(rows));
+}
+
 const Export presentRows("presentRows", [](Info info) -> Napi::Value {
   Buffer<uint8_t> hasValue(toSize(info[1]), 0);
   for (const Napi::Value& column : toVector(info[0], [](Napi::Value each) { return each; })) {
@@ -128,10 +134,25 @@ const Export presentRows("presentRows", [](Info info) -> Napi::Value {
       for (size_t row = 0; row < rows; ++row) hasValue[row] |= isPresent(cells[row]);
     });
   }
-  Buffer<uint32_t> rows(hasValue.size());
-  size_t count = 0;
-  for (uint32_t row = 0; row < rows.size(); count += hasValue[row++]) rows[count] = row;
-  return toTypedArray(info.Env(), std::move(rows), count);
+  return flaggedRows(info.Env(), hasValue);
+});
+
+const Export unionOf("unionOf", [](Info info) -> Napi::Value {
+  std::vector<uint8_t> isListed;
+  for (const std::span<uint32_t> list : toVector(info[0], view<uint32_t>)) {
+    if (!list.empty())
+      isListed.resize(std::max(isListed.size(), std::ranges::max(list) + size_t{1}));
+    for (const uint32_t row : list) isListed[row] = 1;
+  }
+  return flaggedRows(info.Env(), isListed);
+});
+
+const Export sorted("sorted", [](Info info) {
+  const std::span<double> values = view<double>(info[0]);
+  Buffer<double> out(values.size(), kMissing<double>);
+  const auto isNumber = [](double value) { return isPresent(value); };
+  sortNumbers({out.begin(), std::ranges::copy_if(values, out.begin(), isNumber).out});
+  return finish(info.Env(), std::move(out));
 });
 
 const Export summarize("summarize", [](Info info) -> Napi::Value {

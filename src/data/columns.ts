@@ -1,7 +1,9 @@
 import { FoldraceError } from '../core/errors';
 import { countCodes, distinct as distinctCells, gather } from '../core/native/columns';
+import type { RunOptions } from '../core/options';
 import { didYouMean } from '../core/text/nearest';
 import { show, showList } from '../core/text/show';
+import { takeBreak } from '../core/turns';
 import type { Column, Frame, TextColumn } from './frame';
 import type { ColumnType, ReadOptions } from './options';
 
@@ -84,8 +86,17 @@ export function takeCells(column: Column, rows: Uint32Array): Column {
     : { ...column, values: gather(column.values, rows) };
 }
 
-export function takeRows(frame: Frame, rows: Uint32Array): Frame {
-  return { rows: rows.length, columns: frame.columns.map((column) => takeCells(column, rows)) };
+export async function takeRows(
+  frame: Frame,
+  rows: Uint32Array,
+  { signal }: RunOptions = {},
+): Promise<Frame> {
+  const columns: Column[] = [];
+  for (const column of frame.columns) {
+    columns.push(takeCells(column, rows));
+    await takeBreak(signal, rows.length);
+  }
+  return { rows: rows.length, columns };
 }
 
 /** How many rows hold each level. */

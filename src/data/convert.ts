@@ -8,22 +8,6 @@ import { listOf, misfitMessage, splitCells, ValueReader } from './cells';
 import type { CellFormat, Column, NumericColumn, TextColumn } from './frame';
 import type { ColumnType } from './options';
 
-/** Numbers distinct texts in order of first appearance. */
-export class Levels {
-  readonly list: string[] = [];
-  private readonly codes = new Map<string, number>();
-
-  code(text: string | undefined): number {
-    if (text === undefined) return -1;
-    let code = this.codes.get(text);
-    if (code === undefined) {
-      code = this.list.push(text) - 1;
-      this.codes.set(text, code);
-    }
-    return code;
-  }
-}
-
 /** `textAt` gives undefined for a missing value. */
 export async function textColumn(
   name: string,

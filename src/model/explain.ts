@@ -76,7 +76,7 @@ export async function explainFrame(
   // A group without rows still has its share in the base.
   const [{ data: noRows }] = await route(
     { ...predictor, by: undefined },
-    takeRows(frame, new Uint32Array()),
+    await takeRows(frame, new Uint32Array()),
     run,
   );
   const found = [];

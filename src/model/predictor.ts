@@ -90,7 +90,7 @@ export async function route(
     routed.push({
       part: partOf(predictor, group),
       rows,
-      data: await encode(takeRows(frame, rows)),
+      data: await encode(await takeRows(frame, rows, run)),
     });
   return routed;
 }

@@ -62,7 +62,7 @@ async function fitOnLastSplit(
   const run = { ...options, signal };
   const problem = await subsetProblem(sample, train, run);
   const predictor = await fitCandidate(problem, { model, params }, run);
-  return { predictor, frame: takeRows(sample.frame, test) };
+  return { predictor, frame: await takeRows(sample.frame, test, run) };
 }
 
 export async function gatherEvidence(

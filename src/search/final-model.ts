@@ -1,4 +1,5 @@
 // After a group's search: fits the chosen candidate, scores the holdout, and fits it again on all rows.
+import { unionOf } from '../core/native/columns';
 import type { Predictor } from '../model/predictor';
 import { chosenResult, finalComparison } from './conclude';
 import {
@@ -8,7 +9,7 @@ import {
   chooseThreshold,
   driftWarnings,
 } from './final-threshold';
-import { type HoldoutPlan, type Subsets, unionOf } from './holdout';
+import type { HoldoutPlan, Subsets } from './holdout';
 import { scoreOnLatest, timeOfRows } from './latest-rows';
 import type { Search } from './search';
 import { isSampled, type Table } from './table';

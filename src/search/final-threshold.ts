@@ -1,6 +1,8 @@
 // The threshold of a model with two classes: where it is chosen, and how it carries over to the
 // model that is handed back.
+
 import type { Warning } from '../core/errors';
+import { sorted as sortedCopy } from '../core/native/columns';
 import { rocAuc } from '../metrics/from-scores';
 import type { Result } from './comparison';
 import { type Predictions, positiveScores } from './predictions';
@@ -63,7 +65,7 @@ function carriedOver(
   // A threshold that flags nobody or everybody was chosen to do so.
   if (drifted === undefined || !chosen.folds || chosen.folds.share % 1 === 0) return chosen;
   const { share } = chosen.folds;
-  const sorted = scores.toSorted();
+  const sorted = sortedCopy(scores);
   const lowestFlagged = sorted[Math.floor((1 - share) * sorted.length)];
   const below = sorted.findLast((score) => score < lowestFlagged) ?? 0;
   const above = sorted.find((score) => score > lowestFlagged) ?? 1;

@@ -1,7 +1,7 @@
 // Sets rows aside: a holdout for the final report, and on request validation rows.
 
 import { FoldraceError } from '../core/errors';
-import { gather } from '../core/native/columns';
+import { gather, unionOf } from '../core/native/columns';
 import {
   checkOptions,
   columnName,
@@ -11,7 +11,7 @@ import {
   type Rules,
 } from '../core/options';
 import { counted, show } from '../core/text/show';
-import { findColumn, takeRows } from '../data/columns';
+import { findColumn, takeCells } from '../data/columns';
 import type { ProblemOptions } from '../model/problem/options';
 import type { Labelled } from '../model/problem/problem';
 import { planSplits, rankGroups, type SplitInput, totalRows } from '../splits/plan';
@@ -47,18 +47,6 @@ export interface Subsets {
   train: Uint32Array;
   validation: Uint32Array;
   holdout: Uint32Array;
-}
-
-/** The rows of lists that share none, ascending. */
-export function unionOf(lists: Uint32Array[]): Uint32Array {
-  if (lists.length === 1) return lists[0];
-  const all = new Uint32Array(lists.reduce((sum, { length }) => sum + length, 0));
-  let first = 0;
-  for (const list of lists) {
-    all.set(list, first);
-    first += list.length;
-  }
-  return all.sort();
 }
 
 const share: Rule = [
@@ -161,7 +149,7 @@ async function splitOff(
     matchingSplits ?? ({ method: input.labels ? 'stratified-shuffle' : 'shuffle' } as const);
   const testSize = input.together ? count / input.rows : count;
   const [{ train, test }] = (await planSplits({ ...method, count: 1, testSize }, input)).splits;
-  return { train: train.toSorted(), test: test.toSorted() };
+  return { train: unionOf([train]), test: unionOf([test]) };
 }
 
 type Divisible = Pick<Labelled, 'frame'> &
@@ -183,16 +171,12 @@ export async function setAside(
       sizes: sizesOf(within),
       labels: target?.values instanceof Int32Array ? gather(target.values, within) : undefined,
       classNames: target?.classes.map(String),
-      column: (name) =>
-        takeRows(
-          { rows: frame.rows, columns: [findColumn(frame, name, 'that divides the rows')] },
-          within,
-        ).columns[0],
-      together: copies && within.map((row) => copies[row]),
+      column: (name) => takeCells(findColumn(frame, name, 'that divides the rows'), within),
+      together: copies && gather(copies, within),
       seed,
       signal,
     });
-    return { train: train.map((index) => within[index]), test: test.map((index) => within[index]) };
+    return { train: gather(within, train), test: gather(within, test) };
   };
   const outer = await split(rows, plan.holdout);
   const inner = await split(outer.train, plan.validation);

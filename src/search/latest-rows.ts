@@ -1,5 +1,7 @@
 // Shuffled splits put the days on both sides of a test row in training, which flatters a model that
 // will be used on days to come. So a table with dates is also scored on its latest rows.
+import { binsOf, countCodes, rowsByCode, sorted, summarize } from '../core/native/columns';
+import { takeBreak } from '../core/turns';
 import { findColumn } from '../data/columns';
 import type { NumericColumn } from '../data/frame';
 import type { MetricName } from '../metrics/catalog';
@@ -7,7 +9,6 @@ import { fitCandidate } from '../model/fit';
 import type { Predictor } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
 import { subsetProblem } from '../model/problem/subset';
-import { sequence } from '../splits/rows';
 import { predictRows } from './predictions';
 import { errorOf } from './score-error';
 import type { TrainOptions } from './train-options';
@@ -20,8 +21,7 @@ const CLEARLY_WORSE = 1.25;
 
 /** The date that says when a row happened. Of several, such as a birth and an order, it is the latest. */
 export function timeOfRows({ frame, schema }: Problem): string | undefined {
-  const meanOf = ({ values }: NumericColumn): number =>
-    values.reduce((sum, value) => sum + value, 0) / values.length;
+  const meanOf = ({ values }: NumericColumn): number => summarize(values).sum / values.length;
   return schema.features
     .filter(({ type }) => type === 'date')
     .map(({ name }) => findColumn(frame, name, 'a feature') as NumericColumn)
@@ -38,9 +38,11 @@ export async function scoreOnLatest(
   options: TrainOptions,
 ): Promise<LatestScore | null> {
   const { values: times } = findColumn(problem.frame, column, 'a feature') as NumericColumn;
-  const cut = times.toSorted()[Math.floor((1 - LATEST_SHARE) * times.length)];
-  const earlier = sequence(times.length).filter((row) => times[row] < cut);
-  const later = sequence(times.length).filter((row) => times[row] >= cut);
+  const cut = sorted(times)[Math.floor((1 - LATEST_SHARE) * times.length)];
+  await takeBreak(options.signal, times.length);
+  const sides = binsOf(times, Float64Array.of(-Infinity, cut));
+  const [order, [count]] = [rowsByCode(sides, 2), countCodes(sides, 2)];
+  const [earlier, later] = [order.subarray(0, count), order.subarray(count)];
   if (later.length < FEWEST_LATEST_ROWS || earlier.length < later.length) return null;
   const fitted = await fitCandidate(
     await subsetProblem(problem, earlier, options),

@@ -44,7 +44,7 @@ export class LocalTable implements Table {
     const screened = !options.keepOutliers && (await withoutOutliers(problem, options));
     if (screened) {
       warnings = [...warnings, screened.warning];
-      const kept = subsetLabelled({ ...labelled, warnings }, screened.kept);
+      const kept = await subsetLabelled({ ...labelled, warnings }, screened.kept, options);
       problem = await poseProblem(kept, options, dividers);
     }
     if (!holdout) return new LocalTable(problem, call);
@@ -90,7 +90,7 @@ export class LocalTable implements Table {
   async pose(rows: Rows): Promise<Table> {
     const { sample, call, rowWarnings: warnings } = this;
     if (rows.length === this.rows) return this;
-    const labelled = subsetLabelled({ ...sample, warnings }, rows);
+    const labelled = await subsetLabelled({ ...sample, warnings }, rows, call.options);
     return new LocalTable(await poseProblem(labelled, call.options, call.dividers), call);
   }
 

@@ -1,15 +1,17 @@
 // From a table to a search for each of its groups, and from the finished searches to the results.
+
 import type { Warning } from '../core/errors';
+import { gather, scatter, unionOf } from '../core/native/columns';
 import { findColumn } from '../data/columns';
 import type { Predictor } from '../model/predictor';
-import { firstNotBelow } from '../splits/ranks';
+import { sequence } from '../splits/rows';
 import { advance, type Grouped, mapGroups, valuesOf } from './by-group';
 import type { Call } from './call';
 import type { ComparisonData } from './comparison';
 import { finalComparison } from './conclude';
 import type { Explained } from './evidence';
 import { fitFinalModel } from './final-model';
-import { type HoldoutPlan, type Subsets, unionOf } from './holdout';
+import type { HoldoutPlan, Subsets } from './holdout';
 import { Search } from './search';
 import { eachAtOnce } from './session';
 import type { Table } from './table';
@@ -60,9 +62,11 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
   // Even the choice of features, and their categories, come from the training rows alone.
   const trainRows = unionOf(valuesOf(divided).map(({ train }) => train));
   const table = await whole.pose(trainRows);
+  const places = new Uint32Array(whole.rows);
+  scatter(places, trainRows, sequence(trainRows.length));
   const searches = await advance(divided, async ({ train }) => {
     if (by === undefined) return Search.plan(table, call);
-    return Search.plan(await table.select(train.map((row) => firstNotBelow(trainRows, row))), call);
+    return Search.plan(await table.select(gather(places, train)), call);
   });
 
   async function finish(deadline: number): Promise<Trained> {

@@ -68,7 +68,7 @@ export async function predictRows(
 ) {
   const { schema } = predictor;
   const { bootstrap = 1000, seed = 0, weight } = options;
-  const frame = takeRows(problem.frame, rows);
+  const frame = await takeRows(problem.frame, rows, options);
   const mismatches = noMismatches();
   const inputs = await conform(predictor, frame, mismatches, options);
   const predicted = await predictFrame(predictor, inputs, options);

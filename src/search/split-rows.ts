@@ -1,4 +1,5 @@
 import { FoldraceError } from '../core/errors';
+import { gather } from '../core/native/columns';
 import type { EngineData } from '../core/native/engine';
 import { findColumn } from '../data/columns';
 import type { ProblemOptions } from '../model/problem/options';
@@ -13,7 +14,7 @@ export function toSourceRows(
   rows: Uint32Array,
   { sourceRows }: Pick<Labelled, 'sourceRows'>,
 ): Uint32Array {
-  return sourceRows ? rows.map((row) => sourceRows[row]) : rows.slice();
+  return sourceRows ? gather(sourceRows, rows) : rows.slice();
 }
 
 /** The caller's own splits, less the rows without a target, and counted over those with one. */

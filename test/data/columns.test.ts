@@ -55,6 +55,7 @@ test('numbers are summed up and told apart as plain loops would', async () => {
       expect([...columns.presentRows([given], list.length)]).toEqual(
         [...list.keys()].filter((row) => isPresent(list[row])),
       );
+      expect(columns.sorted(given)).toEqual(given.toSorted());
       const expected = (values: number[]): columns.Distinct => ({
         values: Float64Array.from(values),
         codes: Int32Array.from(list, (value) => values.indexOf(value)),
@@ -71,6 +72,12 @@ test('columns are subtracted and multiplied row by row', () => {
   const [left, right] = [Float64Array.of(5, NaN), Float64Array.of(2, 1)];
   expect([...columns.combine(left, '-', right)]).toEqual([3, NaN]);
   expect([...columns.combine(left, '*', right)]).toEqual([10, NaN]);
+});
+
+test('lists of rows are joined in ascending order', () => {
+  const lists = [Uint32Array.of(7, 2), new Uint32Array(), Uint32Array.of(0, 7, 9)];
+  expect([...columns.unionOf(lists)]).toEqual([0, 2, 7, 9]);
+  expect([...columns.unionOf([])]).toEqual([]);
 });
 
 test('a value falls in the bin of the last edge that it reaches', () => {

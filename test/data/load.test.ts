@@ -105,7 +105,7 @@ test('findColumn takes another letter case only where one column fits', async ()
 });
 
 test('takeRows', async () => {
-  const frame = takeRows(
+  const frame = await takeRows(
     await loadFrame({ n: [1, 2, null], t: ['x', null, 'z'] }),
     Uint32Array.of(2, 1, 2),
   );

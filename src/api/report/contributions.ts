@@ -99,7 +99,7 @@ export async function contributionsOf(
   { signal, threads }: RunOptions,
 ): Promise<Contributions> {
   const rows = evenlySpaced(tested.rows, most);
-  const sample = takeRows(tested, Uint32Array.from(rows));
+  const sample = await takeRows(tested, Uint32Array.from(rows));
   const frame = await conform(predictor, sample, noMismatches(), { signal });
   const explanation = await explainFrame(predictor, frame, { signal, threads });
   const labels = explanation.outputs ?? [null];

@@ -46,6 +46,12 @@ export const presentRows = nativeFunction<[columns: Cells[], rows: number], Uint
   'presentRows',
 );
 
+/** The rows that are in any of the lists, ascending. */
+export const unionOf = nativeFunction<[lists: Uint32Array[]], Uint32Array>('unionOf');
+
+/** A copy in ascending order, with the missing values last. */
+export const sorted = nativeFunction<[Float64Array], Float64Array>('sorted');
+
 /** Of the values that are present. Infinity is no whole number. */
 export const summarize = nativeFunction<
   [Float64Array],

@@ -1,9 +1,9 @@
 import type { Warning } from '../../core/errors';
-import { allocateFloat64 } from '../../core/native/addon';
+import { allocateFloat64, allocateInt32 } from '../../core/native/addon';
 import { gather } from '../../core/native/columns';
 import type { RunOptions } from '../../core/options';
 import { takeBreak } from '../../core/turns';
-import { Levels } from '../convert';
+import { textColumn } from '../convert';
 import type { CellFormat, Column, Frame } from '../frame';
 import type { ColumnType } from '../options';
 
@@ -50,22 +50,23 @@ export async function concatFrames(frames: Frame[], run: RunOptions): Promise<Fr
   const rows = frames.reduce((sum, frame) => sum + frame.rows, 0);
   const columns: Column[] = [];
   for (const [at, { name, type }] of frames[0].columns.entries()) {
-    const levels = new Levels();
-    const cells = type === 'text' ? new Int32Array(rows) : allocateFloat64(rows);
-    let offset = 0;
-    for (const frame of frames) {
-      await takeBreak(run.signal, frame.rows);
-      const piece = frame.columns[at];
-      if (piece.type === 'text') {
-        const recoded = Int32Array.from(piece.levels, (level) => levels.code(level));
-        cells.set(gather(recoded, piece.codes), offset);
-      } else cells.set(piece.values, offset);
-      offset += frame.rows;
+    const pieces = frames.map((frame) => frame.columns[at]);
+    const allLevels = pieces.flatMap((piece) => (piece.type === 'text' ? piece.levels : []));
+    const joined = await textColumn(name, allLevels.length, (code) => allLevels[code], run);
+    const cells = (type === 'text' ? allocateInt32 : allocateFloat64)(rows);
+    let [row, level] = [0, 0];
+    for (const piece of pieces) {
+      const own =
+        piece.type === 'text' ? gather(joined.codes.subarray(level), piece.codes) : piece.values;
+      cells.set(own, row);
+      row += own.length;
+      if (piece.type === 'text') level += piece.levels.length;
+      await takeBreak(run.signal, own.length);
     }
-    const read = joinedReading(frames.map((frame) => frame.columns[at]));
+    const read = joinedReading(pieces);
     columns.push(
       type === 'text'
-        ? { name, type, codes: cells as Int32Array, levels: levels.list, ...read }
+        ? { ...joined, codes: cells as Int32Array, ...read }
         : { name, type, values: cells as Float64Array, ...read },
     );
   }

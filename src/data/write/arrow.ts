@@ -41,7 +41,7 @@ export class ArrowWriter implements FrameWriter {
   async write(frame: Frame): Promise<void> {
     for (const slice of frame.rows > 0
       ? slices(frame, BATCH_ROWS)
-      : [takeRows(frame, new Uint32Array())]) {
+      : [await takeRows(frame, new Uint32Array())]) {
       const batch = await toRecordBatch(slice, 'plain', this.signal);
       if (!this.hasSchema) this.encoder.reset(this.collector, batch.schema);
       this.hasSchema = true;

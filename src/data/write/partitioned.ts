@@ -5,10 +5,9 @@ import { hiddenName, renameOnceFree } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
-import { forEachConcurrently } from '../../core/turns';
+import { forEachConcurrently, inTurns, takeBreak } from '../../core/turns';
 import { findColumn, takeRows } from '../columns';
 import type { Column, Frame } from '../frame';
-import { Pacer } from '../pace';
 import { createWriter, type Extension } from './formats';
 import { folderName } from './partition-names';
 import type { FrameWriter } from './writer';
@@ -52,7 +51,6 @@ export class PartitionedWriter implements FrameWriter {
   private readonly writers = new Map<string, FrameWriter>();
   private readonly begun = new Set<string>();
   private readonly hiddenName = hiddenName();
-  private readonly pacer: Pacer;
 
   constructor(
     private readonly folder: string,
@@ -61,7 +59,6 @@ export class PartitionedWriter implements FrameWriter {
     if (!/^[a-z\d][\w.-]*$/i.test(options.partName)) {
       throw invalidOption(`Expected a part name such as part-0, found ${show(options.partName)}.`);
     }
-    this.pacer = new Pacer(options.signal);
   }
 
   private hiddenPath(partition: string): string {
@@ -72,7 +69,7 @@ export class PartitionedWriter implements FrameWriter {
     const readers = keys.map(folderReader);
     const groups = new Map<string, number[]>();
     let count = this.writers.size;
-    await this.pacer.each(rows, (begin, end) => {
+    await inTurns(rows, this.options.signal, (begin, end) => {
       for (let row = begin; row < end; row++) {
         const partition = readers.map((read) => read(row)).join('/');
         if (groups.get(partition)?.push(row)) continue;
@@ -100,7 +97,7 @@ export class PartitionedWriter implements FrameWriter {
 
   private async each(partitions: Iterable<string>, work: (partition: string) => Promise<void>) {
     await forEachConcurrently(partitions, OPEN_FILES, async (partition) => {
-      await this.pacer.breathe();
+      await takeBreak(this.options.signal);
       await work(partition).catch((cause) => {
         throw writeError(join(this.folder, partition), cause);
       });
@@ -116,7 +113,7 @@ export class PartitionedWriter implements FrameWriter {
     const groups = await this.group(keys, frame.rows);
     await this.each(groups.keys(), async (partition) => {
       const writer = this.writers.get(partition) ?? (await this.begin(partition));
-      await writer.write(takeRows(rest, Uint32Array.from(groups.get(partition) ?? [])));
+      await writer.write(await takeRows(rest, Uint32Array.from(groups.get(partition) ?? [])));
     });
   }
 

@@ -1,7 +1,7 @@
 // Permutation importance (Breiman, 2001): what the score loses when one feature is shuffled.
 
 import { FoldraceError } from '../../core/errors';
-import { gather } from '../../core/native/columns';
+import { gather, unionOf } from '../../core/native/columns';
 import type { EngineFeature } from '../../core/native/engine';
 import { checkOptions, type Rules, wholeNumber } from '../../core/options';
 import { takeRows } from '../../data/columns';
@@ -59,9 +59,9 @@ async function sampleRows(
   random: NumpyRandom,
 ): Promise<{ frame: Frame; actual: Actual }> {
   if (frame.rows <= most) return { frame, actual };
-  const rows = (await random.shuffle(sequence(frame.rows))).slice(0, most).sort();
+  const rows = unionOf([(await random.shuffle(sequence(frame.rows))).subarray(0, most)]);
   return {
-    frame: takeRows(frame, rows),
+    frame: await takeRows(frame, rows),
     actual: {
       target: gather(actual.target, rows),
       weights: actual.weights && gather(actual.weights, rows),

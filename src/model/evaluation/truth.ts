@@ -136,7 +136,7 @@ export async function readActual(
   const warnings: Warning[] = [];
   const whole = await targetColumn(predictor, source, options);
   const kept = labelledRows(whole, warnings);
-  const frame = kept ? { ...source, ...takeRows(source, kept) } : source;
+  const frame = kept ? { ...source, ...(await takeRows(source, kept, options)) } : source;
   const column = kept ? takeCells(whole, kept) : whole;
   const target = targetValues(schema, column);
   const weights =

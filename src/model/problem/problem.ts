@@ -113,7 +113,7 @@ export async function labelRows(
 ): Promise<Labelled> {
   const warnings = [...(source.warnings ?? [])];
   const sourceRows = labelledRows(findColumn(source, options.target, 'the target'), warnings);
-  const frame = sourceRows ? takeRows(source, sourceRows) : source;
+  const frame = sourceRows ? await takeRows(source, sourceRows, options) : source;
   const column = findColumn(frame, options.target, 'the target');
   const task = options.task ?? detectTask(column, frame, implied);
   const target = encodeTarget(column, task, options.positive);

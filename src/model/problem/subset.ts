@@ -6,9 +6,13 @@ import { encodeFeatures } from './features';
 import type { Labelled, Problem } from './problem';
 
 /** Some of the rows, with the classes of the whole. */
-export function subsetLabelled(whole: Labelled, rows: Uint32Array): Labelled {
+export async function subsetLabelled(
+  whole: Labelled,
+  rows: Uint32Array,
+  run: RunOptions,
+): Promise<Labelled> {
   const { sourceRows, sourceCount, target, warnings } = whole;
-  const frame = takeRows(whole.frame, rows);
+  const frame = await takeRows(whole.frame, rows, run);
   return {
     frame,
     sourceRows: sourceRows ? gather(sourceRows, rows) : rows,
@@ -26,7 +30,7 @@ export async function subsetProblem(
   run: RunOptions,
 ): Promise<Problem> {
   const { schema, data } = whole;
-  const labelled = subsetLabelled(whole, rows);
+  const labelled = await subsetLabelled(whole, rows, run);
   return {
     ...labelled,
     warnings: [],

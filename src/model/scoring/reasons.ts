@@ -1,7 +1,9 @@
 // The columns that `explain` adds to a file of predictions.
+
 import { nativeFunction } from '../../core/native/addon';
+import type { RunOptions } from '../../core/options';
 import { findColumn } from '../../data/columns';
-import { formatValue, Levels } from '../../data/convert';
+import { formatValue, textColumn } from '../../data/convert';
 import type { Column, Frame } from '../../data/frame';
 import type { Explanation } from '../explain';
 
@@ -18,12 +20,13 @@ function cellText(column: Column, row: number): string | undefined {
 }
 
 /** For each reason: the column, its value in the row, and its contribution. With many classes, to the predicted one. */
-export function reasonColumns(
+export async function reasonColumns(
   { features, base, values }: Pick<Explanation, 'features' | 'base' | 'values'>,
   frame: Frame,
   decisions: Int32Array,
   count: number,
-): Column[] {
+  run: RunOptions,
+): Promise<Column[]> {
   const { rows } = frame;
   const reasons = strongestReasons(
     values,
@@ -32,19 +35,19 @@ export function reasonColumns(
     count,
   );
   const inputs = rows > 0 ? features.map((name) => findColumn(frame, name, 'a feature')) : [];
-  return features.slice(0, count).flatMap((_, rank): Column[] => {
+  const columns: Column[] = [];
+  for (let rank = 0; rank < Math.min(count, features.length); rank++) {
     const name = `reason_${rank + 1}`;
     const places = reasons.places.subarray(rank * rows, (rank + 1) * rows);
-    const cells = new Levels();
-    const codes = places.map((place, row) => cells.code(cellText(inputs[place], row)));
-    return [
+    columns.push(
       { name, type: 'text', codes: places, levels: features },
-      { name: `${name}_value`, type: 'text', codes, levels: cells.list },
+      await textColumn(`${name}_value`, rows, (row) => cellText(inputs[places[row]], row), run),
       {
         name: `${name}_contribution`,
         type: 'number',
         values: reasons.values.subarray(rank * rows, (rank + 1) * rows),
       },
-    ];
-  });
+    );
+  }
+  return columns;
 }

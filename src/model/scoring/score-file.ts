@@ -76,12 +76,15 @@ export async function scoringOf(
 }
 
 /** The columns that scoring adds, without rows. */
-export function emptyOutputs(predictor: Predictor, { explain = 0 }: Scoring): Column[] {
+export async function emptyOutputs(
+  predictor: Predictor,
+  { explain = 0 }: Scoring,
+): Promise<Column[]> {
   const [values, decisions] = [new Float64Array(), new Int32Array()];
   const nothing = { features: inputNames(predictor), base: [], values };
   return [
     ...outputColumns(predictor.schema, { values, decisions }),
-    ...reasonColumns(nothing, { rows: 0, columns: [] }, decisions, explain),
+    ...(await reasonColumns(nothing, { rows: 0, columns: [] }, decisions, explain, {})),
   ];
 }
 
@@ -97,15 +100,10 @@ async function* scoreBatches(
     const frame = await conform(predictor, batch, mismatches, options);
     const predicted = await predictFrame(predictor, frame, options);
     const outputs = outputColumns(predictor.schema, predicted);
-    if (explain)
-      outputs.push(
-        ...reasonColumns(
-          await explainFrame(predictor, frame, options, background),
-          frame,
-          predicted.decisions,
-          explain,
-        ),
-      );
+    if (explain) {
+      const found = await explainFrame(predictor, frame, options, background);
+      outputs.push(...(await reasonColumns(found, frame, predicted.decisions, explain, options)));
+    }
     // In a clash the kept column gives way, so that `prediction` is always this model's.
     const names = distinctNames([...outputs, ...verbatim].map(({ name }) => name));
     const kept = verbatim.map((column, at) => ({

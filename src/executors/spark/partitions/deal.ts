@@ -172,7 +172,7 @@ export const dealRows: MapTask<Dealing & { workers: WorkerPlan }, SourceInput> =
     const order = rowsByKey(owners, counts);
     for (const [worker, start] of startsOf(counts).entries()) {
       if (counts[worker] === 0) continue;
-      const own = takeRows(
+      const own = await takeRows(
         { rows, columns: hashed },
         order.subarray(start, start + counts[worker]),
       );

@@ -208,7 +208,7 @@ export class DealtTable {
   async sample(labelling: Labelling, request: SampleRequest): Promise<Sample> {
     const found = await this.workers.ask<Frame>(`${TASKS}#sampleRows`, labelling, request);
     const { rankOf, counts } = await rankColumn(found.columns.at(-2) as Column, 'key', {});
-    const columns = takeRows(found, rowsByKey(rankOf, counts)).columns.map(withUsedLevels);
+    const columns = (await takeRows(found, rowsByKey(rankOf, counts))).columns.map(withUsedLevels);
     const [keys, buckets] = (columns.splice(-2) as NumericColumn[]).map(({ values }) => values);
     return { frame: { rows: found.rows, columns }, keys, buckets: Uint32Array.from(buckets) };
   }

@@ -6,7 +6,7 @@ import { gather } from '../../../core/native/columns';
 import { abortError } from '../../../core/native/job';
 import { findRanges, keyRows } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
-import { findColumn, takeRows } from '../../../data/columns';
+import { findColumn, takeCells } from '../../../data/columns';
 import { concatFrames, constantColumn } from '../../../data/formats/concat';
 import type { Column, Frame, NumericColumn } from '../../../data/frame';
 import { type GroupLabel, groupRows } from '../../../data/groups';
@@ -108,7 +108,13 @@ export async function* framesOf(
 
 export function someRows({ frame, keys }: KeyedRows, rows: Uint32Array | undefined): KeyedRows {
   return rows && rows.length < frame.rows
-    ? { frame: takeRows(frame, rows), keys: gather(keys, rows) }
+    ? {
+        frame: {
+          rows: rows.length,
+          columns: frame.columns.map((column) => takeCells(column, rows)),
+        },
+        keys: gather(keys, rows),
+      }
     : { frame, keys };
 }
 

@@ -64,7 +64,7 @@ export async function predictUrl(
   const read = { ...options.read, format: undefined };
   const reading = scoringOptions(predictor, names, { read });
   const scoring = { read, ...(await scoringOf(predictor, { ...options, read })) };
-  const outputs = emptyOutputs(predictor, scoring);
+  const outputs = await emptyOutputs(predictor, scoring);
   const kept = [
     ...new Set(
       keep.flatMap((name) => (name === '*' ? names : names[findName(names, name, 'to be kept')])),

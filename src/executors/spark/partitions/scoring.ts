@@ -1,7 +1,7 @@
 // Scores and thresholds of predictions that the workers hold between them.
 import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
-import { findColumn, takeRows } from '../../../data/columns';
+import { findColumn, takeCells, takeRows } from '../../../data/columns';
 import type { Frame } from '../../../data/frame';
 import type { MetricName } from '../../../metrics/catalog';
 import { metricsOf } from '../../../metrics/ranking';
@@ -115,8 +115,8 @@ export async function predictLabelled(
   const whole = await targetColumn(predictor, all, options);
   if (isEmpty(whole)) return undefined;
   const kept = labelledRows(whole, []);
-  const frame = kept ? { ...all, ...takeRows(all, kept) } : all;
-  const column = kept ? takeRows({ ...all, columns: [whole] }, kept).columns[0] : whole;
+  const frame = kept ? { ...all, ...(await takeRows(all, kept)) } : all;
+  const column = kept ? takeCells(whole, kept) : whole;
   const { weight } = options;
   return {
     target: targetValues(predictor.schema, column),

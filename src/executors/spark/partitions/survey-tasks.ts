@@ -134,7 +134,7 @@ export const sampleRows: WorkerTask<Labelling, SampleRequest, Frame | undefined>
     const extra = [keys, Float64Array.from(buckets, (bucket) => first + bucket)].map(
       (values): Column => ({ name: '', type: 'number', values }),
     );
-    const { columns } = takeRows({ ...frame, columns: [...frame.columns, ...extra] }, rows);
+    const { columns } = await takeRows({ ...frame, columns: [...frame.columns, ...extra] }, rows);
     frames.push({ rows: rows.length, columns: columns.map(withUsedLevels) });
   }
   const join = async (some: (Frame | undefined)[]): Promise<Frame | undefined> => {

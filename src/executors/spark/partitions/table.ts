@@ -1,5 +1,7 @@
 // The `Table` whose rows are spread over a worker group. Its `Rows` are indices into its buckets.
+
 import { FoldraceError } from '../../../core/errors';
+import { unionOf } from '../../../core/native/columns';
 import { planDerived, planVisits, type SearchRequest } from '../../../core/native/engine';
 import { type BucketSplit, TESTS, TRAINS } from '../../../core/native/partitions';
 import { counted } from '../../../core/text/show';
@@ -14,7 +16,7 @@ import type { Candidate } from '../../../model/specs/candidates';
 import { findLearner } from '../../../model/specs/catalog';
 import { toEngineCandidate } from '../../../model/specs/for-engine';
 import { copiesToKeepTogether, copyWarnings } from '../../../search/copies';
-import { type HoldoutPlan, type Subsets, setAside, unionOf } from '../../../search/holdout';
+import { type HoldoutPlan, type Subsets, setAside } from '../../../search/holdout';
 import { predictRows, type Tuned } from '../../../search/predictions';
 import type { Folds, Rows, Table, Tested, UnitRunner } from '../../../search/table';
 import { DEFAULT_FOLDS, planSplits, rareClassWarnings, type SplitPlan } from '../../../splits/plan';
@@ -177,7 +179,7 @@ export class PartitionedTable implements Table {
     const { survey, sample } = this;
     if (rows.length === this.selection.buckets.length) return this;
     const [selection, own] = this.narrowed(rows);
-    const labelled = subsetLabelled({ ...sample, warnings: survey.warnings }, own);
+    const labelled = await subsetLabelled({ ...sample, warnings: survey.warnings }, own, {});
     return PartitionedTable.pose(survey, selection, labelled);
   }
 
