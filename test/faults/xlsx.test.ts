@@ -92,10 +92,12 @@ describe('cells', () => {
     },
   );
 
-  test('of text ask for `decimal` where they have the other mark', async () => {
-    await expect(sheet('marks')).rejects.toMatchObject(
-      failure('PARSE_ERROR', /row 3: the decimal mark of "2,5" in column "typed"/),
+  test('of text show their decimal mark, or ask for it', async () => {
+    expect(cells(await sheet('marks'))).toEqual({ cell: [1.125, 2.5], typed: [1125, 2.5] });
+    await expect(book('either-mark')).rejects.toMatchObject(
+      failure('PARSE_ERROR', /row 2: the decimal mark of "1,234" in column "typed".*`decimal`/),
     );
+    expect(cells(await book('either-mark', { decimal: ',' })).typed).toEqual([1.234, 4.125]);
   });
 
   test('refuse a formula without a value, where its column is read', async () => {

@@ -222,7 +222,7 @@ export async function jsonBlocks(
   signal?: AbortSignal,
 ): Promise<() => AsyncIterable<Block> | Block[]> {
   const isArray = /^\s*\[/.test(String(await readHead(source, 1024)));
-  if (format === 'jsonl' || (!isArray && (await holdsLines(source))))
+  if (!isArray && (format === 'jsonl' || (await holdsLines(source))))
     return () => lineBlocks(source);
   const whole = (text: string): Block =>
     documentBlock(source, text.trim() ? parse(source, text, 1) : []);

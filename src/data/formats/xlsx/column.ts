@@ -4,6 +4,7 @@ import { arrayOf } from '../../../core/turns';
 import {
   areStrays,
   KINDS,
+  Mark,
   MISSING_IN_TEXT,
   MISSING_UNLESS_QUOTED,
   misfitMessage,
@@ -15,6 +16,7 @@ import {
 import type { Selection } from '../../columns';
 import { dropLevels, spellNumber, textColumn, withReading } from '../../convert';
 import { doubtMessage } from '../../csv/columns';
+import { DecimalMarks } from '../../csv/native';
 import { type Typing, tallyFor } from '../../csv/tally';
 import type { Traits } from '../../csv/traits';
 import type { CellFormat, Column, TextColumn } from '../../frame';
@@ -31,24 +33,37 @@ export interface SheetColumn extends Selection {
   fail(row: number, fault: string): Error;
 }
 
+const [BY_POINT, BY_COMMA] = (['.', ','] as const).map(
+  (decimal) => new ValueReader('number', { decimal, missing: [] }),
+);
+
+/** With which of the `DecimalMarks` a cell is a number. */
+export function marksOf(cell: Cell): string {
+  const [point, comma] = [BY_POINT, BY_COMMA].map((reader) => reader.one(cellAs('number', cell)));
+  if (point === undefined) return comma === undefined ? DecimalMarks.none : DecimalMarks.comma;
+  if (comma === undefined) return DecimalMarks.point;
+  if (Number.isNaN(point)) return DecimalMarks.none;
+  return point === comma ? DecimalMarks.same : DecimalMarks.either;
+}
+
+/** Of the column's text. Without one, each cell speaks for itself, and 1,234 is refused. */
+const decimalOf = ({ traits: { mark } }: SheetColumn): CellFormat['decimal'] =>
+  mark === Mark.comma ? ',' : mark === Mark.point ? '.' : undefined;
+
 /** Numbers among text of no declared type may yet be read as numbers, so they get the text's mark. */
-export function asText(
-  { name, type, rows, at }: SheetColumn,
-  options: BatchOptions,
-): Promise<TextColumn> {
+export function asText(column: SheetColumn, options: BatchOptions): Promise<TextColumn> {
+  const { name, type, rows, at } = column;
+  const format = { decimal: type ? undefined : decimalOf(column) };
   const textOf = (cell: Cell): string =>
-    typeof cell === 'number' && !type ? spellNumber(cell, options) : spell(cell);
+    typeof cell === 'number' ? spellNumber(cell, format) : spell(cell);
   return textColumn(name, rows, (row) => textOf(at(row)) || undefined, options);
 }
 
 /** What is no number is missing. */
-export async function asNumbers(
-  { rows, at }: SheetColumn,
-  options: BatchOptions,
-): Promise<Float64Array> {
-  const reader = new ValueReader('number', { decimal: options.decimal ?? '.' });
-  const numberAt = (row: number) => reader.one(cellAs('number', at(row)));
-  return (await splitCells({ rows, at: numberAt }, options)).values;
+export async function asNumbers(column: SheetColumn, options: BatchOptions): Promise<Float64Array> {
+  const reader = new ValueReader('number', { decimal: decimalOf(column) });
+  const at = (row: number) => reader.one(cellAs('number', column.at(row)));
+  return (await splitCells({ rows: column.rows, at }, options)).values;
 }
 
 /** Whether the text looks like numbers, but would lose its spelling or its identity as such. */
@@ -60,11 +75,6 @@ function holdsCodes(numerals: string[], { values }: SplitCells): boolean {
   return !values.some((value) => Math.abs(value % 1) > 0);
 }
 
-function otherMarkTest({ decimal }: CellFormat): (text: string) => boolean {
-  const reader = new ValueReader('number', { decimal: decimal === ',' ? '.' : ',', missing: [] });
-  return (text) => reader.one(text) !== undefined;
-}
-
 /** Whether a column is numbers. Its few words, if it has any, are then slips. */
 async function holdsNumbers(
   split: SplitCells,
@@ -73,13 +83,12 @@ async function holdsNumbers(
 ): Promise<boolean> {
   const { codes, levels, kinds } = split;
   const reader = new ValueReader('number', format);
-  const hasOtherMark = otherMarkTest(format);
   const counts = countCodes(codes, levels.length);
   const numerals: string[] = [];
   let [numbers, words] = [kinds[0], kinds[1] + kinds[2]];
   await arrayOf(levels.length, signal, (code) => {
     const value = reader.one(levels[code]);
-    if (value === undefined && !hasOtherMark(levels[code])) words += counts[code];
+    if (value === undefined && marksOf(levels[code]) === DecimalMarks.none) words += counts[code];
     else if (!Number.isNaN(value)) numbers += counts[code];
     if (parseNumber(levels[code]) !== undefined) numerals.push(levels[code]);
   });
@@ -105,13 +114,8 @@ async function typingOf(
 
 export async function readColumn(column: SheetColumn, options: BatchOptions): Promise<Column> {
   const { name, traits, rows, at, fail } = column;
-  const {
-    decimal = '.',
-    dateOrder,
-    missing,
-    clock,
-    localTime,
-  } = traits.given ?? (options as CellFormat);
+  const { dateOrder, missing, clock, localTime }: CellFormat = traits.given ?? options;
+  const decimal = decimalOf(column);
   const format = { decimal, dateOrder, missing, clock, localTime };
   const plain = (cell: Cell) => (cell instanceof Span ? cell.milliseconds : cell);
   const split = await splitCells({ rows, at: (row) => plain(at(row)) }, options);
@@ -124,7 +128,7 @@ export async function readColumn(column: SheetColumn, options: BatchOptions): Pr
   if (!typing) {
     const markers = traits.missingInText ?? [...MISSING_UNLESS_QUOTED, ...MISSING_IN_TEXT];
     const text = await dropLevels(await asText(column, options), markers, options);
-    const reading = options.keepText && !column.type && hasText ? { decimal } : undefined;
+    const reading = options.keepText && !column.type && decimal ? { decimal } : undefined;
     return withReading({ ...text, ...(reading && { reading }) }, { missing: traits.missingInText });
   }
   const { type } = typing;
@@ -136,7 +140,7 @@ export async function readColumn(column: SheetColumn, options: BatchOptions): Pr
     options,
     (row) => {
       const cell = spell(at(row));
-      const isDoubt = type === 'number' && otherMarkTest(format)(cell);
+      const isDoubt = type === 'number' && marksOf(cell) !== DecimalMarks.none;
       return fail(
         row,
         isDoubt ? doubtMessage(name, cell) : misfitMessage(name, type, cell, reading),

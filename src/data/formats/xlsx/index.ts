@@ -4,17 +4,16 @@ import { FoldraceError, type Warning } from '../../../core/errors';
 import { ioError } from '../../../core/files/io-error';
 import { counted, show, showList } from '../../../core/text/show';
 import { inTurns, mapInOrder } from '../../../core/turns';
-import { ValueReader } from '../../cells';
 import { type Selection, selectColumns } from '../../columns';
-import { DecimalMarks, type SampleRow } from '../../csv/native';
+import type { SampleRow } from '../../csv/native';
 import { SAMPLE_ROWS, type Shape, shapeOf, wantedColumns } from '../../csv/shape';
 import { findTotals, type TotalsPass } from '../../csv/total';
 import type { Batch } from '../../frame';
 import type { BatchOptions, ReadOptions } from '../../options';
 import type { TableFile } from '../table-file';
-import { cellAs, spell } from './cells';
+import { spell } from './cells';
 import { type Choice, chooseSheet } from './choice';
-import { asNumbers, asText, readColumn, type SheetColumn } from './column';
+import { asNumbers, asText, marksOf, readColumn, type SheetColumn } from './column';
 import { type Layout, layoutOf } from './layout';
 import { addressOf } from './sheet';
 import { openWorkbook } from './workbook';
@@ -35,14 +34,13 @@ async function openSheet(path: string, name: string, options: ReadOptions): Prom
 }
 
 function sampleRow({ rows, left, width }: Layout, row: number): SampleRow {
-  const cells = Array.from({ length: width }, (_, at) => spell(rows[row][left + at]));
-  const numbers = new ValueReader('number', { missing: [] });
-  const grouped = new ValueReader('number', { missing: [], decimal: '.' });
-  const isNumber = (cell: string, at: number): boolean =>
-    cell !== '' &&
-    (numbers.one(cellAs('number', rows[row][left + at])) ?? grouped.one(cell)) !== undefined;
-  const readings = cells.map((cell, at) => DecimalMarks[isNumber(cell, at) ? 'same' : 'none']);
-  return { line: row + 1, cells, readings: readings.join(''), quoted: '-'.repeat(width) };
+  const cells = Array.from({ length: width }, (_, at) => rows[row][left + at]);
+  return {
+    line: row + 1,
+    cells: cells.map(spell),
+    readings: cells.map(marksOf).join(''),
+    quoted: '-'.repeat(width),
+  };
 }
 
 /** The table's shape, and the rows of the sheet that are its body. */

@@ -25,28 +25,28 @@ export const isValue = (cell: Cell): boolean => isFilled(cell) && typeof cell !=
 export const filledCount = (row: Cell[]): number => row.filter(isFilled).length;
 
 /** Lone cells above the first fuller row are titles, and empty columns on the left a margin. */
-function cornerOf(rows: Cell[][]): { top: number; left: number; width: number } {
-  const top = Math.max(
-    0,
-    rows.findIndex((row) => filledCount(row) > 1),
-  );
-  const titles = rows.slice(0, top);
+function cornerOf(
+  { rows, lastRows }: Sheet,
+  skipped: number,
+): { top: number; left: number; width: number } {
+  const isNarrow = lastRows.filter(isFilled).length < 2;
+  const fuller = isNarrow ? -1 : rows.findIndex((row, at) => at >= skipped && filledCount(row) > 1);
+  const titles = rows.slice(skipped, Math.max(fuller, skipped));
   const hasNumbers = titles.some((row) => row.some((cell) => typeof cell === 'number'));
-  let [left, end] = [Infinity, 0];
-  for (const row of rows.slice(hasNumbers ? 0 : top)) {
-    if (row.length > 0) left = Math.min(left, row.findIndex(isFilled));
-    end = Math.max(end, row.length);
-  }
-  left = Math.min(left, end);
-  const width = end - left;
+  const top = skipped + (hasNumbers ? 0 : titles.length);
+  const left = Math.max(
+    0,
+    lastRows.findIndex((last) => last >= top),
+  );
+  const width = lastRows.findLastIndex((last) => last >= top) + 1 - left;
   // A lone name over the second of two columns is a header, beside an unnamed index.
-  const isHeader = width === 2 && titles.at(-1)?.findIndex(isFilled) === left + 1;
-  return { top: hasNumbers ? 0 : top - Number(isHeader), left, width };
+  const isHeader = !hasNumbers && width === 2 && titles.at(-1)?.findIndex(isFilled) === left + 1;
+  return { top: top - Number(isHeader), left, width };
 }
 
 /** A merged cell shows its value over its whole range, as far as the table goes. */
 function fillMerges(rows: Cell[][], merges: Range[], top: number, end: number): Cell[][] {
-  const filled = [...rows];
+  const filled = rows.slice();
   // Ranges never overlap in a sound file.
   let room = rows.length * end;
   for (const range of merges) {
@@ -141,8 +141,7 @@ export function layoutOf(
   sheet: Sheet,
   { skipLines = 0, header, keepEmptyRows }: BatchOptions,
 ): Layout {
-  const { left, width, ...corner } = cornerOf(sheet.rows.slice(skipLines));
-  const top = corner.top + skipLines;
+  const { top, left, width } = cornerOf(sheet, skipLines);
   const columns = Array.from({ length: width }, (_, at) => left + at);
   const rows = fillMerges(sheet.rows, sheet.merges, top, left + width).fill([], 0, top);
   let last = top;

@@ -30,6 +30,8 @@ export interface Range {
 export interface Sheet {
   /** Up to the last that holds something, each as long as its last cell. */
   rows: Cell[][];
+  /** For each column that holds something, the last row in which it does. */
+  lastRows: number[];
   merges: Range[];
   hiddenRows: number[];
   hiddenColumns: [first: number, last: number][];
@@ -96,23 +98,24 @@ export async function readSheet(
 ): Promise<Sheet> {
   const sheet: Sheet = {
     rows: [],
+    lastRows: [],
     merges: [],
     hiddenRows: [],
     hiddenColumns: [],
     sums: new Map(),
     unsaved: [],
   };
-  const { rows, unsaved } = sheet;
+  const { rows, lastRows, unsaved } = sheet;
   /** XlsxWriter saves 0 for a formula that it was given no value for. The rows, by column. */
   const zeros: number[][] = [];
   const calculated = new Set<number>();
-  let [row, column, width] = [-1, -1, 0];
+  let [row, column] = [-1, -1];
   let attributes: Attributes = {};
   let value: string | undefined;
   let formula: string | undefined;
 
   function put(cell: Cell): void {
-    width = Math.max(width, column + 1);
+    const width = Math.max(lastRows.length, column + 1);
     if (Math.max(rows.length, row + 1) * width > MAX_CELLS) {
       throw tooLarge(shared.name, `has a sheet that spans over ${MAX_CELLS / 1e6} million cells`);
     }
@@ -120,6 +123,7 @@ export async function readSheet(
     while (rows.length <= row) rows.push(NO_CELLS);
     if (rows[row] === NO_CELLS) rows[row] = [];
     rows[row][column] = cell;
+    lastRows[column] = Math.max(row, lastRows[column] ?? 0);
   }
 
   const note = (lists: Sheet['unsaved']): void => {
