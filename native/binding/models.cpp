@@ -117,7 +117,7 @@ Napi::Value fromOutputs(Napi::Env env, const Derivation* derivation) {
     object.Set("kind", kKinds.at(static_cast<size_t>(output.kind)));
     object.Set("source", output.source);
     object.Set("partner", output.partner);
-    object.Set("treesOnly", output.audience == Audience::kTrees);
+    object.Set("treesOnly", output.readBy == LearnerKind::kTrees);
     return object;
   });
 }

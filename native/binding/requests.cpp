@@ -51,8 +51,8 @@ Derive toDerive(const std::string& name, bool categorical) {
   if (name == "target-means") return Derive::kTargetMeans;
   if (name == "if-paired") return Derive::kIfPaired;
   require(!categorical, "a category in place of a number");
-  if (name == "time") return kTime;
-  if (name == "counter") return kCounter;
+  if (name == "time") return Derive::kTime;
+  if (name == "counter") return Derive::kCounter;
   return name == "calendar" ? Derive::kCalendar : Derive::kIfCodes;
 }
 

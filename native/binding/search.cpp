@@ -24,16 +24,16 @@ const Export search("search", [](const Napi::CallbackInfo& info) {
       });
 });
 
-const Export plan("planVisits", [](const Napi::CallbackInfo& info) {
+const Export plan("planFoldTasks", [](const Napi::CallbackInfo& info) {
   return startJob(info[1], [request = toSearch(info[0])](Context& context, const Emit&) -> Message {
-    std::vector<std::pair<size_t, std::vector<Group>>> visits;
-    for (Visit& visit : planVisits(context, request))
-      visits.emplace_back(visit.unit - request.units.data(), std::move(visit.groups));
-    return [visits](Napi::Env env) {
-      return toArray(env, visits, [&](const auto& visit) {
+    std::vector<std::pair<size_t, std::vector<Group>>> tasks;
+    for (FoldTask& task : planFoldTasks(context, request))
+      tasks.emplace_back(task.unit - request.units.data(), std::move(task.groups));
+    return [tasks](Napi::Env env) {
+      return toArray(env, tasks, [&](const auto& task) {
         Napi::Object object = Napi::Object::New(env);
-        object.Set("unit", visit.first);
-        object.Set("groups", toArray(env, visit.second,
+        object.Set("unit", task.first);
+        object.Set("groups", toArray(env, task.second,
                                      [&](const Group& group) { return toArray(env, group); }));
         return object;
       });

@@ -26,8 +26,16 @@ struct Texts {
 
 // What is to be derived from a feature's values. kIfCodes is kTargetMeans, if the training rows
 // show its whole numbers to be codes rather than quantities. kIfPaired is a small category, which
-// only joins in pairs.
-enum class Derive : uint8_t { kNothing, kCalendar, kTargetMeans, kIfCodes, kIfPaired };
+// only joins in pairs. kTime is a date, and kCounter a number, that orders the rows.
+enum class Derive : uint8_t {
+  kNothing,
+  kCalendar,
+  kTargetMeans,
+  kIfCodes,
+  kIfPaired,
+  kTime,
+  kCounter
+};
 
 struct Feature {
   bool categorical = false;

@@ -40,9 +40,9 @@ const Learner& savedLearner(const std::string& name, size_t classes) {
   return **found;
 }
 
-TableShape withDerived(TableShape shape, const Derivation* derivation, Audience audience) {
+TableShape withDerived(TableShape shape, const Derivation* derivation, LearnerKind readBy) {
   if (derivation != nullptr)
-    shape.levels.insert(shape.levels.end(), derivation->outputsFor(audience).size(),
+    shape.levels.insert(shape.levels.end(), derivation->outputsFor(readBy).size(),
                         TableShape::kNumeric);
   return shape;
 }
@@ -92,9 +92,9 @@ Ensemble::Ensemble(Context& context, Reader& reader, const TableShape& shape,
     const bool floored = readFloor(reader, name, classes_);
     member.learner = &savedLearner(name, classes_);
     member.share = reader.number(1);
-    const Audience audience = audienceOf(member.learner->declaration.input);
+    const LearnerKind readBy = learnerKindOf(member.learner->declaration.input);
     member.model =
-        member.learner->load(context, reader, withDerived(shape, derivation_.get(), audience));
+        member.learner->load(context, reader, withDerived(shape, derivation_.get(), readBy));
     if (floored) member.model = withFloorAtZero(std::move(member.model));
   }
 }
@@ -122,7 +122,8 @@ std::vector<Column> Ensemble::columnsFor(std::span<const Column> all, const Memb
       all.first(all.size() - (derivation_ ? derivation_->size() : 0));
   std::vector<Column> columns(own.begin(), own.end());
   if (!derivation_) return columns;
-  for (const size_t place : derivation_->outputsFor(audienceOf(member.learner->declaration.input)))
+  for (const size_t place :
+       derivation_->outputsFor(learnerKindOf(member.learner->declaration.input)))
     columns.push_back(all[own.size() + place]);
   return columns;
 }

@@ -61,7 +61,7 @@ std::unique_ptr<Model> fitLearner(const Learner& learner, FoldInputs& inputs,
                                   const Settings& settings);
 // The learner that a saved model names, checked against the model's classes.
 const Learner& savedLearner(const std::string& name, size_t classes);
-// A table's shape with the derived columns of an audience. `derivation` may be null.
-TableShape withDerived(TableShape shape, const Derivation* derivation, Audience audience);
+// A table's shape with the derived columns of an readBy. `derivation` may be null.
+TableShape withDerived(TableShape shape, const Derivation* derivation, LearnerKind readBy);
 
 }  // namespace foldrace

@@ -59,7 +59,7 @@ Fitted::Fitted(Context& context, const Dataset& data, const Candidate& candidate
   }
   const Input input = learner->declaration.input;
   name_ = learner->declaration.name;
-  audience_ = audienceOf(input);
+  readBy_ = learnerKindOf(input);
   if (input != Input::kNone) derivation_ = inputs.derivation();
   model_ = fitLearner(*learner, inputs, candidate.settings);
   keepBackground(data);
@@ -74,7 +74,7 @@ Fitted::Fitted(const Dataset& sample, const Fold& fold, const Learner* learner,
     : classes_(sample.classes),
       classIds_(fold.classIds),
       name_(learner != nullptr ? learner->declaration.name : Ensemble::kName),
-      audience_(learner != nullptr ? audienceOf(learner->declaration.input) : Audience::kAll),
+      readBy_(learner != nullptr ? learnerKindOf(learner->declaration.input) : LearnerKind::kAll),
       model_(std::move(model)) {
   for (const Feature& feature : sample.features) categorical_.push_back(feature.categorical);
   if (learner == nullptr || learner->declaration.input != Input::kNone)
@@ -117,8 +117,8 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
     return;
   }
   const Learner& learner = savedLearner(name, own.classes);
-  audience_ = audienceOf(learner.declaration.input);
-  model_ = learner.load(context, reader, withDerived(own, derivation_.get(), audience_));
+  readBy_ = learnerKindOf(learner.declaration.input);
+  model_ = learner.load(context, reader, withDerived(own, derivation_.get(), readBy_));
   if (floored) model_ = withFloorAtZero(std::move(model_));
 }
 
@@ -174,7 +174,7 @@ Table Fitted::inputsOf(Context& context, const Table& table, Rows rows) const {
   std::vector<SharedSpan<double>> columns;
   for (Buffer<double>& column : derivation_->apply(context, table, rows))
     columns.emplace_back(std::move(column));
-  derivation_->extend(inputs, columns, audience_);
+  derivation_->extend(inputs, columns, readBy_);
   return inputs;
 }
 
@@ -265,7 +265,7 @@ Fitted::Explanation Fitted::explain(Context& context, const Table& table, const 
 }
 
 onnx::Value Fitted::toOnnx(std::vector<onnx::Column> columns) const {
-  if (derivation_) derivation_->extend(columns, audience_);
+  if (derivation_) derivation_->extend(columns, readBy_);
   onnx::Value own = model_->toOnnx(columns);
   if (classIds_.size() == classes_) return own;
   std::vector<int64_t> places(classes_, static_cast<int64_t>(classIds_.size()));

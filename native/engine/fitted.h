@@ -81,7 +81,7 @@ class Fitted {
   size_t classes_ = 0;
   std::vector<size_t> classIds_;
   std::string name_;
-  Audience audience_ = Audience::kAll;
+  LearnerKind readBy_ = LearnerKind::kAll;
   bool loaded_ = false;
   bool averaged_ = false;
   std::shared_ptr<const Derivation> derivation_;

@@ -43,16 +43,16 @@ std::shared_ptr<const FoldInputs::Derived> FoldInputs::derived() {
 
 std::shared_ptr<const Derivation> FoldInputs::derivation() { return derived()->derivation; }
 
-Fold& FoldInputs::foldFor(Audience audience) {
+Fold& FoldInputs::foldFor(LearnerKind readBy) {
   if (!derivation()) return plain_;
   const auto extend = [&] {
     auto data = std::make_unique<Dataset>(data_);
-    derivation()->extend(*data, derived()->columns, audience);
+    derivation()->extend(*data, derived()->columns, readBy);
     auto fold =
         std::make_unique<Fold>(plain_.context, *data, plain_.train, plain_.test, plain_.seed);
     return ExtendedFold{std::move(data), std::move(fold)};
   };
-  const std::string key = std::to_string(static_cast<int>(audience)).append(" derived");
+  const std::string key = std::to_string(static_cast<int>(readBy)).append(" derived");
   return *plain_.prepared<ExtendedFold>(key, extend)->fold;
 }
 

@@ -8,8 +8,8 @@
 
 namespace foldrace {
 
-inline Audience audienceOf(Input input) {
-  return input == Input::kBins ? Audience::kTrees : Audience::kOthers;
+inline LearnerKind learnerKindOf(Input input) {
+  return input == Input::kBins ? LearnerKind::kTrees : LearnerKind::kOthers;
 }
 
 // One split, with the derived columns that its learners are given beside the table's own. They
@@ -22,8 +22,10 @@ class FoldInputs {
 
   // The fold over the table's own features.
   Fold& plain() { return plain_; }
-  Fold& foldFor(Input input) { return input == Input::kNone ? plain_ : foldFor(audienceOf(input)); }
-  Fold& foldFor(Audience audience);
+  Fold& foldFor(Input input) {
+    return input == Input::kNone ? plain_ : foldFor(learnerKindOf(input));
+  }
+  Fold& foldFor(LearnerKind readBy);
   // Null where nothing is derived.
   std::shared_ptr<const Derivation> derivation();
 

@@ -61,7 +61,7 @@ std::vector<Costed> groupCandidates(Context& context, const Search& search) {
 
 }  // namespace
 
-std::vector<Visit> planVisits(Context& context, const Search& search) {
+std::vector<FoldTask> planFoldTasks(Context& context, const Search& search) {
   if (search.units.empty()) return {};
   const std::vector<Costed> groups = groupCandidates(context, search);
   // Fitting text scores costs as much as most learners, so such a fold is prepared only once.
@@ -88,10 +88,10 @@ std::vector<Visit> planVisits(Context& context, const Search& search) {
     for (auto& [index, members] : wanted)
       byRound[{roundOf[index], &unit}].push_back(std::move(members));
   }
-  std::vector<Visit> visits;
-  visits.reserve(byRound.size());
-  for (auto& [key, own] : byRound) visits.push_back({key.second, std::move(own)});
-  return visits;
+  std::vector<FoldTask> tasks;
+  tasks.reserve(byRound.size());
+  for (auto& [key, own] : byRound) tasks.push_back({key.second, std::move(own)});
+  return tasks;
 }
 
 }  // namespace foldrace

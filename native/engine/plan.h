@@ -10,7 +10,7 @@ namespace foldrace {
 using Group = std::vector<size_t>;
 
 // A fold prepared once for some groups, the costliest first.
-struct Visit {
+struct FoldTask {
   const Unit* unit;
   std::vector<Group> groups;
 };
@@ -18,6 +18,6 @@ struct Visit {
 // The order of a search's work. Most searches prepare each fold once, for all candidates. Very
 // costly candidates run in later passes over the folds, where preparing a fold again adds little,
 // so that a search that is stopped early has finished its cheap candidates.
-std::vector<Visit> planVisits(Context& context, const Search& search);
+std::vector<FoldTask> planFoldTasks(Context& context, const Search& search);
 
 }  // namespace foldrace

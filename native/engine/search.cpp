@@ -96,7 +96,7 @@ class GroupRun final : public Results {
                                       settings, *this);
     const Ensemble ensemble(inputs_, first);
     std::vector<double> predictions(fold_.test.size() * fold_.width());
-    ensemble.predict(fold_.context, inputs_.foldFor(Audience::kAll).table, fold_.test,
+    ensemble.predict(fold_.context, inputs_.foldFor(LearnerKind::kAll).table, fold_.test,
                      predictions.data());
     add(0, predictions, ensemble.warning);
   }
@@ -130,7 +130,7 @@ class GroupRun final : public Results {
   std::vector<std::optional<Outcome>> outcomes_;
 };
 
-size_t visitsAtOnce(const Context& context, const Search& search) {
+size_t tasksAtOnce(const Context& context, const Search& search) {
   const bool few = std::ranges::all_of(search.candidates, [&](const Candidate& each) {
     return each.learner != nullptr && each.learner->wantsFewFoldsAtOnce(search.data, each.settings);
   });
@@ -151,11 +151,11 @@ SharedSpan<uint32_t> Unit::trainRows(size_t rows) const {
 }
 
 void runSearch(Context& context, const Search& search, const Report& report) {
-  const std::vector<Visit> visits = planVisits(context, search);
+  const std::vector<FoldTask> tasks = planFoldTasks(context, search);
   const Corpora corpora = corporaOf(context, search.data);
-  const auto runVisit = [&](const Visit& visit) {
-    const Unit& unit = *visit.unit;
-    const std::vector<Group>& groups = visit.groups;
+  const auto runTask = [&](const FoldTask& task) {
+    const Unit& unit = *task.unit;
+    const std::vector<Group>& groups = task.groups;
     const SharedSpan<uint32_t> train = unit.trainRows(search.data.rows);
     FoldInputs inputs(context, search.data, corpora, Rows(train), Rows(unit.test),
                       deriveSeed(search.seed, unit.split));
@@ -165,14 +165,14 @@ void runSearch(Context& context, const Search& search, const Report& report) {
     });
   };
   std::atomic<size_t> next{0};
-  context.parallelFor(visitsAtOnce(context, search), [&](size_t) {
+  context.parallelFor(tasksAtOnce(context, search), [&](size_t) {
     try {
-      for (size_t index = next++; index < visits.size(); index = next++) {
+      for (size_t index = next++; index < tasks.size(); index = next++) {
         context.poll();
-        runVisit(visits[index]);
+        runTask(tasks[index]);
       }
     } catch (...) {
-      next = visits.size();
+      next = tasks.size();
       throw;
     }
   });

@@ -27,7 +27,7 @@ std::unique_ptr<Model> fitSingle(Fold& fold, const Learner& learner, const Setti
 // The fold whose blocks have the columns that a model reads. An ensemble has no learner.
 Fold& foldOf(PartitionedSplit& split, const Learner* learner) {
   return learner != nullptr ? split.foldFor(learner->declaration.input)
-                            : split.foldFor(Audience::kAll);
+                            : split.foldFor(LearnerKind::kAll);
 }
 
 std::unique_ptr<Model> fitModel(PartitionedSplit& split, const Candidate& candidate) {

@@ -37,9 +37,9 @@ PartitionedSplit::PartitionedSplit(Context& context, Peers& peers, const SplitRe
     // A row outside the sample would be told of its own group, or of later times.
     for (Feature& feature : sample_.features) {
       if (feature.derive == Derive::kIfCodes && dateUnitOf(feature, Rows(0, sample_.rows)))
-        feature.derive = kCounter;
-      if (feature.derive != Derive::kCalendar && feature.derive != kTime &&
-          feature.derive != kCounter)
+        feature.derive = Derive::kCounter;
+      if (feature.derive != Derive::kCalendar && feature.derive != Derive::kTime &&
+          feature.derive != Derive::kCounter)
         feature.derive = Derive::kNothing;
       feature.texts = nullptr;
     }
@@ -152,15 +152,15 @@ std::vector<double> PartitionedSplit::gatherSampled(std::span<const double> pred
   return sorted;
 }
 
-Table PartitionedSplit::inputsOf(const Block& block, Side side, std::optional<Audience> audience) {
+Table PartitionedSplit::inputsOf(const Block& block, Side side, std::optional<LearnerKind> readBy) {
   const std::vector<uint32_t> list = rowsOn(side, block);
   if (list.empty()) return {};
   const Rows rows(list);
   Table table = takeRows(block, rows);
-  if (!audience || !derivation()) return table;
+  if (!readBy || !derivation()) return table;
   Columns derived = derivation()->apply(context_, block, rows);
   const std::span<const Feature> crossFitted =
-      std::span(inputs_->foldFor(Audience::kAll).table.features).last(derived.size());
+      std::span(inputs_->foldFor(LearnerKind::kAll).table.features).last(derived.size());
   for (size_t i = 0; side == Side::kTrain && i < rows.size(); ++i) {
     const double key = block.keys[rows[i]];
     const size_t place = std::ranges::lower_bound(sample_.keys, key) - sample_.keys.begin();
@@ -169,23 +169,23 @@ Table PartitionedSplit::inputsOf(const Block& block, Side side, std::optional<Au
   }
   std::vector<SharedSpan<double>> columns;
   for (Buffer<double>& column : derived) columns.emplace_back(std::move(column));
-  derivation()->extend(table, columns, *audience);
+  derivation()->extend(table, columns, *readBy);
   return table;
 }
 
 Fold& PartitionedSplit::foldFor(Input input) {
-  return foldFor(input == Input::kNone ? std::nullopt : std::optional(audienceOf(input)));
+  return foldFor(input == Input::kNone ? std::nullopt : std::optional(learnerKindOf(input)));
 }
 
-Fold& PartitionedSplit::foldFor(std::optional<Audience> audience) {
-  View& view = views_[audience];
+Fold& PartitionedSplit::foldFor(std::optional<LearnerKind> readBy) {
+  View& view = views_[readBy];
   if (view.fold) return *view.fold;
-  Fold& sample = audience ? inputs_->foldFor(*audience) : inputs_->plain();
-  const auto eachBlock = [this, audience](Side side, const Partitioned::BlockVisitor& visit) {
+  Fold& sample = readBy ? inputs_->foldFor(*readBy) : inputs_->plain();
+  const auto eachBlock = [this, readBy](Side side, const Partitioned::BlockVisitor& visit) {
     size_t firstRow = 0;
     request_.store->eachBlock(request_.group, [&](const Block& block) {
       context_.poll();
-      const Table table = inputsOf(block, side, audience);
+      const Table table = inputsOf(block, side, readBy);
       if (table.rows > 0) visit(table, firstRow);
       firstRow += table.rows;
     });

@@ -38,8 +38,8 @@ class PartitionedSplit {
   PartitionedSplit(Context& context, Peers& peers, const SplitRequest& request);
 
   Fold& foldFor(Input input);
-  // Without an audience, the fold has no derived columns.
-  Fold& foldFor(std::optional<Audience> audience);
+  // Without an readBy, the fold has no derived columns.
+  Fold& foldFor(std::optional<LearnerKind> readBy);
   const Dataset& sample() const { return sample_; }
   std::shared_ptr<const Derivation> derivation() { return inputs_->derivation(); }
   // Of this peer's test rows.
@@ -58,7 +58,7 @@ class PartitionedSplit {
   std::vector<uint32_t> rowsOn(Side side, const Block& block) const;
   std::vector<std::vector<double>> categoryShares();
   void readTargetsAndSample();
-  Table inputsOf(const Block& block, Side side, std::optional<Audience> audience);
+  Table inputsOf(const Block& block, Side side, std::optional<LearnerKind> readBy);
 
   Context& context_;
   Peers& peers_;
@@ -71,7 +71,7 @@ class PartitionedSplit {
   Block sample_;
   Corpora corpora_;
   std::unique_ptr<FoldInputs> inputs_;
-  std::map<std::optional<Audience>, View> views_;
+  std::map<std::optional<LearnerKind>, View> views_;
 };
 
 }  // namespace foldrace::partitions

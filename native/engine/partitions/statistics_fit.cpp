@@ -4,11 +4,13 @@
 
 #include "algebra/functions.h"
 #include "base/error.h"
-#include "engine/partitions/solve.h"
 #include "learners/dense/encoded_fold.h"
 #include "learners/dense/linear_model.h"
 #include "learners/gaussian/solvers.h"
-#include "learners/logistic/objective.h"
+#include "learners/linear/ordinary.h"
+#include "learners/linear/penalty_path.h"
+#include "learners/logistic/logistic.h"
+#include "learners/logistic/proximal_newton.h"
 
 namespace foldrace::partitions {
 namespace {
@@ -115,115 +117,105 @@ ClassMoments measureMoments(const Fold& fold, const Encoder& encoder, const Vect
   return moments;
 }
 
+// The shortest least-squares solution, by Cholesky's method without the dependent columns' pivots.
+Vector solveGram(Context& context, const Vector& gram, size_t order) {
+  constexpr double kDependentShare = 1e-12;
+  constexpr double kLeastShare = 1e-9;
+  auto reduced = linear::reduceGram(context, gram, order, kLeastShare, kDependentShare);
+  if (!reduced) {
+    throw Error("INVALID_DATA",
+                "Some columns are too nearly collinear for least squares from summed statistics. "
+                "Use elastic-net, or leave one of them out.");
+  }
+  Vectors& columns = *reduced;
+  Vector target = std::move(columns.back());
+  columns.pop_back();
+  const LeastSquares solver(context, std::move(columns));
+  Vector solution = solver.solve(std::move(target));
+  solver.shorten(context, solution);
+  return solution;
+}
+
+// `linear` or `elastic-net`, from the moments of the columns with the target after them.
 std::unique_ptr<Model> fitLinear(const Fold& fold, const Learner& learner,
                                  const Settings& settings) {
   const bool intercept = settings.flag("intercept");
   const SampleDesign design(fold, settings, intercept);
-  std::vector<Encoder::Column> columns = design.encoder->columns();
-  columns.push_back({.feature = static_cast<uint32_t>(fold.table.features.size())});
-  const ClassMoments moments =
-      measureMoments(fold, Encoder(std::move(columns)), fold.weights, ClassMoments::Shape::kFull);
+  std::vector<Encoder::Column> withTarget = design.encoder->columns();
+  withTarget.push_back({.feature = static_cast<uint32_t>(fold.table.features.size())});
+  const ClassMoments moments = measureMoments(fold, Encoder(std::move(withTarget)), fold.weights,
+                                              ClassMoments::Shape::kFull);
   const auto& declared = learner.declaration.settings;
   const bool penalised = std::ranges::find(declared, "alpha", &Setting::name) != declared.end();
-  return solveLinear(fold.context, design.encoder, moments, design.factors, intercept,
-                     penalised ? settings.number("alpha") : 0,
-                     penalised ? settings.number("l1Ratio") : 0);
+  const double alpha = penalised ? settings.number("alpha") : 0;
+
+  const size_t order = moments.columns;
+  const size_t columns = order - 1;
+  Vector gram = moments.covariances;
+  for (size_t i = 0; !intercept && i < order; ++i) {
+    for (size_t j = 0; j < order; ++j) {
+      double& entry = gram[i * order + j];
+      entry = (entry + moments.means[i] * moments.means[j]) *
+              (i < columns ? design.factors[i] : 1) * (j < columns ? design.factors[j] : 1);
+    }
+  }
+  linear::PenaltyPath path(fold.context, gram, columns, 1);
+  const bool converged = alpha == 0 || path.solve(alpha, settings.number("l1Ratio"));
+  Vector weights = alpha == 0 ? solveGram(fold.context, gram, order) : path.coefficients();
+  double constant = moments.means[columns];
+  for (size_t j = 0; j < columns; ++j) {
+    weights[j] *= design.factors[j];
+    constant -= weights[j] * moments.means[j];
+  }
+  weights.push_back(intercept ? constant : 0);
+  auto model = std::make_unique<LinearModel>(design.encoder, 0, std::move(weights));
+  if (!converged)
+    model->warning = "The solver stopped before it converged. Raise alpha, or scale the columns.";
+  return model;
 }
 
-// Proximal Newton with step halving: one pass over the rows for each point that is tried.
-class NewtonFit {
- public:
-  NewtonFit(const Fold& fold, const Settings& settings)
-      : fold_(fold),
-        intercept_(settings.flag("intercept")),
-        design_(fold, settings, intercept_),
-        weights_(fold.weightsFor(settings)),
-        point_(scoresPerRow(fold.classes) * terms()) {
-    checkSize(point_.size() * point_.size());
-    const double l1Ratio = settings.number("l1Ratio");
-    for (size_t i = 0; i < point_.size(); ++i) {
-      const double scale =
-          i % terms() < design_.factors.size() ? 1 / design_.factors[i % terms()] : 0;
-      penalty_.l1.push_back(l1Ratio * scale / settings.number("C"));
-      penalty_.l2.push_back((1 - l1Ratio) * scale * scale / settings.number("C"));
-    }
-    if (intercept_)
-      point_ = logistic::weightsAtClassShares(fold.classTotals(weights_), design_.factors.size());
-  }
+// The local solver, on a loss that is summed over the blocks of all peers.
+std::unique_ptr<Model> fitLogistic(const Fold& fold, const Settings& settings) {
+  const bool intercept = settings.flag("intercept");
+  const SampleDesign design(fold, settings, intercept);
+  const Vector rowWeights = fold.weightsFor(settings);
+  Vector weights =
+      logistic::weightsAtClassShares(fold.classTotals(rowWeights), design.factors.size());
+  if (!intercept) std::ranges::fill(weights, 0);
+  const size_t order = weights.size();
+  checkSize(order * order);
 
-  std::unique_ptr<Model> solve() {
-    const bool converged = descend();
-    auto model = std::make_unique<LinearModel>(design_.encoder, fold_.classes, point_);
-    if (!converged)
-      model->warning = "The solver stopped before it converged. Lower C, or scale the columns.";
-    return model;
-  }
-
- private:
-  size_t terms() const { return design_.factors.size() + 1; }
-
-  // The gradient, the loss, and then the Hessian.
-  Vector sumsAt(const Vector& point) const {
-    Vector sums(point.size() * (point.size() + 1) + 1);
-    eachMatrix(fold_, *design_.encoder, weights_,
-               [&](const DesignMatrix& matrix, auto labels, auto weights) {
-                 const logistic::Objective objective(fold_.context, matrix, labels, weights,
-                                                     fold_.classes, intercept_);
+  // Reading the rows costs most, so the pass for a gradient also sums the Hessian. The solver only
+  // asks for that of the point which it evaluated last.
+  Vector sums;  // the gradient, the loss, and then the Hessian
+  const auto evaluate = [&](const Vector& point) {
+    sums.assign(order * (order + 1) + 1, 0);
+    eachMatrix(fold, *design.encoder, rowWeights,
+               [&](const DesignMatrix& matrix, auto labels, auto own) {
+                 const logistic::Objective objective(fold.context, matrix, labels, own,
+                                                     fold.classes, intercept);
                  double* sum = sums.data();
                  for (const double term : objective.evaluate(point)) *sum++ += term;
                  for (const double term : objective.hessian(point)) *sum++ += term;
                });
-    fold_.partitioned->peers.sumEach(sums);
-    return sums;
-  }
-
-  double penaltyAt(const Vector& point) const {
-    double sum = 0;
-    for (size_t i = 0; i < point.size(); ++i)
-      sum += penalty_.l1[i] * std::abs(point[i]) + penalty_.l2[i] * point[i] * point[i] / 2;
-    return sum;
-  }
-
-  bool descend() {
-    constexpr size_t kMostPasses = 100;
-    // Stops when a full step would gain less than this share of the objective.
-    constexpr double kTolerance = 1e-12;
-    const size_t order = point_.size();
-    Vector sums = sumsAt(point_);
-    for (size_t passes = 1;;) {
-      const double value = sums[order] + penaltyAt(point_);
-      Vector goal = point_;
-      const bool solved = newtonGoal(fold_.context, sums, penalty_, goal);
-      double gain = penaltyAt(point_) - penaltyAt(goal);
-      for (size_t i = 0; i < order; ++i) gain += (point_[i] - goal[i]) * sums[i];
-      if (std::abs(gain) <= kTolerance * value) {
-        point_ = goal;
-        return solved;
-      }
-      for (;; gain /= 2) {
-        if (!(gain > 0) || passes++ >= kMostPasses) return false;
-        sums = sumsAt(goal);
-        if (value - sums[order] - penaltyAt(goal) >= 1e-4 * gain) break;
-        for (size_t i = 0; i < order; ++i) goal[i] = (goal[i] + point_[i]) / 2;
-      }
-      point_ = goal;
-    }
-  }
-
-  const Fold& fold_;
-  bool intercept_;
-  SampleDesign design_;
-  Vector weights_;
-  Vector point_;
-  Penalty penalty_;
-};
+    fold.partitioned->peers.sumEach(sums);
+    return Vector(sums.data(), sums.data() + order + 1);
+  };
+  const auto quadraticAt = [&](const Vector&, const Vector& gradient) {
+    return std::make_unique<ExplicitQuadratic>(std::span(sums).subspan(order + 1), order, gradient);
+  };
+  const bool converged = logistic::minimizeByNewton(
+      fold.context, {evaluate, quadraticAt},
+      logistic::penaltyOf(settings, design.factors, fold.classes), weights);
+  return logistic::modelOf(design.encoder, fold.classes, std::move(weights), converged);
+}
 
 }  // namespace
 
 std::unique_ptr<Model> fitFromStatistics(Fold& fold, const Learner& learner,
                                          const Settings& settings) {
   const Method method = learner.declaration.overPartitions.method;
-  if (method == Method::kGradients) return NewtonFit(fold, settings).solve();
+  if (method == Method::kGradients) return fitLogistic(fold, settings);
   if (fold.classes == 0) return fitLinear(fold, learner, settings);
   const bool full = method == Method::kCovariances;
   const SampleDesign design(fold, settings, true);

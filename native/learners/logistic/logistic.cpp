@@ -1,15 +1,48 @@
 // A grid over `C` is a path from the strongest penalty up, each fit starting from the last.
 
+#include "learners/logistic/logistic.h"
+
 #include <algorithm>
 #include <map>
 
-#include "learners/dense/linear_model.h"
+#include "algebra/functions.h"
 #include "learners/learner.h"
 #include "learners/linear/design.h"
 #include "learners/logistic/proximal_newton.h"
 #include "learners/logistic/quasi_newton.h"
 
 namespace foldrace::logistic {
+
+Penalty penaltyOf(const Settings& settings, std::span<const double> factors, size_t classes) {
+  const double strength = 1 / settings.number("C");
+  const double l1Ratio = settings.number("l1Ratio");
+  Penalty penalty;
+  for (size_t output = 0; output < scoresPerRow(classes); ++output) {
+    for (size_t j = 0; j <= factors.size(); ++j) {
+      const double scale = j < factors.size() ? 1 / factors[j] : 0;  // the intercept is free
+      penalty.l1.push_back(strength * l1Ratio * scale);
+      penalty.l2.push_back(strength * (1 - l1Ratio) * scale * scale);
+    }
+  }
+  return penalty;
+}
+
+std::unique_ptr<LinearModel> modelOf(std::shared_ptr<const Encoder> encoder, size_t classes,
+                                     std::vector<double> weights, bool converged) {
+  // Softmax ignores a shift of all intercepts, so a solver may let them drift.
+  if (classes > 2) {
+    const size_t terms = encoder->size() + 1;
+    double sum = 0;
+    for (size_t i = terms - 1; i < weights.size(); i += terms) sum += weights[i];
+    for (size_t i = terms - 1; i < weights.size(); i += terms)
+      weights[i] -= sum / static_cast<double>(classes);
+  }
+  auto model = std::make_unique<LinearModel>(std::move(encoder), classes, std::move(weights));
+  if (!converged)
+    model->warning = "The solver stopped before it converged. Lower C, or scale the columns.";
+  return model;
+}
+
 namespace {
 
 class Path {
@@ -22,40 +55,17 @@ class Path {
         weights_(objective_.initialWeights()) {}
 
   std::unique_ptr<LinearModel> solve(const Settings& settings) {
-    const double l1Ratio = settings.number("l1Ratio");
-    const Penalty penalty = penaltyOf(1 / settings.number("C"), l1Ratio);
-    const bool converged = l1Ratio > 0 ? minimizeWithL1(objective_, penalty, weights_)
-                                       : minimizeWithL2(objective_, penalty.l2, weights_);
-    if (l1Ratio > 0 && objective_.outputs() > 1) centreIntercepts();
-    auto model = std::make_unique<LinearModel>(design.encoded->encoder, classes_, weights_);
-    if (!converged)
-      model->warning = "The solver stopped before it converged. Lower C, or scale the columns.";
-    return model;
+    const Penalty penalty = penaltyOf(settings, design.factors, classes_);
+    const bool converged =
+        settings.number("l1Ratio") > 0
+            ? minimizeByNewton(objective_.context(), smoothLossOf(objective_), penalty, weights_)
+            : minimizeWithL2(objective_, penalty.l2, weights_);
+    return modelOf(design.encoded->encoder, classes_, weights_, converged);
   }
 
   const linear::Design design;
 
  private:
-  Penalty penaltyOf(double strength, double l1Ratio) const {
-    Penalty penalty;
-    for (size_t i = 0; i < weights_.size(); ++i) {
-      const double scale =
-          objective_.isIntercept(i) ? 0 : 1 / design.factors[i % (design.factors.size() + 1)];
-      penalty.l1.push_back(strength * l1Ratio * scale);
-      penalty.l2.push_back(strength * (1 - l1Ratio) * scale * scale);
-    }
-    return penalty;
-  }
-
-  // Softmax ignores a shift of all intercepts, so coordinate descent lets them drift.
-  void centreIntercepts() {
-    const size_t terms = design.factors.size() + 1;
-    double sum = 0;
-    for (size_t i = terms - 1; i < weights_.size(); i += terms) sum += weights_[i];
-    for (size_t i = terms - 1; i < weights_.size(); i += terms)
-      weights_[i] -= sum / static_cast<double>(classes_);
-  }
-
   size_t classes_;
   Objective objective_;
   std::vector<double> weights_;

@@ -202,9 +202,9 @@ bool Objective::isFairSample(size_t panelStep) const {
   });
 }
 
-const RoughCopy& Objective::roughCopy() const {
-  if (!roughCopy_) roughCopy_.emplace(context_, matrix_, intercept_);
-  return *roughCopy_;
+const QuantizedMatrix& Objective::quantized() const {
+  if (!quantized_) quantized_.emplace(context_, matrix_, intercept_);
+  return *quantized_;
 }
 
 double Objective::startCurvature(size_t output) const {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "learners/logistic/rough_copy.h"
+#include "learners/logistic/quantized_matrix.h"
 #include "simd/dispatch.h"
 #include "transforms/design_matrix.h"
 
@@ -37,7 +37,7 @@ class Objective {
   // The lower triangle of the Hessian, row-major.
   std::vector<double> hessian(std::span<const double> weights, size_t panelStep = 1) const;
   // Made on first use, and centred where there is an intercept.
-  const RoughCopy& roughCopy() const;
+  const QuantizedMatrix& quantized() const;
   // An intercept's entry in the Hessian, at the start.
   double startCurvature(size_t output) const;
   // The Hessian's diagonal, roughly, at the start.
@@ -70,7 +70,7 @@ class Objective {
   Buffer<double> rowWeights_;
   std::vector<double> classTotals_;
   mutable std::vector<double> fullSpreads_;
-  mutable std::optional<RoughCopy> roughCopy_;
+  mutable std::optional<QuantizedMatrix> quantized_;
 };
 
 struct LossKernels {

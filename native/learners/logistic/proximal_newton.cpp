@@ -103,16 +103,9 @@ class ScoreQuadratic final : public Quadratic {
   Vector ones_;
 };
 
-std::unique_ptr<Quadratic> quadraticAt(const Objective& objective, const Vector& weights,
-                                       const Vector& gradient) {
-  if (weights.size() > kMostHessianOrder)
-    return std::make_unique<ScoreQuadratic>(objective, weights, gradient);
-  return std::make_unique<ExplicitQuadratic>(objective.hessian(weights), weights.size(), gradient);
-}
-
 struct Point {
-  Point(const Objective& objective, const Penalty& penalty, Vector at)
-      : weights(std::move(at)), gradient(objective.evaluate(weights)), value(gradient.back()) {
+  Point(const SmoothLoss& loss, const Penalty& penalty, Vector at)
+      : weights(std::move(at)), gradient(loss.evaluate(weights)), value(gradient.back()) {
     gradient.pop_back();
     for (size_t i = 0; i < weights.size(); ++i)
       value += penalty.l1[i] * std::abs(weights[i]) + penalty.l2[i] * weights[i] * weights[i] / 2;
@@ -134,10 +127,10 @@ struct Point {
 };
 
 // Halves the step until the objective falls by a share of the promised gain.
-bool advance(const Objective& objective, const Penalty& penalty, Point& point, Vector goal,
+bool advance(const SmoothLoss& loss, const Penalty& penalty, Point& point, Vector goal,
              double gain) {
   for (int attempt = 0; attempt < 40; ++attempt, gain /= 2) {
-    Point next(objective, penalty, goal);
+    Point next(loss, penalty, goal);
     if (point.value - next.value >= 1e-4 * gain) {
       point = std::move(next);
       return true;
@@ -149,20 +142,30 @@ bool advance(const Objective& objective, const Penalty& penalty, Point& point, V
 
 }  // namespace
 
-bool minimizeWithL1(const Objective& objective, const Penalty& penalty, Vector& weights) {
+SmoothLoss smoothLossOf(const Objective& objective) {
+  return {[&](const Vector& weights) { return objective.evaluate(weights); },
+          [&](const Vector& weights, const Vector& gradient) -> std::unique_ptr<Quadratic> {
+            if (weights.size() > kMostHessianOrder)
+              return std::make_unique<ScoreQuadratic>(objective, weights, gradient);
+            return std::make_unique<ExplicitQuadratic>(objective.hessian(weights), weights.size(),
+                                                       gradient);
+          }};
+}
+
+bool minimizeByNewton(Context& context, const SmoothLoss& loss, const Penalty& penalty,
+                      Vector& weights) {
   constexpr double kFinest = 1e-19;
-  Point point(objective, penalty, weights);
+  Point point(loss, penalty, weights);
   // Early models are rough, so they are solved roughly.
   double precision = 1e-6;
   for (size_t iteration = 0; iteration < kMostIterations; ++iteration) {
     Vector goal = point.weights;
-    const bool solved =
-        descendCoordinates(objective.context(), *quadraticAt(objective, goal, point.gradient),
-                           penalty, precision * point.value, goal);
+    const bool solved = descendCoordinates(context, *loss.quadraticAt(goal, point.gradient),
+                                           penalty, precision * point.value, goal);
     const double gain = point.gainAt(penalty, goal);
     const double share = gain / point.value;
     if (share > kTolerance) {
-      if (!advance(objective, penalty, point, std::move(goal), gain)) return share < 1e-7;
+      if (!advance(loss, penalty, point, std::move(goal), gain)) return share < 1e-7;
       weights = point.weights;
       if (!solved) return false;
     } else if (precision == kFinest || !solved) {

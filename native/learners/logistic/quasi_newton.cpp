@@ -1,7 +1,7 @@
 // L-BFGS (Liu and Nocedal, 1989) whose first guess at the Hessian is a real one, taken on a sample
 // of the rows (Byrd, Chin, Neveitt and Nocedal, 2011). It is taken anew whenever the gradient steps
 // since the last have cost as much: so this is Newton's method on narrow tables, and plain L-BFGS
-// on those too wide for a Hessian. With two classes, those are solved on a rough copy
+// on those too wide for a Hessian. With two classes, those are solved on a quantized copy
 // of the table, and finished by Newton steps with exact gradients.
 
 #include "learners/logistic/quasi_newton.h"
@@ -12,7 +12,7 @@
 #include <optional>
 
 #include "algebra/cholesky.h"
-#include "learners/logistic/rough_hessian.h"
+#include "learners/logistic/quantized_hessian.h"
 
 namespace foldrace::logistic {
 namespace {
@@ -22,9 +22,9 @@ using Vector = std::vector<double>;
 constexpr size_t kMostIterations = 2000;
 constexpr size_t kMemory = 20;
 constexpr size_t kMostHessianOrder = 3000;
-constexpr size_t kLeastRoughOrder = 256;
-constexpr size_t kMostRoughSteps = 16;
-constexpr size_t kMostCopySteps = 4;
+constexpr size_t kLeastWideOrder = 256;
+constexpr size_t kMostNewtonSteps = 16;
+constexpr size_t kMostQuantizedSteps = 4;
 constexpr size_t kSampleRowsPerWeight = 200;
 // Stops when a full step would gain less than this share of the objective.
 constexpr double kTolerance = 1e-12;
@@ -44,9 +44,9 @@ class Solver {
   bool minimize(Vector& weights, double tolerance) {
     // A first Hessian that costs a few steps is bought on credit.
     double credit = 8;
-    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastRoughOrder &&
+    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastWideOrder &&
                         rowStep_ == 1 && credit < hessianCost();
-    if (isWide && descendRoughly(weights, tolerance)) return true;
+    if (isWide && descendWide(weights, tolerance)) return true;
     diagonal_ = objective_.roughDiagonal();
     for (size_t i = 0; i < diagonal_.size(); ++i)
       diagonal_[i] = std::max(diagonal_[i] + l2_[i], 1e-300);
@@ -89,8 +89,8 @@ class Solver {
   };
 
   Point evaluate(Vector weights) {
-    Vector gradient =
-        rough_ ? rough_->evaluate(weights, !isOnCopy_) : objective_.evaluate(weights, rowStep_);
+    Vector gradient = quantizedHessian_ ? quantizedHessian_->evaluate(weights, !isQuantized_)
+                                        : objective_.evaluate(weights, rowStep_);
     double value = gradient.back();
     gradient.pop_back();
     for (size_t i = 0; i < weights.size(); ++i) {
@@ -119,30 +119,30 @@ class Solver {
     return false;
   }
 
-  void leaveCopy(Point& point) {
-    isOnCopy_ = false;
+  void becomeExact(Point& point) {
+    isQuantized_ = false;
     point = evaluate(std::move(point.weights));
   }
 
-  // Returns whether it converged. The long first steps are taken on the rough copy alone. Each step
-  // is solved more finely as the gradient falls, but no more finely than the tolerance needs.
-  bool descendRoughly(Vector& weights, double tolerance) {
-    constexpr double kLeastCopyGain = 2e-3;
-    RoughHessian& hessian = rough_.emplace(objective_, l2_);
-    isOnCopy_ = true;
+  // Returns whether it converged. The long first steps are taken on the quantized copy alone. Each
+  // step is solved more finely as the gradient falls, but no more finely than the tolerance needs.
+  bool descendWide(Vector& weights, double tolerance) {
+    constexpr double kLeastQuantizedGain = 2e-3;
+    QuantizedHessian& hessian = quantizedHessian_.emplace(objective_, l2_);
+    isQuantized_ = true;
     Point point = evaluate(weights);
     const double firstSlope = dot(point.gradient, point.gradient);
-    if (startBySecants(point)) leaveCopy(point);
+    if (startBySecants(point)) becomeExact(point);
     double lastSlope = firstSlope;
     double lastGain = HUGE_VAL;
     bool converged = false;
-    for (size_t count = 0; count < kMostRoughSteps; ++count) {
+    for (size_t count = 0; count < kMostNewtonSteps; ++count) {
       const double slope = dot(point.gradient, point.gradient);
       if (!(slope > 0)) break;
       const double enough = tolerance * point.value;
       const double needed = 0.1 * enough / (lastGain * (slope / lastSlope));
       // The copy's own errors would undo a finer solution.
-      const double finest = isOnCopy_ ? 0.05 : 5e-3;
+      const double finest = isQuantized_ ? 0.05 : 5e-3;
       const double share = std::clamp(std::sqrt(std::max(slope / firstSlope, needed)), finest, 0.1);
       const double smallGain = 1e4 * enough;
       const std::optional<Vector> step = hessian.step(point.gradient, share, smallGain);
@@ -150,16 +150,17 @@ class Solver {
       const double gain = -dot(point.gradient, *step);
       if (!(gain > 0)) break;
       // What this step leaves is judged by its own residual, and by what the last one left.
-      converged = !isOnCopy_ && gain <= smallGain &&
+      converged = !isQuantized_ && gain <= smallGain &&
                   gain * std::max(share * share, gain / lastGain) <= enough;
       if (converged) addScaled(point.weights, 1, *step);
       if (converged || !advance(point, *step, gain)) break;
-      if (isOnCopy_ && (gain <= kLeastCopyGain * point.value || count + 1 == kMostCopySteps))
-        leaveCopy(point);
+      if (isQuantized_ &&
+          (gain <= kLeastQuantizedGain * point.value || count + 1 == kMostQuantizedSteps))
+        becomeExact(point);
       lastSlope = slope;
       lastGain = gain;
     }
-    rough_.reset();
+    quantizedHessian_.reset();
     weights = std::move(point.weights);
     return converged;
   }
@@ -189,7 +190,7 @@ class Solver {
 
   void precondition(Vector& vector) const {
     if (hessian_) return hessian_->solve(vector.data());
-    if (rough_) return rough_->precondition(vector);
+    if (quantizedHessian_) return quantizedHessian_->precondition(vector);
     for (size_t i = 0; i < vector.size(); ++i) vector[i] /= diagonal_[i];
   }
 
@@ -250,8 +251,8 @@ class Solver {
   size_t hessianStep_;
   Vector diagonal_;
   std::optional<Cholesky> hessian_;
-  std::optional<RoughHessian> rough_;
-  bool isOnCopy_ = false;
+  std::optional<QuantizedHessian> quantizedHessian_;
+  bool isQuantized_ = false;
   std::deque<Secant> history_;
 };
 

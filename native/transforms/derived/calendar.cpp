@@ -134,8 +134,8 @@ bool Calendar::hasHourAndWeekday() const { return (parts_ & 3) == 3; }
 DerivedColumn Calendar::describe(size_t output) const {
   const auto [part, harmonic, cosine] = outputs_[output];
   const std::string name = kParts[part].name;
-  if (harmonic == 0) return {name, Audience::kTrees};
-  return {name + (cosine ? " cos " : " sin ") + std::to_string(harmonic), Audience::kOthers};
+  if (harmonic == 0) return {name, LearnerKind::kTrees};
+  return {name + (cosine ? " cos " : " sin ") + std::to_string(harmonic), LearnerKind::kOthers};
 }
 
 // As partsOf, in doubles, which hold these whole numbers exactly.

@@ -20,11 +20,11 @@ inline Columns newColumns(size_t count, size_t rows) {
 }
 
 // Which learners are given a derived column.
-enum class Audience : uint8_t { kAll, kTrees, kOthers };
+enum class LearnerKind : uint8_t { kAll, kTrees, kOthers };
 
 struct DerivedColumn {
   std::string name;  // such as "weekday"
-  Audience audience = Audience::kAll;
+  LearnerKind readBy = LearnerKind::kAll;
   int32_t partner = -1;  // the second source of a pair
 };
 

@@ -17,13 +17,14 @@ using Kind = ColumnMaker::Kind;
 constexpr uint32_t kTimeRangeKind = 3;
 
 bool ordersRows(const Feature& feature) {
-  return feature.derive == kTime || feature.derive == kCounter;
+  return feature.derive == Derive::kTime || feature.derive == Derive::kCounter;
 }
 
 // Nothing where the feature holds no dates.
 std::optional<DateUnit> calendarUnit(const Feature& feature, Rows rows) {
-  if (feature.derive == Derive::kCalendar || feature.derive == kTime) return DateUnit::kDate;
-  const bool isNumber = feature.derive == Derive::kIfCodes || feature.derive == kCounter;
+  if (feature.derive == Derive::kCalendar || feature.derive == Derive::kTime)
+    return DateUnit::kDate;
+  const bool isNumber = feature.derive == Derive::kIfCodes || feature.derive == Derive::kCounter;
   return isNumber ? dateUnitOf(feature, rows) : std::nullopt;
 }
 
@@ -175,31 +176,30 @@ Columns Derivation::apply(Context& context, const Table& table, Rows rows) const
   return all;
 }
 
-std::vector<size_t> Derivation::outputsFor(Audience audience) const {
+std::vector<size_t> Derivation::outputsFor(LearnerKind readBy) const {
   std::vector<size_t> places;
   for (size_t place = 0; place < size(); ++place) {
-    const Audience own = outputs_[place].audience;
-    if (own == Audience::kAll || own == audience || audience == Audience::kAll)
+    const LearnerKind own = outputs_[place].readBy;
+    if (own == LearnerKind::kAll || own == readBy || readBy == LearnerKind::kAll)
       places.push_back(place);
   }
   return places;
 }
 
-void Derivation::extend(std::vector<onnx::Column>& columns, Audience audience) const {
+void Derivation::extend(std::vector<onnx::Column>& columns, LearnerKind readBy) const {
   std::vector<onnx::Value> made;
   made.reserve(makers_.size());
   for (const auto& maker : makers_) made.push_back(maker->toOnnx(columns));
   for (const TimeRange& range : timeRanges_) range.clamp(columns);
   if (made.empty()) return;
   const onnx::Value all = onnx::concat(made);
-  for (const size_t place : outputsFor(audience))
-    columns.push_back({all.slice(1, place, place + 1)});
+  for (const size_t place : outputsFor(readBy)) columns.push_back({all.slice(1, place, place + 1)});
 }
 
 void Derivation::extend(Table& table, std::span<const SharedSpan<double>> columns,
-                        Audience audience) const {
+                        LearnerKind readBy) const {
   for (const TimeRange& range : timeRanges_) range.clamp(table);
-  for (const size_t place : outputsFor(audience)) {
+  for (const size_t place : outputsFor(readBy)) {
     Feature& feature = table.features.emplace_back();
     feature.values = columns[place];
     feature.madeFrom = {static_cast<int32_t>(source(place)), outputs_[place].partner};

@@ -36,13 +36,13 @@ class Derivation final : public Transform<Columns> {
   const std::vector<Output>& outputs() const { return outputs_; }
 
   // The places of the columns that trees are given, or that the other learners are, or of all.
-  std::vector<size_t> outputsFor(Audience audience) const;
+  std::vector<size_t> outputsFor(LearnerKind readBy) const;
   // Appends those of `columns`, which has one for each output, to a table's features, and
   // clamps the times that order its rows.
-  void extend(Table& table, std::span<const SharedSpan<double>> columns, Audience audience) const;
+  void extend(Table& table, std::span<const SharedSpan<double>> columns, LearnerKind readBy) const;
 
   // The same in a graph.
-  void extend(std::vector<onnx::Column>& columns, Audience audience) const;
+  void extend(std::vector<onnx::Column>& columns, LearnerKind readBy) const;
 
  private:
   void add(std::unique_ptr<const ColumnMaker> maker);

@@ -122,7 +122,7 @@ DerivedColumn TargetMeans::describe(size_t output) const {
   name += output == outputs_ ? "count" : "target mean";
   if (output < outputs_ && outputs_ > 1) name.append(" ").append(std::to_string(output + 1));
   const bool isPair = key_.of == CategoryKey::Of::kPair;
-  return {name, key_.forTrees ? Audience::kAll : Audience::kOthers,
+  return {name, key_.forTrees ? LearnerKind::kAll : LearnerKind::kOthers,
           isPair ? static_cast<int32_t>(key_.partner) : -1};
 }
 

@@ -6,10 +6,6 @@
 
 namespace foldrace {
 
-// A date, and a number, that order the rows.
-constexpr Derive kTime{5};
-constexpr Derive kCounter{6};
-
 // Every new row lies beyond the training rows in time. There a line or a network would run away,
 // and a kernel fade to the mean. So learners read a later time as the last that they were fitted
 // on, and an earlier one as the first.

@@ -97,26 +97,26 @@ void Tree::compile(uint32_t node, const std::vector<bool>& stepped) {
 }
 
 Tree Tree::truncated(size_t depth) const {
-  struct Visit {
+  struct NodeToCopy {
     uint32_t from;
     uint32_t to;
     size_t depth;
   };
   Tree copy;
-  for (std::vector<Visit> stack = {{0, 0, 0}}; !stack.empty();) {
-    const Visit visit = stack.back();
+  for (std::vector<NodeToCopy> stack = {{0, 0, 0}}; !stack.empty();) {
+    const NodeToCopy next = stack.back();
     stack.pop_back();
-    if (isLeaf(visit.from) || visit.depth == depth) {
-      copy.setValue(visit.to, values_[visit.from]);
-      copy.setCover(visit.to, covers_[visit.from]);
-      if (!shares_.empty()) copy.setShares(visit.to, sharesOf(visit.from));
+    if (isLeaf(next.from) || next.depth == depth) {
+      copy.setValue(next.to, values_[next.from]);
+      copy.setCover(next.to, covers_[next.from]);
+      if (!shares_.empty()) copy.setShares(next.to, sharesOf(next.from));
       continue;
     }
-    const Node& node = nodes_[visit.from];
+    const Node& node = nodes_[next.from];
     const uint32_t left =
-        copy.split(visit.to, node.feature, node.rule, binsOfRule(node.rule, sets_.data()));
-    stack.push_back({node.left + 1, left + 1, visit.depth + 1});
-    stack.push_back({node.left, left, visit.depth + 1});
+        copy.split(next.to, node.feature, node.rule, binsOfRule(node.rule, sets_.data()));
+    stack.push_back({node.left + 1, left + 1, next.depth + 1});
+    stack.push_back({node.left, left, next.depth + 1});
   }
   copy.finish();
   return copy;

@@ -1,4 +1,4 @@
-#include "learners/logistic/rough_hessian.h"
+#include "learners/logistic/quantized_hessian.h"
 
 #include <algorithm>
 #include <cfloat>
@@ -15,16 +15,16 @@ constexpr size_t kPanelGrain = 8;
 
 }  // namespace
 
-RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l2)
+QuantizedHessian::QuantizedHessian(const Objective& objective, std::span<const double> l2)
     : objective_(objective),
       l2_(l2),
       columns_(objective.matrix().columns()),
-      copy_(objective.roughCopy()),
+      quantized_(objective.quantized()),
       curvatures_(objective.matrix().panels() * kPanelRows) {
   constexpr double kFlattest = 1e-6;
   const double curvature = objective.startCurvature(0);
   for (size_t i = 0; i <= columns_; ++i) {
-    const double spread = i < columns_ ? copy_.spreads()[i] : 1;
+    const double spread = i < columns_ ? quantized_.spreads()[i] : 1;
     diagonal_.push_back(std::max(curvature * spread * spread + l2[i], 1e-300));
     if (i < columns_) flatness_ = std::min(flatness_, std::max(l2[i] / diagonal_[i], kFlattest));
   }
@@ -35,7 +35,7 @@ RoughHessian::RoughHessian(const Objective& objective, std::span<const double> l
   }
 }
 
-void RoughHessian::setCurvatures(size_t panel, const double* scores) {
+void QuantizedHessian::setCurvatures(size_t panel, const double* scores) {
   double shares[2 * kPanelRows];
   functionKernels().bothProbabilities(scores, kPanelRows, shares);
   for (size_t row = 0; row < kPanelRows; ++row) {
@@ -46,8 +46,8 @@ void RoughHessian::setCurvatures(size_t panel, const double* scores) {
 
 // Solves with the diagonal in terms of centred columns. Otherwise the direction in which the
 // intercept makes up for the columns' offsets would be too flat to show in a residual.
-void RoughHessian::precondition(std::span<double> residual) const {
-  const std::vector<double>& centres = copy_.centres();
+void QuantizedHessian::precondition(std::span<double> residual) const {
+  const std::vector<double>& centres = quantized_.centres();
   const double intercept = residual[columns_];
   for (size_t j = 0; j < columns_; ++j)
     residual[j] = (residual[j] - centres[j] * intercept) / diagonal_[j];
@@ -55,14 +55,14 @@ void RoughHessian::precondition(std::span<double> residual) const {
                        panelKernels().dot(centres.data(), residual.data(), columns_);
 }
 
-RoughHessian::Scaled RoughHessian::scale(std::span<const double> vector) const {
-  const std::vector<double>& spreads = copy_.spreads();
+QuantizedHessian::Scaled QuantizedHessian::scale(std::span<const double> vector) const {
+  const std::vector<double>& spreads = quantized_.spreads();
   const double atCentre =
-      vector[columns_] + panelKernels().dot(copy_.centres().data(), vector.data(), columns_);
+      vector[columns_] + panelKernels().dot(quantized_.centres().data(), vector.data(), columns_);
   double unit = std::max(std::abs(atCentre), DBL_MIN);
   for (size_t j = 0; j < columns_; ++j) unit = std::max(unit, std::abs(vector[j] * spreads[j]));
   Scaled scaled{unit, static_cast<float>(atCentre / unit),
-                std::vector<float>(copy_.paddedColumns())};
+                std::vector<float>(quantized_.paddedColumns())};
   for (size_t j = 0; j < columns_; ++j) scaled.weights[j] = toSingle(vector[j] * spreads[j] / unit);
   return scaled;
 }
@@ -70,32 +70,34 @@ RoughHessian::Scaled RoughHessian::scale(std::span<const double> vector) const {
 // Xᵀ u, followed by the sum of what change(panel, values) returns. That is given a panel of
 // X × `vector` in its unit, and turns it into u over the heaviest row's weight.
 template <class Change>
-std::vector<double> RoughHessian::thereAndBack(const Scaled& vector, const Change& change) const {
+std::vector<double> QuantizedHessian::thereAndBack(const Scaled& vector,
+                                                   const Change& change) const {
   backwards_ = !backwards_;
   std::vector<double> product = orderedSum(
       objective_.context(), objective_.matrix().panels(), kPanelGrain, columns_ + 2,
       [&](size_t begin, size_t end, double* sums) {
-        Buffer<float> singles(copy_.paddedColumns(), 0);
+        Buffer<float> singles(quantized_.paddedColumns(), 0);
         float values[kPanelRows];
         for (size_t turn = begin; turn < end; ++turn) {
           const size_t index = inTurn(turn);
-          roughKernels().multiply(copy_.panel(index), vector.weights.data(), values);
+          quantizedKernels().multiply(quantized_.panel(index), vector.weights.data(), values);
           for (float& value : values) value += vector.intercept;
           sums[columns_ + 1] += change(index, values);
           for (const float value : values) sums[columns_] += value;
-          roughKernels().addColumnSums(copy_.panel(index), values, singles.data(),
-                                       copy_.panel(inTurn(std::min(turn + 1, end - 1))).words);
+          quantizedKernels().addColumnSums(
+              quantized_.panel(index), values, singles.data(),
+              quantized_.panel(inTurn(std::min(turn + 1, end - 1))).words);
         }
         std::copy_n(singles.data(), columns_, sums);
       });
   double& total = product[columns_];
   total = objective_.isFree(columns_) ? total * heaviest_ : 0;
   for (size_t j = 0; j < columns_; ++j)
-    product[j] = product[j] * heaviest_ * copy_.spreads()[j] + copy_.centres()[j] * total;
+    product[j] = product[j] * heaviest_ * quantized_.spreads()[j] + quantized_.centres()[j] * total;
   return product;
 }
 
-std::vector<double> RoughHessian::evaluate(std::span<const double> weights, bool exactly) {
+std::vector<double> QuantizedHessian::evaluate(std::span<const double> weights, bool exactly) {
   if (exactly) {
     return objective_.evaluate(
         weights, 1, [&](size_t panel, const double* scores) { setCurvatures(panel, scores); });
@@ -111,7 +113,7 @@ std::vector<double> RoughHessian::evaluate(std::span<const double> weights, bool
   });
 }
 
-std::vector<double> RoughHessian::times(std::span<const double> vector) const {
+std::vector<double> QuantizedHessian::times(std::span<const double> vector) const {
   const Scaled scaled = scale(vector);
   std::vector<double> product = thereAndBack(scaled, [&](size_t index, float* values) {
     for (size_t row = 0; row < kPanelRows; ++row)
@@ -123,8 +125,8 @@ std::vector<double> RoughHessian::times(std::span<const double> vector) const {
   return product;
 }
 
-std::optional<std::vector<double>> RoughHessian::step(std::span<const double> gradient,
-                                                      double share, double smallGain) {
+std::optional<std::vector<double>> QuantizedHessian::step(std::span<const double> gradient,
+                                                          double share, double smallGain) {
   const PanelKernels& kernels = panelKernels();
   const size_t size = gradient.size();
   std::vector<double> step(size);

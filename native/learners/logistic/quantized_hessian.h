@@ -5,16 +5,16 @@
 #include <vector>
 
 #include "learners/logistic/objective.h"
-#include "learners/logistic/rough_copy.h"
+#include "learners/logistic/quantized_matrix.h"
 
 namespace foldrace::logistic {
 
 // Newton steps for two classes and many columns, by conjugate gradients, so that no Hessian is ever
-// formed (Lin, Weng and Keerthi, 2008). Its products come from a rough copy of the table. The last
-// steps take exact gradients, so the optimum is exact.
-class RoughHessian {
+// formed (Lin, Weng and Keerthi, 2008). Its products come from a quantized copy of the table. The
+// last steps take exact gradients, so the optimum is exact.
+class QuantizedHessian {
  public:
-  RoughHessian(const Objective& objective, std::span<const double> l2);
+  QuantizedHessian(const Objective& objective, std::span<const double> l2);
 
   // As Objective::evaluate, or else of the copy: to two digits. The Hessian moves to these weights.
   std::vector<double> evaluate(std::span<const double> weights, bool exactly);
@@ -46,7 +46,7 @@ class RoughHessian {
   const Objective& objective_;
   std::span<const double> l2_;
   size_t columns_;
-  const RoughCopy& copy_;
+  const QuantizedMatrix& quantized_;
   std::vector<double> diagonal_;  // at the start, and for centred columns
   // No direction has less curvature than this share of the diagonal, as far as the penalty shows.
   double flatness_ = 1;

@@ -1,4 +1,4 @@
-#include "learners/logistic/rough_copy.h"
+#include "learners/logistic/quantized_matrix.h"
 
 #include <algorithm>
 #include <cmath>
@@ -24,9 +24,9 @@ Buffer<double> paddedWithFirstRow(const double* panel, size_t rows, size_t colum
 
 }  // namespace
 
-RoughCopy::RoughCopy(Context& context, const DesignMatrix& matrix, bool centred)
-    : columns_((matrix.columns() + kRoughMultiple - 1) / kRoughMultiple * kRoughMultiple),
-      words_(matrix.panels() * columns_ * kRoughWords),
+QuantizedMatrix::QuantizedMatrix(Context& context, const DesignMatrix& matrix, bool centred)
+    : columns_((matrix.columns() + kColumnMultiple - 1) / kColumnMultiple * kColumnMultiple),
+      words_(matrix.panels() * columns_ * kColumnWords),
       lows_(matrix.panels() * columns_),
       steps_(lows_.size()) {
   Buffer<double> lows(lows_.size());
@@ -36,15 +36,16 @@ RoughCopy::RoughCopy(Context& context, const DesignMatrix& matrix, bool centred)
     PanelReader reader(matrix);
     for (size_t index = begin; index < end; ++index) {
       const size_t first = index * columns_;
-      uint32_t* words = &words_[first * kRoughWords];
+      uint32_t* words = &words_[first * kColumnWords];
       const double* panel = reader.read(index);
       Buffer<double> padded;
       if (const size_t rows = matrix.rowsIn(index); rows < kPanelRows) {
         padded = paddedWithFirstRow(panel, rows, columns, sums);
         panel = padded.data();
       }
-      roughKernels().pack(panel, columns, words, &lows[first], &steps[first], sums, sums + columns);
-      std::fill(words + columns * kRoughWords, words + columns_ * kRoughWords, 0);
+      quantizedKernels().pack(panel, columns, words, &lows[first], &steps[first], sums,
+                              sums + columns);
+      std::fill(words + columns * kColumnWords, words + columns_ * kColumnWords, 0);
     }
   };
   const std::vector<double> moments = orderedSum(context, matrix.panels(), 4, 2 * columns, pack);

@@ -1,4 +1,4 @@
-#include "learners/logistic/rough_copy.h"
+#include "learners/logistic/quantized_matrix.h"
 
 #include <utility>
 
@@ -13,9 +13,9 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-// Rows fill whole vectors. Columns come at most kRoughMultiple at a time.
-constexpr size_t kParts = kRoughWords / kFloats;
-constexpr size_t kSingles = kFloats < kRoughMultiple ? kFloats : kRoughMultiple;
+// Rows fill whole vectors. Columns come at most kColumnMultiple at a time.
+constexpr size_t kParts = kColumnWords / kFloats;
+constexpr size_t kSingles = kFloats < kColumnMultiple ? kFloats : kColumnMultiple;
 using Singles = float __attribute__((vector_size(4 * kSingles)));
 using Words = int32_t __attribute__((vector_size(4 * kSingles)));
 using Shorts = uint16_t __attribute__((vector_size(kVectorBytes)));
@@ -129,43 +129,43 @@ void pack(const double* panel, size_t columns, uint32_t* words, double* lows, do
     steps[j] = (high - low) * (1.0 / 255);
     const double factor = 255 / greater(high - low, 1e-300);
     FOLDRACE_UNROLL
-    for (size_t at = 0; at < kRoughWords; at += kWidth) {
+    for (size_t at = 0; at < kColumnWords; at += kWidth) {
       Uint64s some = {};
       FOLDRACE_UNROLL
       for (size_t byte = 0; byte < 4; ++byte) {
-        const Doubles level = (load(column + byte * kRoughWords + at) - low) * factor;
+        const Doubles level = (load(column + byte * kColumnWords + at) - low) * factor;
         some |= bitCast<Uint64s>(level + kRounder) << 8 * byte;
       }
-      store(words + j * kRoughWords + at, __builtin_convertvector(some, HalfWords));
+      store(words + j * kColumnWords + at, __builtin_convertvector(some, HalfWords));
     }
   }
 }
 
-void multiply(RoughPanel panel, const float* weights, float* scores) {
+void multiply(QuantizedPanel panel, const float* weights, float* scores) {
   // So many products of a byte and a short fit in a word.
   constexpr size_t kStretch = 256;
   constexpr auto kHalves = std::make_index_sequence<2 * kFloats>();
   Floats totals[4 * kParts] = {};
-  float bases[kRoughMultiple] = {};
+  float bases[kColumnMultiple] = {};
   for (size_t first = 0; first < panel.columns; first += kStretch) {
     const size_t size = lesser(kStretch, panel.columns - first);
     float scaled[kStretch];
     for (size_t j = 0; j < size; j += kSingles) {
       const auto some = load<Singles>(weights + first + j);
-      float* base = bases + j % kRoughMultiple;
+      float* base = bases + j % kColumnMultiple;
       store(scaled + j, some * load<Singles>(panel.steps + first + j));
       store(base, load<Singles>(base) + some * load<Singles>(panel.lows + first + j));
     }
     int16_t shorts[kStretch];
     const float unit = toShorts(scaled, size, shorts);
     Int32s sums[4 * kParts] = {};
-    const uint32_t* words = panel.words + first * kRoughWords;
-    for (size_t j = 0; j < size; j += 2, words += 2 * kRoughWords) {
+    const uint32_t* words = panel.words + first * kColumnWords;
+    for (size_t j = 0; j < size; j += 2, words += 2 * kColumnWords) {
       const Int32s pair = Int32s{} + load<int32_t>(shorts + j);
       FOLDRACE_UNROLL
       for (size_t part = 0; part < kParts; ++part) {
         const auto a = load<Int32s>(words + part * kFloats);
-        const auto b = load<Int32s>(words + kRoughWords + part * kFloats);
+        const auto b = load<Int32s>(words + kColumnWords + part * kFloats);
         const Int32s sides[2] = {zipHalves<0>(a, b, kHalves), zipHalves<1>(a, b, kHalves)};
         FOLDRACE_UNROLL
         for (size_t at = 0; at < 4; ++at)
@@ -182,28 +182,28 @@ void multiply(RoughPanel panel, const float* weights, float* scores) {
     for (size_t lane = 0; lane < kFloats; ++lane) {
       const size_t half = halfIn(lane, at / 2 % 2);
       const size_t byte = half % 2 * 2 + at % 2;
-      scores[byte * kRoughWords + at / 4 * kFloats + half / 2] = totals[at][lane] + base;
+      scores[byte * kColumnWords + at / 4 * kFloats + half / 2] = totals[at][lane] + base;
     }
   }
 }
 
-void addColumnSums(RoughPanel panel, const float* values, float* sums, const uint32_t* next) {
+void addColumnSums(QuantizedPanel panel, const float* values, float* sums, const uint32_t* next) {
   int16_t shorts[kPanelRows];
   const float unit = toShorts(values, kPanelRows, shorts);
-  int16_t paired[2][2 * kRoughWords];
+  int16_t paired[2][2 * kColumnWords];
   int32_t total = 0;
   for (size_t row = 0; row < kPanelRows; ++row) {
-    const size_t byte = row / kRoughWords;
-    total += paired[byte % 2][row % kRoughWords * 2 + byte / 2] = shorts[row];
+    const size_t byte = row / kColumnWords;
+    total += paired[byte % 2][row % kColumnWords * 2 + byte / 2] = shorts[row];
   }
   Int32s own[2 * kParts];
   std::memcpy(own, paired, sizeof own);
   const auto sumOf = [&](size_t column) {
-    __builtin_prefetch(next + column * kRoughWords, 0, 2);
+    __builtin_prefetch(next + column * kColumnWords, 0, 2);
     Int32s sum = {};
     FOLDRACE_UNROLL
     for (size_t part = 0; part < kParts; ++part) {
-      const auto some = load<Int32s>(panel.words + column * kRoughWords + part * kFloats);
+      const auto some = load<Int32s>(panel.words + column * kColumnWords + part * kFloats);
       sum += multiplyHalves(bytesOf(some, 0), own[part]) +
              multiplyHalves(bytesOf(some, 1), own[kParts + part]);
     }
@@ -221,6 +221,6 @@ void addColumnSums(RoughPanel panel, const float* values, float* sums, const uin
 
 }  // namespace
 
-const RoughKernels roughKernels = {pack, multiply, addColumnSums};
+const QuantizedKernels quantizedKernels = {pack, multiply, addColumnSums};
 
 }  // namespace foldrace::logistic::FOLDRACE_PATH
