@@ -19,7 +19,8 @@ const LAYERS = [
 ];
 
 const SOURCE = join(__dirname, '..', 'src');
-const RELATIVE_IMPORT = /\b(?:from|import|require|module)\s*\(?\s*['"`](\.\.?(?:\/[^'"`]*)?)['"`]/g;
+const IMPORT =
+  /\b(?:from |import |(?:import|require(?:\.resolve)?)\(\s*|module )['"`]([\w@.][^'"`\s]*)['"`]/g;
 
 const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
@@ -30,11 +31,17 @@ function resolve(file: string, specifier: string): string {
   return existsSync(join(SOURCE, `${path}.ts`)) ? `${path}.ts` : posix.join(path, 'index.ts');
 }
 
-const imports = files.flatMap((from) =>
-  [...readFileSync(join(SOURCE, from), 'utf8').matchAll(RELATIVE_IMPORT)]
-    .map(([, specifier]) => ({ from, to: resolve(from, specifier) }))
-    .filter(({ to }) => !to.startsWith('..')),
+const specifiers = files.flatMap((from) =>
+  [...readFileSync(join(SOURCE, from), 'utf8').matchAll(IMPORT)].map(([, specifier]) => ({
+    from,
+    specifier,
+  })),
 );
+
+const imports = specifiers
+  .filter(({ specifier }) => specifier.startsWith('.'))
+  .map(({ from, specifier }) => ({ from, to: resolve(from, specifier) }))
+  .filter(({ to }) => !to.startsWith('..'));
 
 const layerOf = (file: string): number => LAYERS.indexOf(file.split('/')[0]);
 
@@ -61,18 +68,33 @@ test('no import points to a higher layer', () => {
   expect(imports.filter(({ from, to }) => layerOf(to) < layerOf(from))).toEqual([]);
 });
 
-test('no folders import each other in a circle', () => {
-  const graph = siblingImports();
+function circlesIn(graph: Map<string, Set<string>>): string[] {
   const circles: string[] = [];
   const done = new Set<string>();
-  const visit = (folder: string, path: string[]): void => {
-    if (path.includes(folder)) {
-      circles.push([...path.slice(path.indexOf(folder)), folder].join(' -> '));
-    } else if (!done.has(folder)) {
-      for (const next of graph.get(folder) ?? []) visit(next, [...path, folder]);
-      done.add(folder);
+  const visit = (name: string, path: string[]): void => {
+    if (path.includes(name)) {
+      circles.push([...path.slice(path.indexOf(name)), name].join(' -> '));
+    } else if (!done.has(name)) {
+      for (const next of graph.get(name) ?? []) visit(next, [...path, name]);
+      done.add(name);
     }
   };
-  for (const folder of graph.keys()) visit(folder, []);
-  expect(circles).toEqual([]);
+  for (const name of graph.keys()) visit(name, []);
+  return circles;
+}
+
+test('no folders import each other in a circle', () => {
+  expect(circlesIn(siblingImports())).toEqual([]);
+});
+
+test('no file imports itself through others', () => {
+  const graph = new Map(files.map((file) => [file, new Set<string>()]));
+  for (const { from, to } of imports) graph.get(from)?.add(to);
+  expect(circlesIn(graph)).toEqual([]);
+});
+
+test('libraries are imported by their names alone, never by a path inside them', () => {
+  const libraries = specifiers.filter(({ specifier }) => !/^(\.|node:)/.test(specifier));
+  expect(libraries.map(({ specifier }) => specifier)).toContain('apache-arrow');
+  expect(libraries.filter(({ specifier }) => /^(@[^/]+\/)?[^@/]+\//.test(specifier))).toEqual([]);
 });

@@ -21,10 +21,10 @@ import type { Label } from '../data/labels';
 import { asRecord, keyFinder, textOf } from '../data/objects';
 import type { Categories } from './categories';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
-import type { PredictOptions } from './inputs';
 import { addColumn, addWarnings, columnWarning, type InputMismatches } from './mismatches';
 import { type Predictor, partOf } from './predictor';
 import { codeOf, MAX_TEXT_LENGTH } from './problem/features';
+import type { FormatOptions } from './problem/options';
 import { hasMissing, isEmpty } from './problem/rows';
 
 /** Each level as the category that it means. Unknown ones stay as they are. */
@@ -64,7 +64,7 @@ function countUnknown(
 async function conformColumn(
   input: InputColumn,
   given: Column,
-  options: PredictOptions,
+  options: RunOptions & { read?: FormatOptions },
 ): Promise<Conformed> {
   if (input.categories) {
     const column = await respell(given as TextColumn, input.categories, options);
@@ -90,7 +90,7 @@ export async function conform<Rows extends Frame>(
   predictor: Predictor,
   frame: Rows,
   mismatches: InputMismatches,
-  options: PredictOptions,
+  options: RunOptions & { read?: FormatOptions },
 ): Promise<Rows> {
   const byName = new Map(frame.columns.map((column) => [column.name, column]));
   const inputs: Column[] = [];

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { predictCommand } from '../../src/cli/commands/predict';
-import { readPartBatches } from '../../src/data/formats/folder';
+import { folderLayout, readPartBatches } from '../../src/data/formats/folder';
 import { listParts } from '../../src/data/formats/parts';
 import { loadFrame } from '../../src/data/load';
 import { fit } from '../../src/index';
@@ -210,7 +210,11 @@ describe('a folder', () => {
       { year: '2023', city: 'a/b' },
       { year: '2024', city: null },
     ]);
-    expect(await joined(readPartBatches(parts[0], { columns: ['city', 'x'] }))).toEqual({
+    expect(
+      await joined(
+        readPartBatches(parts[0], { columns: ['city', 'x'] }, await folderLayout(parts, {})),
+      ),
+    ).toEqual({
       city: ['a/b', 'a/b'],
       x: [1, 2],
     });

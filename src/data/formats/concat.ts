@@ -51,7 +51,10 @@ export async function concatFrames(frames: Frame[], run: RunOptions): Promise<Fr
   const columns: Column[] = [];
   for (const [at, { name, type }] of frames[0].columns.entries()) {
     const pieces = frames.map((frame) => frame.columns[at]);
-    const allLevels = pieces.flatMap((piece) => (piece.type === 'text' ? piece.levels : []));
+    const allLevels: string[] = [];
+    // `flatMap` would hold up the event loop.
+    for (const piece of pieces)
+      if (piece.type === 'text') for (const level of piece.levels) allLevels.push(level);
     const joined = await textColumn(name, allLevels.length, (code) => allLevels[code], run);
     const cells = (type === 'text' ? allocateInt32 : allocateFloat64)(rows);
     let [row, level] = [0, 0];

@@ -131,19 +131,16 @@ function completed(
   });
 }
 
-/**
- * The batches of one part, with its partition columns. Without the folder's `layout` the part stands
- * alone: a column that it lacks is an error, and its own partition values settle their types.
- */
+/** The batches of one part, with its partition columns. The first carries the layout's warnings. */
 export async function* readPartBatches(
   part: Part,
-  given: BatchOptions = {},
-  layout?: FolderLayout,
+  given: BatchOptions,
+  layout: FolderLayout,
 ): AsyncGenerator<Batch> {
-  const known = layout ?? (await folderLayout([part], given));
-  const options = inDialect(given, known.dialect);
-  const wanted = selectColumns(known.names, options);
-  const spelt = selectColumns(known.names, { columns: options.verbatim ?? [] }).map(
+  const warnings = [...(layout.warnings ?? [])];
+  const options = inDialect(given, layout.dialect);
+  const wanted = selectColumns(layout.names, options);
+  const spelt = selectColumns(layout.names, { columns: options.verbatim ?? [] }).map(
     (column): Selection => ({ ...column, type: 'text' }),
   );
   const table = await openFile(part.path, options);
@@ -152,15 +149,16 @@ export async function* readPartBatches(
     const verbatim = spelt.map(({ name }) => name).filter((name) => own.includes(name));
     for await (const batch of table.batches({ ...narrowed(options, own, wanted), verbatim })) {
       const { rows } = batch;
+      warnings.push(...(batch.warnings ?? []));
       yield {
         rows,
-        columns: completed(part, known, batch, wanted),
+        columns: completed(part, layout, batch, wanted),
         verbatim: await asCommonTypes(
-          completed(part, known, { rows, columns: batch.verbatim }, spelt),
-          known.keptTypes,
+          completed(part, layout, { rows, columns: batch.verbatim }, spelt),
+          layout.keptTypes,
           options,
         ),
-        ...(batch.warnings && { warnings: batch.warnings }),
+        ...(warnings.length > 0 && { warnings: warnings.splice(0) }),
       };
     }
   } finally {
@@ -252,15 +250,12 @@ export async function folderTable(folder: string): Promise<OpenTable> {
   async function* batches(options: BatchOptions): AsyncGenerator<Batch> {
     const layout = await folderLayout(parts, options);
     const read = await foresee(options, layout);
-    let { warnings = [] } = layout;
     for (const part of parts) {
-      for await (const batch of readPartBatches(part, options, layout)) {
+      const own = part === parts[0] ? layout : { ...layout, warnings: [] };
+      for await (const batch of readPartBatches(part, options, own)) {
         settle(read, batch.columns, part.path);
         // A part without rows must not settle a type.
-        const columns = batch.rows > 0 ? conformed(read, batch, part.path) : batch.columns;
-        const all = [...warnings, ...(batch.warnings ?? [])];
-        yield { ...batch, columns, ...(all.length > 0 && { warnings: all }) };
-        warnings = [];
+        yield batch.rows > 0 ? { ...batch, columns: conformed(read, batch, part.path) } : batch;
       }
     }
   }

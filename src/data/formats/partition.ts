@@ -9,7 +9,7 @@ export interface Part {
   textKeys?: string[];
 }
 
-const MISSING_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+export const MISSING_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 export const isPartition = (folderName: string): boolean => /^[^=]+=/.test(folderName);
 

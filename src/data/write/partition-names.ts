@@ -1,9 +1,9 @@
 // The names of `key=value` folders, as Hive and Spark escape them.
 import { writtenType } from '../arrow/stored';
 import { formatValue } from '../convert';
+import { MISSING_PARTITION } from '../formats/partition';
 import type { Column } from '../frame';
 
-const MISSING_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 const UNSAFE =
   process.platform === 'win32'
     ? /[^ -~\x80-\uffff]|["#%'*/:=?\\{[\]^ <>|]|\.$/g

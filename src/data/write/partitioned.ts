@@ -3,11 +3,14 @@ import { join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
 import { hiddenName, renameOnceFree } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
-import { invalidOption } from '../../core/options';
+import { distinct, gather } from '../../core/native/columns';
+import { invalidOption, type RunOptions } from '../../core/options';
 import { show } from '../../core/text/show';
-import { forEachConcurrently, inTurns, takeBreak } from '../../core/turns';
-import { findColumn, takeRows } from '../columns';
-import type { Column, Frame } from '../frame';
+import { forEachConcurrently, mapInOrder, takeBreak } from '../../core/turns';
+import { findColumn, takeCells, takeRows } from '../columns';
+import { mapLevels } from '../convert';
+import { type Column, cellsOf, type Frame, type TextColumn } from '../frame';
+import { groupRows } from '../groups';
 import { createWriter, type Extension } from './formats';
 import { folderName } from './partition-names';
 import type { FrameWriter } from './writer';
@@ -33,14 +36,38 @@ export async function removeUnfinishedParts(folder: string): Promise<void> {
   }
 }
 
-function folderReader(column: Column): (row: number) => string {
-  const cells = column.type === 'text' ? column.codes : column.values;
-  const known = new Map<number, string>();
-  return (row) => {
-    const name = known.get(cells[row]) ?? folderName(column, cells[row]);
-    known.set(cells[row], name);
-    return name;
-  };
+function tooManyPartitions(): FoldraceError {
+  const message = `\`partitionBy\` makes more than ${MAX_PARTITIONS} partitions.`;
+  return new FoldraceError('LIMIT_EXCEEDED', `${message} Use columns with fewer values.`);
+}
+
+/** The name of each row's folder. The column's own name is that of the folder for missing values. */
+function folderColumn(key: Column, run: RunOptions): Promise<TextColumn> {
+  const found = distinct(cellsOf(key), MAX_PARTITIONS);
+  if (!found) throw tooManyPartitions();
+  const missing = folderName(key, Number.NaN);
+  const nameOf = (value: number) =>
+    folderName(key, value) === missing ? undefined : folderName(key, value);
+  return mapLevels(
+    { name: missing, type: 'text', codes: found.codes, levels: found.values },
+    nameOf,
+    run,
+  );
+}
+
+/** Divides the rows by each of the `folderColumn`s in turn. */
+function* partitionsOf(
+  [key, ...inner]: Column[],
+  rows?: Uint32Array,
+  above = '',
+): Generator<[string, Uint32Array | undefined]> {
+  if (!key) return yield [above, rows];
+  for (const { group, rows: own } of groupRows(rows ? takeCells(key, rows) : key))
+    yield* partitionsOf(
+      inner,
+      rows ? gather(rows, own) : own,
+      join(above, String(group ?? key.name)),
+    );
 }
 
 /**
@@ -63,24 +90,6 @@ export class PartitionedWriter implements FrameWriter {
 
   private hiddenPath(partition: string): string {
     return join(this.folder, partition, this.hiddenName);
-  }
-
-  private async group(keys: Column[], rows: number): Promise<Map<string, number[]>> {
-    const readers = keys.map(folderReader);
-    const groups = new Map<string, number[]>();
-    let count = this.writers.size;
-    await inTurns(rows, this.options.signal, (begin, end) => {
-      for (let row = begin; row < end; row++) {
-        const partition = readers.map((read) => read(row)).join('/');
-        if (groups.get(partition)?.push(row)) continue;
-        groups.set(partition, [row]);
-        if (!this.writers.has(partition) && ++count > MAX_PARTITIONS) {
-          const message = `\`partitionBy\` makes more than ${MAX_PARTITIONS} partitions.`;
-          throw new FoldraceError('LIMIT_EXCEEDED', `${message} Use columns with fewer values.`);
-        }
-      }
-    });
-    return groups;
   }
 
   private async begin(partition: string): Promise<FrameWriter> {
@@ -110,10 +119,18 @@ export class PartitionedWriter implements FrameWriter {
     if (new Set(keys).size < keys.length)
       throw invalidOption('`partitionBy` names a column twice.');
     if (rest.columns.length === 0) throw invalidOption('`partitionBy` leaves no column to write.');
-    const groups = await this.group(keys, frame.rows);
+    const folders = await mapInOrder(keys, (key) => folderColumn(key, this.options));
+    const groups = new Map<string, Uint32Array | undefined>();
+    let count = this.writers.size;
+    for (const [partition, rows] of frame.rows > 0 ? partitionsOf(folders) : []) {
+      if (!this.writers.has(partition) && ++count > MAX_PARTITIONS) throw tooManyPartitions();
+      groups.set(partition, rows);
+      await takeBreak(this.options.signal);
+    }
     await this.each(groups.keys(), async (partition) => {
       const writer = this.writers.get(partition) ?? (await this.begin(partition));
-      await writer.write(await takeRows(rest, Uint32Array.from(groups.get(partition) ?? [])));
+      const rows = groups.get(partition);
+      await writer.write(rows ? await takeRows(rest, rows) : rest);
     });
   }
 

@@ -129,10 +129,7 @@ export async function* sourceBatches(
   own: BatchOptions,
 ): AsyncGenerator<Batch> {
   const options = { ...read, ...own, types: { ...read.types, ...own.types } };
-  if (!('path' in input)) return yield* arrowBatches(input, options);
-  const pending = [...(layout?.warnings ?? [])];
-  for await (const batch of readPartBatches(input, options, layout)) {
-    pending.push(...(batch.warnings ?? []));
-    yield pending.length > 0 ? { ...batch, warnings: pending.splice(0) } : batch;
-  }
+  yield* 'path' in input
+    ? readPartBatches(input, options, layout as FolderLayout)
+    : arrowBatches(input, options);
 }
