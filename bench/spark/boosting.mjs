@@ -58,7 +58,7 @@ try {
     { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] },
   );
   const peers = JSON.parse(printed.split('\n').findLast((line) => line.startsWith('{')));
-  const executor = { type: 'spark', master, conf: { 'spark.driver.memory': '6g' } };
+  const executor = { type: 'spark', master, load: false, conf: { 'spark.driver.memory': '6g' } };
   await ours(await generate(join(folder, 'few'), 2000), 2, executor);
   console.table({
     ...peers,

@@ -42,16 +42,6 @@ const Export keyRowsOf("keyRows", [](Info info) {
                   });
 });
 
-const Export findRanges("findRanges", [](Info info) -> Napi::Value {
-  const std::span<double> values = view<double>(info[0]);
-  const std::span<double> starts = view<double>(info[1]);
-  std::vector<uint32_t> ranges(values.size());
-  std::ranges::transform(values, ranges.begin(), [&](double value) {
-    return static_cast<uint32_t>(std::ranges::upper_bound(starts, value) - starts.begin());
-  });
-  return toTypedArray(info.Env(), ranges);
-});
-
 const Export chooseRows("chooseRows", [](Info info) -> Napi::Value {
   const std::span<double> keys = view<double>(info[0]);
   const std::span<uint32_t> buckets = view<uint32_t>(info[1]);

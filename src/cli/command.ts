@@ -36,7 +36,7 @@ export function optionOf(name: string, { option }: Flag): string[] {
   ).split('.');
 }
 
-export function asNumber([text]: string[], flag: string): number {
+function asNumber([text]: string[], flag: string): number {
   const number = parseNumber(text);
   if (number === undefined) throw invalidOption(`--${flag} must be a number, found ${show(text)}.`);
   return number;
@@ -45,6 +45,22 @@ export function asNumber([text]: string[], flag: string): number {
 export function asList(values: string[]): string[] {
   return values.flatMap((value) => value.split(',')).map((item) => item.trim());
 }
+
+export const numberFlag = (value: string, help: string, option?: string): Flag => ({
+  value,
+  help,
+  option,
+  parse: asNumber,
+});
+
+/** Its values may be joined by commas, or given one at a time. */
+export const listFlag = (value: string, help: string, option?: string): Flag => ({
+  value,
+  help,
+  option,
+  repeats: true,
+  parse: asList,
+});
 
 function collect(
   command: Command,

@@ -1,7 +1,7 @@
 // Flags that several commands share.
 import { invalidOption } from '../core/options';
 import { show } from '../core/text/show';
-import { asList, asNumber, type Flag } from './command';
+import { asList, type Flag, listFlag, numberFlag } from './command';
 import { parseSpec } from './spec-grammar';
 
 function byColumn(values: string[], flag: string): Record<string, string> {
@@ -55,12 +55,7 @@ export const READ_FLAGS: Record<string, Flag> = {
   },
   header: { help: 'The first row holds the column names', option: 'read.header' },
   'no-header': { help: 'The first row is data', option: 'read.header' },
-  'skip-lines': {
-    value: 'N',
-    help: 'The lines above the table',
-    option: 'read.skipLines',
-    parse: asNumber,
-  },
+  'skip-lines': numberFlag('N', 'The lines above the table', 'read.skipLines'),
   decimal: { value: 'CHAR', help: 'The decimal mark: "." or ","', option: 'read.decimal' },
   'date-order': {
     value: 'ORDER',
@@ -74,22 +69,15 @@ export const READ_FLAGS: Record<string, Flag> = {
     repeats: true,
     parse: byColumn,
   },
-  missing: {
-    value: 'CELL,…',
-    help: 'The cells that mean a missing value',
-    option: 'read.missing',
-    repeats: true,
-    parse: asList,
-  },
+  missing: listFlag('CELL,…', 'The cells that mean a missing value', 'read.missing'),
 };
 
-export const THRESHOLD_FLAG: Flag = {
-  value: 'P',
-  help: "Predict the positive class from this probability up (the model's own)",
-  parse: asNumber,
-};
+export const THRESHOLD_FLAG = numberFlag(
+  'P',
+  "Predict the positive class from this probability up (the model's own)",
+);
 
-export const THREADS_FLAG: Flag = { value: 'N', help: 'Threads to use (all)', parse: asNumber };
+export const THREADS_FLAG = numberFlag('N', 'Threads to use (all)');
 export const JSON_FLAG: Flag = { help: 'Print the result as JSON' };
 
 export const SPARK_FLAGS: Record<string, Flag> = {
@@ -119,11 +107,7 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   },
   effort: { value: 'LEVEL', help: 'quick, good or best: which models run where none is named' },
   'no-ensemble': { help: 'Choose a single model' },
-  'max-row-microseconds': {
-    value: 'N',
-    help: 'Keep to models that predict a row in this time',
-    parse: asNumber,
-  },
+  'max-row-microseconds': numberFlag('N', 'Keep to models that predict a row in this time'),
   split: {
     value: 'SPEC',
     help: 'method:key=value (5 shuffled folds)',
@@ -138,13 +122,8 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   metric: { value: 'NAME', help: 'What ranks the models (auc, or r2)' },
   task: { value: 'TASK', help: 'classification or regression' },
   positive: { value: 'LABEL', help: 'The positive class' },
-  features: {
-    value: 'COLUMN,…',
-    help: 'Learn from only these columns',
-    repeats: true,
-    parse: asList,
-  },
-  ignore: { value: 'COLUMN,…', help: 'Leave these columns out', repeats: true, parse: asList },
+  features: listFlag('COLUMN,…', 'Learn from only these columns'),
+  ignore: listFlag('COLUMN,…', 'Leave these columns out'),
   'no-derive': {
     help: 'Derive nothing from dates, text and large categories',
   },
@@ -156,17 +135,16 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
   },
   exportable: { help: 'Keep to what can be exported to ONNX' },
   weight: { value: 'COLUMN', help: 'The weight of each row' },
-  seed: { value: 'N', help: 'Seeds the splits and the models (0)', parse: asNumber },
+  seed: numberFlag('N', 'Seeds the splits and the models (0)'),
   by: { value: 'COLUMN', help: 'Work on each group of rows apart' },
   select: { value: 'RULE', help: 'best, or one-se for the simplest model close to it' },
-  trials: { value: 'N', help: 'Draws from each model with a range (20)', parse: asNumber },
+  trials: numberFlag('N', 'Draws from each model with a range (20)'),
   race: { help: 'Drop clear losers after a few splits' },
   report: { value: 'PATH', help: 'Write an HTML page about the result' },
-  'time-limit': {
-    value: 'SECONDS',
-    help: 'End the whole call in this time, with the best that has finished',
-    parse: asNumber,
-  },
+  'time-limit': numberFlag(
+    'SECONDS',
+    'End the whole call in this time, with the best that has finished',
+  ),
   checkpoint: { value: 'PATH', help: 'Log finished fits here, and resume from it' },
   threads: THREADS_FLAG,
   ...SPARK_FLAGS,

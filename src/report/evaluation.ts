@@ -9,10 +9,20 @@ import { textTable } from './text-table';
 const FIRST: string[] = ['auc', 'ap', 'precision', 'recall', 'f1'];
 const MOST_SHOWN_CLASSES = 20;
 
-function heading({ task, target, classes, positive, threshold, rows }: EvaluationData): string[] {
-  const facts = [`Target ${show(target)}: ${task}`];
-  if (positive !== null) facts.push(`positive class ${show(positive)}`);
-  else if (classes) facts.push(`${classes.length} classes`);
+export function targetText({
+  task,
+  target,
+  classes,
+  positive,
+}: Pick<EvaluationData, 'task' | 'target' | 'classes' | 'positive'>): string {
+  const text = `Target ${show(target)}: ${task}`;
+  if (positive !== null) return `${text}, positive class ${show(positive)}`;
+  return classes ? `${text}, ${classes.length} classes` : text;
+}
+
+function heading(evaluation: EvaluationData): string[] {
+  const { threshold, rows } = evaluation;
+  const facts = [targetText(evaluation)];
   if (threshold !== null)
     facts.push(threshold > 1 ? 'never predicted' : `threshold ${formatScore(threshold)}`);
   return [facts.join(', '), counted(rows, 'row')];

@@ -2,6 +2,7 @@ import { counted, printable, show } from '../core/text/show';
 import type { MetricName } from '../metrics/catalog';
 import { candidateText } from '../model/specs/candidates';
 import type { ComparisonData, Result } from '../search/comparison';
+import { targetText } from './evaluation';
 import { formatScore, formatSeconds } from './format';
 import { type TextColumn, textTable } from './text-table';
 
@@ -26,27 +27,11 @@ const SELECTED: Record<NonNullable<ComparisonData['selectedBy']>, (place: string
   time: (place) => `${place} is selected: it is the best that could be fitted in the time left.`,
 };
 
-function heading({
-  task,
-  target,
-  classes,
-  positive,
-  rows,
-  features,
-  splits,
-  results,
-  metric,
-  copiedRows,
-}: ComparisonData): string[] {
-  const kind =
-    positive !== null
-      ? `, positive class ${show(positive)}`
-      : classes
-        ? `, ${classes.length} classes`
-        : '';
+function heading(comparison: ComparisonData): string[] {
+  const { rows, features, splits, results, metric, copiedRows } = comparison;
   const count = results[0].metrics[metric].folds.length;
   return [
-    `Target ${show(target)}: ${task}${kind}`,
+    targetText(comparison),
     `${counted(rows, 'row')}, ${counted(features.length, 'feature')}, ${counted(count, `${splits.method} split`)}`,
     ...(copiedRows
       ? [`Copies of a row stay on one side of every split (${counted(copiedRows, 'row')})`]

@@ -21,7 +21,7 @@ export function divideRows(
   labelled: Labelled,
   by: string | undefined,
 ): Grouped<Uint32Array | undefined>[] {
-  if (by === undefined) return soleGroup(labelled.frame.rows, undefined);
+  if (by === undefined) return [{ group: null, rows: labelled.frame.rows, value: undefined }];
   const column = findColumn(labelled.frame, by, 'named in `by`');
   if (column === labelled.column)
     throw invalidOption(`The target ${show(column.name)} cannot also be \`by\`.`);
@@ -39,11 +39,6 @@ export function valuesOf<Value>(groups: Grouped<Value>[]): Value[] {
   return groups.flatMap((each) => (each.error ? [] : [each.value]));
 }
 
-/** All of the rows as the only group. */
-export function soleGroup<Value>(rows: number, value: Value): Grouped<Value>[] {
-  return [{ group: null, rows, value }];
-}
-
 /** Converts each group's value. A group that failed stays as it is. */
 export function mapGroups<From, To>(
   groups: Grouped<From>[],
@@ -54,17 +49,31 @@ export function mapGroups<From, To>(
   );
 }
 
-/** Takes each group that is still going one step on. Fails where none is left. */
+/** Works on a few items at once; after a failure it starts no more, and waits for the rest. */
+export async function eachAtOnce<Item>(
+  items: Item[],
+  lanes: number,
+  work: (item: Item, index: number) => Promise<void>,
+): Promise<void> {
+  const queue = items.entries();
+  const failures: unknown[] = [];
+  const lane = async (): Promise<void> => {
+    for (const [index, item] of queue) {
+      if (failures.length === 0) await work(item, index).catch((error) => failures.push(error));
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(lanes, items.length) }, lane));
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Takes each group that is still going one step on, `lanes` at a time. Fails where none is left. */
 export async function advance<From, To>(
   groups: Grouped<From>[],
   step: (value: From, group: GroupLabel) => To | Promise<To>,
-  each: (
-    items: Grouped<From>[],
-    work: (item: Grouped<From>, index: number) => Promise<void>,
-  ) => Promise<void> = inTurn,
+  lanes = 1,
 ): Promise<Grouped<To>[]> {
   const next = new Array<Grouped<To>>(groups.length);
-  await each(groups, async (item, index) => {
+  await eachAtOnce(groups, lanes, async (item, index) => {
     const { group, rows } = item;
     try {
       next[index] = item.error ? item : { group, rows, value: await step(item.value, group) };
@@ -75,11 +84,4 @@ export async function advance<From, To>(
   });
   if (next.every(({ error }) => error)) throw next[0].error;
   return next;
-}
-
-async function inTurn<Item>(
-  items: Item[],
-  work: (item: Item, index: number) => Promise<void>,
-): Promise<void> {
-  for (const [index, item] of items.entries()) await work(item, index);
 }

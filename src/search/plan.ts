@@ -13,7 +13,6 @@ import type { Explained } from './evidence';
 import { fitFinalModel } from './final-model';
 import type { HoldoutPlan, Subsets } from './holdout';
 import { Search } from './search';
-import { eachAtOnce } from './session';
 import type { Table } from './table';
 import { type Findings, requireTwoClasses } from './training';
 
@@ -73,7 +72,7 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
     const groups = await advance(
       searches,
       (search, group) => fitFinalModel(whole, subsetsOf.get(group) as Subsets, search, deadline),
-      (items, work) => eachAtOnce(items, whole.lanes, work),
+      whole.lanes,
     );
     const { schema, frame } = ((call.holdout as HoldoutPlan).refit ? whole : table).sample;
     const parts = valuesOf(

@@ -3,13 +3,13 @@
 import { merit, type Scoreboard } from './scoreboard';
 import { mean, pairedDifferences, sampleVariance, twoSidedP } from './statistics';
 
-export const SPLITS_BEFORE_DROPPING = 2;
+const SPLITS_BEFORE_DROPPING = 2;
 const RISK = 0.05;
 /** How many splits' worth of evidence the other candidates' variances count for, at most. */
 const PRIOR_DEGREES = 6;
 
 /** Those of `running` that go on after the first `seen` splits. Later scores play no part. */
-export function survivors(board: Scoreboard, running: number[], seen: number): number[] {
+function survivors(board: Scoreboard, running: number[], seen: number): number[] {
   const entrants = running
     .filter(
       (candidate) => !board.outcomes[candidate].slice(0, seen).some((outcome) => outcome?.error),
@@ -50,7 +50,7 @@ export function survivors(board: Scoreboard, running: number[], seen: number): n
     .sort((a, b) => a - b);
 }
 
-export interface Rounds {
+interface Rounds {
   /** Runs these candidates on the splits from `first` up to `end`. */
   run(running: number[], first: number, end: number): Promise<void>;
   /** Called before the scores of the first `seen` splits are judged. */

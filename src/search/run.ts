@@ -1,12 +1,12 @@
 // Carries a plan out: the searches, their ensembles, and what follows them.
 import { FoldraceError } from '../core/errors';
-import { advance, valuesOf } from './by-group';
+import { advance, eachAtOnce, valuesOf } from './by-group';
 import type { Call } from './call';
 import { comparisonSoFar } from './conclude';
 import { gatherEvidence, type ReportData } from './evidence';
 import { finalWork } from './holdout';
 import type { Plan, Searched } from './plan';
-import { eachAtOnce, runSearches } from './session';
+import { runSearches } from './session';
 import { TimeLimit } from './time-limit';
 
 /** `report` is there if the options ask for one. */

@@ -1,28 +1,12 @@
 // Runs searches under one thread budget, time limit, checkpoint and progress count.
 import { FoldraceError, type Warning } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
+import { eachAtOnce } from './by-group';
 import type { Call } from './call';
 import type { Checkpoint } from './checkpoint';
 import { adoptEarlierFits } from './earlier-fits';
 import type { Search } from './search';
 import type { TimeLimit } from './time-limit';
-
-/** Works on a few items at once; after a failure it starts no more, and waits for the rest. */
-export async function eachAtOnce<Item>(
-  items: Item[],
-  lanes: number,
-  work: (item: Item, index: number) => Promise<void>,
-): Promise<void> {
-  const queue = items.entries();
-  const failures: unknown[] = [];
-  const lane = async (): Promise<void> => {
-    for (const [index, item] of queue) {
-      if (failures.length === 0) await work(item, index).catch((error) => failures.push(error));
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(lanes, items.length) }, lane));
-  if (failures.length > 0) throw failures[0];
-}
 
 async function openCheckpoint(
   searches: Search[],

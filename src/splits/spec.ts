@@ -154,9 +154,8 @@ export function checkMethodSpec(spec: unknown): MethodSpec {
 
 /** The group or time column that a spec names. */
 export function splitColumn(spec: SplitSpec | undefined): string | undefined {
-  if (spec === undefined || isOwnIndices(spec)) return undefined;
-  const checked = checkMethodSpec(spec);
-  return 'column' in checked ? checked.column : undefined;
+  const method = methodOf(spec);
+  return method && 'column' in method ? method.column : undefined;
 }
 
 /** The rows that `testSize` asks for. A fraction rounds up, as in scikit-learn. */

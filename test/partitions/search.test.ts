@@ -131,13 +131,14 @@ test.each([
     {
       model: 'gradient-boosting',
       trees: 12,
+      leaves: 6,
       rowFraction: 0.7,
       earlyStopping: true,
       classWeight: 'balanced',
     },
   ],
   ['multiclass', { model: 'random-forest', trees: 9 }],
-  ['regression', { model: 'gradient-boosting', trees: 12, logTarget: true, bins: 510 }],
+  ['regression', { model: 'gradient-boosting', trees: 12, leaves: 6, logTarget: true, bins: 510 }],
 ])('%s, %j: the same bits for 1, 2 and 7 parts and peers', async (task, model) => {
   const rich = richRows(task, 500);
   const rows = [...rich, ...rich.slice(0, 9), ...rich.slice(0, 3)];
@@ -191,7 +192,7 @@ test('forests score as they do here', async () => {
 test('a worker that is killed in mid-run changes nothing', async () => {
   const options = {
     target: 'y',
-    models: [{ model: 'gradient-boosting', trees: [10, 20] }, 'lda'],
+    models: [{ model: 'gradient-boosting', trees: [10, 20], leaves: 4 }, 'lda'],
     executor,
   };
   let killed = 0;
@@ -396,7 +397,7 @@ test('workers without rows take part all the same, and a candidate fails alone',
   const models = [
     'linear',
     'random-forest',
-    { model: 'gradient-boosting', trees: 60, minLeaf: 2 },
+    { model: 'gradient-boosting', trees: 10, learningRate: 0.5, minLeaf: 2 },
     { model: 'gradient-boosting', loss: 'absolute' },
   ];
   const { results } = await compare(folder, {

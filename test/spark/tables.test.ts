@@ -160,6 +160,13 @@ test('one CSV file is read by its dialect, and labels stay as they were written'
   ];
   expect(found.classes).toEqual(['01', '02']);
   expectClose(found.results[0].metrics.auc.folds, local.results[0].metrics.auc.folds, 1e-9);
+  // Left to itself, so small a table is gathered, and split as it is here.
+  const unasked = { target: 'y', models: ['lda'], executor: { ...executor, load: undefined } };
+  expect(await compare(`file://${path}`, unasked)).toMatchObject({
+    classes: ['01', '02'],
+    rows: rows.length,
+    splits: { method: 'stratified-kfold' },
+  });
   await expect(compare(urlOf('absent'), { ...own, executor })).rejects.toMatchObject(
     failure('IO_ERROR', /no such file/),
   );

@@ -2,7 +2,7 @@ import { describe } from '../../api/describe';
 import { loadModel } from '../../api/model';
 import { invalidOption } from '../../core/options';
 import { isModelFile } from '../../model/saved/load';
-import { asList, type Command } from '../command';
+import { type Command, listFlag } from '../command';
 import { JSON_FLAG, READ_FLAGS, SEARCH_FLAGS, SPARK_FLAGS, THREADS_FLAG } from '../flags';
 import { printResult, printWarnings } from '../output';
 
@@ -12,12 +12,7 @@ export const describeCommand: Command = {
   flags: {
     target: { value: 'COLUMN', help: "Show this column's class balance" },
     task: SEARCH_FLAGS.task,
-    columns: {
-      value: 'COLUMN,…',
-      help: 'Describe only these columns',
-      repeats: true,
-      parse: asList,
-    },
+    columns: listFlag('COLUMN,…', 'Describe only these columns'),
     ignore: SEARCH_FLAGS.ignore,
     report: SEARCH_FLAGS.report,
     json: JSON_FLAG,

@@ -14,7 +14,7 @@ import {
 import { loadLabelled } from '../../model/evaluation/truth';
 import { importanceText } from '../../report/evaluation';
 import { presentEvaluation } from '../../report/present';
-import { asNumber, type Command } from '../command';
+import { type Command, numberFlag } from '../command';
 import {
   JSON_FLAG,
   READ_FLAGS,
@@ -31,26 +31,14 @@ export const evaluateCommand: Command = {
   operands: ['MODEL', 'FILE'],
   flags: {
     weight: SEARCH_FLAGS.weight,
-    bootstrap: {
-      value: 'N',
-      help: 'Resamples for the intervals; 0 for none (1000)',
-      parse: asNumber,
-    },
+    bootstrap: numberFlag('N', 'Resamples for the intervals; 0 for none (1000)'),
     group: { value: 'COLUMN', help: 'Resample whole groups for the intervals' },
     time: { value: 'COLUMN', help: 'Resample blocks of time for the intervals' },
     importance: { help: 'Add what the score loses when each feature is shuffled' },
     metric: { value: 'NAME', help: 'With --importance, the score to watch (auc, or r2)' },
-    repeats: {
-      value: 'N',
-      help: 'With --importance, shuffles of each feature (5)',
-      parse: asNumber,
-    },
-    'max-rows': {
-      value: 'N',
-      help: 'With --importance, sample this many rows (all)',
-      parse: asNumber,
-    },
-    seed: { value: 'N', help: 'Seeds the resamples and the shuffles (0)', parse: asNumber },
+    repeats: numberFlag('N', 'With --importance, shuffles of each feature (5)'),
+    'max-rows': numberFlag('N', 'With --importance, sample this many rows (all)'),
+    seed: numberFlag('N', 'Seeds the resamples and the shuffles (0)'),
     threshold: THRESHOLD_FLAG,
     threads: THREADS_FLAG,
     json: JSON_FLAG,

@@ -6,7 +6,7 @@ import { invalidOption } from '../../core/options';
 import { CsvWriter } from '../../data/write/csv';
 import { streamSink } from '../../data/write/writer';
 import { type PredictFileOptions, scoreFile } from '../../model/scoring/score-file';
-import { asList, asNumber, type Command } from '../command';
+import { type Command, listFlag, numberFlag } from '../command';
 import { READ_FLAGS, SPARK_FLAGS, THREADS_FLAG, THRESHOLD_FLAG } from '../flags';
 import { openModel } from '../open-model';
 import { printWarnings } from '../output';
@@ -24,20 +24,10 @@ export const predictCommand: Command = {
       help: "Write csv, tsv, arrow or parquet, whatever --out ends in; to a URL, any format of Spark's",
       option: 'format',
     },
-    'partition-by': {
-      value: 'COLUMN,…',
-      help: 'Make --out a folder, partitioned by these columns',
-      repeats: true,
-      parse: asList,
-    },
+    'partition-by': listFlag('COLUMN,…', 'Make --out a folder, partitioned by these columns'),
     overwrite: { help: 'Replace a folder that is not empty' },
-    keep: {
-      value: 'COLUMN,…',
-      help: "Copy these columns to the output; '*' for all",
-      repeats: true,
-      parse: asList,
-    },
-    explain: { value: 'N', help: "Add each row's N strongest reasons", parse: asNumber },
+    keep: listFlag('COLUMN,…', "Copy these columns to the output; '*' for all"),
+    explain: numberFlag('N', "Add each row's N strongest reasons"),
     background: {
       value: 'FILE',
       help: 'With --explain, rows to measure against; a model of format 1 needs them',

@@ -1,7 +1,7 @@
 import { train } from '../../api/train';
 import { parseNumber } from '../../data/cells';
 import type { TrainOptions } from '../../search/train-options';
-import { asNumber, type Command } from '../command';
+import { type Command, numberFlag } from '../command';
 import { JSON_FLAG, READ_FLAGS, SEARCH_FLAGS } from '../flags';
 import { printNote } from '../output';
 import { printFound, watchSearch } from '../searching';
@@ -20,19 +20,10 @@ export const trainCommand: Command = {
       help: 'f1, youden, fbeta:beta=B, recall:minPrecision=P, precision:minRecall=R, cost:falsePositive=A:falseNegative=B, or a number (0.5)',
       parse: ([text]) => parseNumber(text) ?? parseSpec(text, 'objective'),
     },
-    holdout: {
-      value: 'SHARE',
-      help: 'Rows kept for the final report (0.2)',
-      option: 'holdout.size',
-      parse: asNumber,
-    },
+    holdout: numberFlag('SHARE', 'Rows kept for the final report (0.2)', 'holdout.size'),
     'holdout-group': { value: 'COLUMN', help: 'Set whole groups aside', option: 'holdout.group' },
     'holdout-time': { value: 'COLUMN', help: 'Set the latest rows aside', option: 'holdout.time' },
-    validation: {
-      value: 'SHARE',
-      help: 'Choose the threshold on rows set aside, not out of fold',
-      parse: asNumber,
-    },
+    validation: numberFlag('SHARE', 'Choose the threshold on rows set aside, not out of fold'),
     'no-refit': {
       help: 'Save the model that the holdout scored, without fitting it again on all rows',
     },

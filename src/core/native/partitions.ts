@@ -32,11 +32,6 @@ export const keyRows = nativeJob<
   { keys: Float64Array; copies: number; checksum: number }
 >('keyRows');
 
-/** For each value, how many of the ascending `starts` it has reached. */
-export const findRanges = nativeFunction<[values: Float64Array, starts: Float64Array], Uint32Array>(
-  'findRanges',
-);
-
 /** What the rows of a bucket are for in a split. */
 export const [TRAINS, TESTS] = [1, 2];
 

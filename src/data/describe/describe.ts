@@ -8,23 +8,20 @@ import { isDeclared } from '../identity';
 import { type Label, sortLabels } from '../labels';
 import type { ReadOptions } from '../options';
 import { detectTask, MAX_CLASSES, type Task } from '../task';
-import { countTexts, textWarnings } from '../text-warnings';
+import { countTexts, type TextCounts, textWarnings } from '../text-warnings';
 import type { ColumnDescription, DescriptionData, ValueCount } from './description';
 import { type Profile, profileTable } from './native';
 
 export const COMMONEST = 5;
 
-export function valueCounts(
-  column: Column,
-  { commonestKeys, commonestCounts }: Profile,
-): ValueCount[] {
+function valueCounts(column: Column, { commonestKeys, commonestCounts }: Profile): ValueCount[] {
   return commonestKeys.map((key, index) => ({
     value: labelOf(column, key) as Label,
     count: commonestCounts[index],
   }));
 }
 
-export function describeColumn(column: Column, profile: Profile, rows: number): ColumnDescription {
+function describeColumn(column: Column, profile: Profile, rows: number): ColumnDescription {
   const { name, type } = column;
   const { missing, distinct, mean, std, quartiles, histogram: counts, finiteRange } = profile;
   const common = {
@@ -51,7 +48,7 @@ export function describeColumn(column: Column, profile: Profile, rows: number): 
 }
 
 /** `counts` are of the commonest values, up to the most classes there may be. */
-export function classBalance(
+function classBalance(
   { name, distinct }: ColumnDescription,
   task: Task,
   counts: ValueCount[],
@@ -74,11 +71,50 @@ export function classBalance(
   };
 }
 
+interface Options {
+  target?: string;
+  task?: Task;
+  read?: Pick<ReadOptions, 'types'>;
+}
+
+export interface Profiled {
+  column: Column;
+  profile: Profile;
+  texts: TextCounts;
+  /** Of the target. */
+  task?: Task;
+}
+
+/** From the profiles of a table's columns, wherever its rows are. */
+export function toDescription(
+  { rows, duplicateRows, warnings }: Pick<DescriptionData, 'rows' | 'duplicateRows' | 'warnings'>,
+  all: Profiled[],
+  options: Options,
+): DescriptionData {
+  const columns = all.map(({ column, profile }) => describeColumn(column, profile, rows));
+  const doubts = all.flatMap(({ column: { name }, texts, task }) => {
+    const isTarget = task !== undefined;
+    const isMeant =
+      isDeclared(options.read?.types, name) || (isTarget && options.task === 'classification');
+    return textWarnings(name, texts, { isTarget, isMeant });
+  });
+  const [target] = all.flatMap(({ column, profile, task }, at) =>
+    task ? [classBalance(columns[at], task, valueCounts(column, profile))] : [],
+  );
+  return {
+    rows,
+    duplicateRows,
+    columns,
+    ...(target && { target }),
+    warnings: [...warnings, ...doubts],
+  };
+}
+
 export async function describeFrame(
   frame: Frame,
-  options: RunOptions & { target?: string; task?: Task; read?: Pick<ReadOptions, 'types'> },
+  options: RunOptions & Options,
 ): Promise<DescriptionData> {
-  const { rows } = frame;
+  const { rows, warnings = [] } = frame;
   const target =
     options.target === undefined ? undefined : findColumn(frame, options.target, 'the target');
   const { profiles, duplicateRows } = await profileTable(
@@ -93,23 +129,11 @@ export async function describeFrame(
     },
     { signal: options.signal, threads: options.threads },
   );
-  const columns = frame.columns.map((column, index) =>
-    describeColumn(column, profiles[index], rows),
-  );
-  const doubts = frame.columns.flatMap((column) => {
-    const isTarget = column === target;
-    const isMeant =
-      isDeclared(options.read?.types, column.name) ||
-      (isTarget && options.task === 'classification');
-    return textWarnings(column.name, countTexts(column), { isTarget, isMeant });
-  });
-  const warnings = [...(frame.warnings ?? []), ...doubts];
-  if (!target) return { rows, duplicateRows, columns, warnings };
-  const place = frame.columns.indexOf(target);
-  const balance = classBalance(
-    columns[place],
-    options.task ?? detectTask(target, frame),
-    valueCounts(target, profiles[place]),
-  );
-  return { rows, duplicateRows, columns, target: balance, warnings };
+  const all = frame.columns.map((column, at) => ({
+    column,
+    profile: profiles[at],
+    texts: countTexts(column),
+    task: column === target ? (options.task ?? detectTask(column, frame)) : undefined,
+  }));
+  return toDescription({ rows, duplicateRows, warnings }, all, options);
 }

@@ -74,36 +74,35 @@ export function groupColumns(dividers: (string | undefined)[], ordering: Orderin
   return dividers.filter((name): name is string => name !== undefined && !times.includes(name));
 }
 
-/** Reads the columns that the options call for, and `others`, which divide the rows. */
+/** The columns that the options call for, with `others`, which divide the rows, and what they are for. */
+export function columnsToRead(
+  options: ProblemOptions & Ordering,
+  others: string[],
+  implied?: Task,
+) {
+  const { target, task, weight, features, ignore } = options;
+  const needed = [target, ...(weight === undefined ? [] : [weight]), ...others];
+  if (features?.length === 0) throw invalidOption('The option `features` names no column.');
+  if (ignore?.includes(target))
+    throw invalidOption(`The target ${show(target)} is also in \`ignore\`.`);
+  const groups = groupColumns(others, options);
+  const times = others.filter((name) => !groups.includes(name));
+  return {
+    columns: features && [...features, ...needed],
+    ignore: ignore?.filter((name) => !needed.includes(name)),
+    roles: { target, task, implied, groups: groups.filter((name) => name !== weight), times },
+  };
+}
+
 export function loadColumns(
   data: Data,
   options: ProblemOptions & Ordering,
   others: string[] = [],
   implied?: Task,
 ): Promise<Frame> {
-  const { target, task, weight, features, ignore, read, signal, threads } = options;
-  const needed = [target, ...(weight === undefined ? [] : [weight]), ...others];
-  if (features?.length === 0) throw invalidOption('The option `features` names no column.');
-  if (ignore?.includes(target))
-    throw invalidOption(`The target ${show(target)} is also in \`ignore\`.`);
-  const groups = groupColumns(others, options);
-  return loadWithRoles(
-    data,
-    {
-      ...read,
-      columns: features && [...features, ...needed],
-      ignore: ignore?.filter((name) => !needed.includes(name)),
-      signal,
-      threads,
-    },
-    {
-      target,
-      task,
-      implied,
-      groups: groups.filter((name) => name !== weight),
-      times: others.filter((name) => !groups.includes(name)),
-    },
-  );
+  const { read, signal, threads } = options;
+  const { roles, ...selection } = columnsToRead(options, others, implied);
+  return loadWithRoles(data, { ...read, ...selection, signal, threads }, roles);
 }
 
 export async function labelRows(

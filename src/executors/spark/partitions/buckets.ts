@@ -6,10 +6,10 @@ import type { NumericColumn } from '../../../data/frame';
 import type { Call } from '../../../search/call';
 import { DEFAULT_FOLDS } from '../../../splits/plan';
 import {
-  checkMethodSpec,
   type GroupKFoldSpec,
-  isOwnIndices,
   type KFoldSpec,
+  methodOf,
+  splitColumn,
   type TimeSeriesSpec,
 } from '../../../splits/spec';
 import { requireTimes } from '../../../splits/time-series';
@@ -39,8 +39,8 @@ export function bucketSpec({ options, holdout }: Call): BucketSpec {
     if (options[name]) throw refusal(`\`${name}\` cannot be used`, 'Leave it out.');
   }
   const { splits = 'kfold' } = options;
-  const spec = isOwnIndices(splits) ? undefined : checkMethodSpec(splits);
-  const column = spec && 'column' in spec ? spec.column : undefined;
+  const spec = methodOf(splits);
+  const column = splitColumn(splits);
   const matching = holdout?.matchingSplits;
   if (matching && (matching.method !== spec?.method || matching.column !== column))
     throw refusal(
@@ -72,7 +72,7 @@ export async function chooseBucketing(
     const folds = evenStarts(spec.count ?? DEFAULT_FOLDS).map(
       (share) => aside + share * (1 - aside),
     );
-    return { starts: Float64Array.of(holdout, aside, ...folds) };
+    return { starts: Float64Array.of(0, holdout, ...folds) };
   }
   const { name, type } = table.column(spec.column);
   if (spec.method === 'time-series') requireTimes({ name, type });
@@ -90,10 +90,11 @@ export async function chooseBucketing(
     const times = (frame.columns.find((each) => each.name === name) as NumericColumn).values;
     return { column: name, starts: Float64Array.from(new Set(times.toSorted())) };
   }
-  if (column.type !== 'text') return { column: name, starts: column.values.slice(1) };
+  if (counts.length === 0) return { column: name, starts: evenStarts(1) };
+  if (column.type !== 'text') return { column: name, starts: column.values };
   return {
     column: name,
     categories: { name, type, levels: column.levels },
-    starts: new Float64Array(Math.max(0, counts.length - 1)),
+    starts: new Float64Array(counts.length),
   };
 }

@@ -1,8 +1,9 @@
 // The one pass over a source: it deals the rows to a worker group by a hash of their cells. So copies of a
 // row meet, and nothing that follows depends on how the source was divided.
 import { FoldraceError, type Warning } from '../../../core/errors';
+import { binsOf } from '../../../core/native/columns';
 import type { EngineFeature } from '../../../core/native/engine';
-import { findRanges, hashRows } from '../../../core/native/partitions';
+import { hashRows } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { takeRows, withUsedLevels } from '../../../data/columns';
 import type { Batch, CellFormat, Column, Frame } from '../../../data/frame';
@@ -131,9 +132,9 @@ export async function hashesOf({ rows, columns }: Frame, salts: number[]): Promi
   return salts.map((salt) => hashRows({ rows, features }, salt));
 }
 
-/** Where each but the first of `count` equal ranges below 1 begins. */
+/** Where each of `count` equal ranges below 1 begins. */
 export const evenStarts = (count: number): Float64Array =>
-  Float64Array.from({ length: count - 1 }, (_, at) => (at + 1) / count);
+  Float64Array.from({ length: count }, (_, at) => at / count);
 
 async function retyped(batch: Batch, { retypings }: Dealing): Promise<Batch> {
   const columns: Column[] = [];
@@ -167,7 +168,7 @@ export const dealRows: MapTask<Dealing & { workers: WorkerPlan }, SourceInput> =
       ...batch.columns,
       ...hashes.map((values): Column => ({ name: '', type: 'number', values })),
     ];
-    const owners = findRanges(hashes[0], evenStarts(workers.size));
+    const owners = binsOf(hashes[0], evenStarts(workers.size));
     const counts = countKeys(owners, workers.size);
     const order = rowsByKey(owners, counts);
     for (const [worker, start] of startsOf(counts).entries()) {

@@ -5,19 +5,13 @@ import type { EngineFeatures } from '../../../core/native/engine';
 import { nativeJob } from '../../../core/native/job';
 import type { PeerJob } from '../../../core/native/partitions';
 import { findName, selectColumns } from '../../../data/columns';
-import {
-  COMMONEST,
-  classBalance,
-  describeColumn,
-  valueCounts,
-} from '../../../data/describe/describe';
+import { COMMONEST, type Profiled, toDescription } from '../../../data/describe/describe';
 import type { DescriptionData } from '../../../data/describe/description';
 import type { Profile } from '../../../data/describe/native';
 import { concatFrames, constantColumn } from '../../../data/formats/concat';
 import type { Column, Frame, NumericColumn, TextColumn } from '../../../data/frame';
-import { isDeclared } from '../../../data/identity';
 import { MAX_CLASSES } from '../../../data/task';
-import { type TextCounts, textWarnings } from '../../../data/text-warnings';
+import type { TextCounts } from '../../../data/text-warnings';
 import type { DescribeOptions } from '../../executor';
 import type { Cluster } from '../cluster';
 import type { Worker, WorkerTask } from '../worker-group/worker';
@@ -25,9 +19,6 @@ import { hashesOf } from './deal';
 import { DealtTable } from './dealt-table';
 import { type Dealt, framesOf } from './frames';
 import { openSource } from './source';
-
-/** Text is examined for other spellings of one category among this many of its commonest values. */
-const EXAMINED_TEXTS = MAX_CLASSES;
 
 const profileAcross: PeerJob<EngineFeatures & { commonest: number }, Profile> =
   nativeJob('profileAcross');
@@ -106,42 +97,24 @@ export async function describePartitioned(
   const names = selectColumns(source.reader.names, options).map(({ name }) => name);
   const target =
     options.target === undefined ? undefined : names[findName(names, options.target, 'the target')];
-  return DealtTable.with(
-    cluster,
-    source,
-    { columns: names, target, task, signal },
-    async (table) => {
-      const { rows } = table.outline;
-      const description: DescriptionData = {
-        rows,
-        duplicateRows: (await table.identify()).copies,
-        columns: [],
-        warnings: [...table.outline.warnings],
-      };
-      for (const [place, { name, type }] of table.dealt.columns.entries()) {
-        const isTarget = name === target;
-        const commonest = isTarget ? MAX_CLASSES : type === 'text' ? EXAMINED_TEXTS : COMMONEST;
-        const [column, profile] = await table.workers.ask<[Column, Profile]>(
-          'executors/spark/partitions/describe#profileColumn',
-          table.dealt,
-          { place, commonest },
-        );
-        const described = describeColumn(column, profile, rows);
-        description.columns.push(described);
-        const texts: TextCounts =
-          column.type === 'text'
-            ? column.levels.map((text, at) => [text, profile.commonestCounts[at]])
-            : [];
-        const isMeant = isDeclared(read?.types, name) || (isTarget && task === 'classification');
-        description.warnings.push(...textWarnings(name, texts, { isTarget, isMeant }));
-        if (isTarget && table.target)
-          description.target = classBalance(
-            described,
-            table.target.task,
-            valueCounts(column, profile),
-          );
-      }
-      return description;
-    },
-  );
+  const request = { columns: names, target, task, signal };
+  return DealtTable.with(cluster, source, request, async (table) => {
+    const all: Profiled[] = [];
+    for (const [place, { name, type }] of table.dealt.columns.entries()) {
+      const commonest = name === target || type === 'text' ? MAX_CLASSES : COMMONEST;
+      const [column, profile] = await table.workers.ask<[Column, Profile]>(
+        'executors/spark/partitions/describe#profileColumn',
+        table.dealt,
+        { place, commonest },
+      );
+      // Text is examined for other spellings of one category only among its commonest values.
+      const texts: TextCounts =
+        column.type === 'text'
+          ? column.levels.map((text, at) => [text, profile.commonestCounts[at]])
+          : [];
+      all.push({ column, profile, texts, task: name === target ? table.target?.task : undefined });
+    }
+    const duplicateRows = (await table.identify()).copies;
+    return toDescription({ ...table.outline, duplicateRows }, all, options);
+  });
 }

@@ -2,9 +2,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { FoldraceError } from '../../../core/errors';
 import { allocateFloat64 } from '../../../core/native/addon';
-import { gather } from '../../../core/native/columns';
+import { binsOf, gather } from '../../../core/native/columns';
 import { abortError } from '../../../core/native/job';
-import { findRanges, keyRows } from '../../../core/native/partitions';
+import { keyRows } from '../../../core/native/partitions';
 import { show } from '../../../core/text/show';
 import { findColumn, takeCells } from '../../../data/columns';
 import { concatFrames, constantColumn } from '../../../data/formats/concat';
@@ -28,7 +28,7 @@ export interface Bucketing {
   column?: string;
   categories?: Feature;
   isHashed?: boolean;
-  /** Where each bucket but the first begins. */
+  /** Where each bucket begins. */
   starts: Float64Array;
 }
 
@@ -40,8 +40,7 @@ export interface Labelling extends Dealt {
 }
 
 /** How many buckets each group has. */
-export const bucketsEach = ({ bucketing }: Labelling): number =>
-  (bucketing?.starts.length ?? 0) + 1;
+export const bucketsEach = ({ bucketing }: Labelling): number => bucketing?.starts.length ?? 1;
 
 export interface KeyedRows {
   frame: Frame;
@@ -121,9 +120,9 @@ export function someRows({ frame, keys }: KeyedRows, rows: Uint32Array | undefin
 async function bucketsOf(
   { frame, keys }: KeyedRows,
   bucketing: Bucketing | undefined,
-): Promise<Uint32Array> {
-  if (!bucketing) return new Uint32Array(frame.rows);
-  if (bucketing.column === undefined) return findRanges(keys, bucketing.starts);
+): Promise<Int32Array> {
+  if (!bucketing) return new Int32Array(frame.rows);
+  if (bucketing.column === undefined) return binsOf(keys, bucketing.starts);
   const column = findColumn(frame, bucketing.column, 'that divides the rows');
   if (hasMissing(column))
     throw new FoldraceError(
@@ -131,15 +130,10 @@ async function bucketsOf(
       `Column ${show(column.name)} divides the rows, but is missing in some. Fill it in or drop those rows.`,
     );
   if (bucketing.isHashed)
-    return findRanges((await hashesOf({ ...frame, columns: [column] }, [1]))[0], bucketing.starts);
-  if (column.type !== 'text') return findRanges(column.values, bucketing.starts);
-  return new Uint32Array(
-    (
-      (await encodeFeature(bucketing.categories as Feature, column, {})) as {
-        codes: Int32Array;
-      }
-    ).codes,
-  );
+    return binsOf((await hashesOf({ ...frame, columns: [column] }, [1]))[0], bucketing.starts);
+  if (column.type !== 'text') return binsOf(column.values, bucketing.starts);
+  const encoded = await encodeFeature(bucketing.categories as Feature, column, {});
+  return (encoded as { codes: Int32Array }).codes;
 }
 
 /** The rows that have a target, group by group. */
@@ -163,7 +157,11 @@ export async function* labelledFrames(
       : [{ group: null, rows: undefined }];
     for (const { group, rows } of groups) {
       const own = someRows(labelled, rows);
-      yield { ...own, group: places.get(group) ?? 0, buckets: await bucketsOf(own, bucketing) };
+      yield {
+        ...own,
+        group: places.get(group) ?? 0,
+        buckets: new Uint32Array(await bucketsOf(own, bucketing)),
+      };
     }
   }
 }

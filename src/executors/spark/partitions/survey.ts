@@ -9,7 +9,7 @@ import { isDeclared } from '../../../data/identity';
 import { defaultPositive } from '../../../data/labels';
 import { type TextCounts, textWarnings } from '../../../data/text-warnings';
 import { targetValues } from '../../../model/evaluation/truth';
-import { groupColumns, type Labelled } from '../../../model/problem/problem';
+import { columnsToRead, type Labelled } from '../../../model/problem/problem';
 import { missingTargetWarning, noTargetError } from '../../../model/problem/rows';
 import { encodeTarget, type Target } from '../../../model/problem/target';
 import { MAX_GROUPS } from '../../../search/by-group';
@@ -48,20 +48,17 @@ export interface Survey {
 /** The columns that a search reads. */
 export function tableRequest({ reader: { names } }: Source, call: Call): TableRequest {
   const { options, dividers, implied } = call;
-  const { weight, features, ignore, task, seed, signal } = options;
+  const { roles, ...selection } = columnsToRead(options, dividers, implied);
   const exact = (name: string): string => names[findName(names, name, 'named in the options')];
-  const target = names[findName(names, options.target, 'the target')];
-  if (features?.length === 0) throw invalidOption('The option `features` names no column.');
-  if (ignore?.includes(options.target))
-    throw invalidOption(`The target ${show(target)} is also in \`ignore\`.`);
-  const needed = [target, ...(weight === undefined ? [] : [weight]), ...dividers].map(exact);
-  const columns = selectColumns(names, {
-    columns: features && [...features, ...needed],
-    ignore: ignore?.filter((name) => !needed.includes(exact(name))),
-  }).map(({ name }) => name);
-  const groups = groupColumns(dividers, options).map(exact);
-  const times = dividers.map(exact).filter((name) => !groups.includes(name));
-  return { columns, target, task, implied, groups, times, seed, signal };
+  return {
+    ...roles,
+    target: names[findName(names, roles.target, 'the target')],
+    columns: selectColumns(names, selection).map(({ name }) => name),
+    groups: roles.groups.map(exact),
+    times: roles.times.map(exact),
+    seed: options.seed,
+    signal: options.signal,
+  };
 }
 
 function targetOf(
