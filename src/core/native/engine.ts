@@ -197,8 +197,8 @@ export const learners = nativeFunction<[], LearnerDeclaration[]>('learners');
 export const search = nativeJob<SearchRequest, undefined, Outcome[]>('search');
 
 /** The order in which `search` would work: which unit, and its candidates in groups that share work. */
-export const planVisits = nativeJob<SearchRequest, { unit: number; groups: number[][] }[]>(
-  'planVisits',
+export const planFoldTasks = nativeJob<SearchRequest, { unit: number; groups: number[][] }[]>(
+  'planFoldTasks',
 );
 
 export const selectEnsemble = nativeJob<SelectionRequest, Selection>('selectEnsemble');

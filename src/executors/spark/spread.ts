@@ -3,7 +3,7 @@
 import {
   type EngineUnit,
   type Outcome,
-  planVisits,
+  planFoldTasks,
   type SearchRequest,
   search,
 } from '../../core/native/engine';
@@ -30,9 +30,9 @@ async function divide(
   slots: number,
   options: JobOptions<Outcome[]>,
 ): Promise<Input[]> {
-  const visits = await planVisits(request, { signal: options.signal });
-  const wanted = Math.ceil((TASKS_PER_SLOT * slots) / visits.length);
-  return visits.flatMap(({ unit, groups }) => {
+  const foldTasks = await planFoldTasks(request, { signal: options.signal });
+  const wanted = Math.ceil((TASKS_PER_SLOT * slots) / foldTasks.length);
+  return foldTasks.flatMap(({ unit, groups }) => {
     const tasks = Math.min(groups.length, wanted);
     return Array.from({ length: tasks }, (_, task) => ({
       units: [

@@ -2,7 +2,7 @@
 
 import { FoldraceError } from '../../../core/errors';
 import { unionOf } from '../../../core/native/columns';
-import { planDerived, planVisits, type SearchRequest } from '../../../core/native/engine';
+import { planDerived, planFoldTasks, type SearchRequest } from '../../../core/native/engine';
 import { type BucketSplit, TESTS, TRAINS } from '../../../core/native/partitions';
 import { counted } from '../../../core/text/show';
 import { sortLabels } from '../../../data/labels';
@@ -67,7 +67,12 @@ export class PartitionedTable implements Table {
   private readonly rowsOf: Uint32Array[];
 
   /** Chooses features on the sample, which is `labelled`. */
-  static async pose(survey: Survey, selection: Selection, labelled: Labelled): Promise<Table> {
+  static async pose(
+    survey: Survey,
+    selection: Selection,
+    labelled: Labelled,
+    known?: Learning,
+  ): Promise<Table> {
     const { options, dividers } = survey.call;
     const posed = await poseProblem(labelled, options, dividers);
     const features = survey.shares.some((share) => share < 1)
@@ -80,7 +85,11 @@ export class PartitionedTable implements Table {
       features: await encodeFeatures(features, posed.frame, options),
       link: by && { by, ranks: (await rankKeys(selection.sampled, options)).rankOf },
     };
-    const learning = { ...survey.labelling, schema, weight, link: by };
+    // The workers encode their rows once for each of these, so an equal one is used again.
+    const learning =
+      known && JSON.stringify(known.schema) === JSON.stringify(schema)
+        ? known
+        : { ...survey.labelling, schema, weight, link: by };
     return new PartitionedTable(survey, selection, learning, { ...posed, schema, data });
   }
 
@@ -180,7 +189,7 @@ export class PartitionedTable implements Table {
     if (rows.length === this.selection.buckets.length) return this;
     const [selection, own] = this.narrowed(rows);
     const labelled = await subsetLabelled({ ...sample, warnings: survey.warnings }, own, {});
-    return PartitionedTable.pose(survey, selection, labelled);
+    return PartitionedTable.pose(survey, selection, labelled, this.learning);
   }
 
   /** The splits are lists of buckets. */
@@ -329,8 +338,11 @@ async function planCommands(
   const candidates = [...new Set(units.flatMap((unit) => unit.candidates))];
   // A split's threshold is tuned on the other splits, so a family runs on all of them so far.
   const own = isTuned ? [{ ...units[units.length - 1], candidates }] : units;
-  const visits = await planVisits({ ...request, units: own.map((unit) => ({ ...unit, ...rows })) });
-  return visits.flatMap(({ unit, groups }) => {
+  const foldTasks = await planFoldTasks({
+    ...request,
+    units: own.map((unit) => ({ ...unit, ...rows })),
+  });
+  return foldTasks.flatMap(({ unit, groups }) => {
     const { split } = own[unit];
     const splits = isTuned ? [...sequence(split + 1)] : [split];
     const families = groups.toReversed();
