@@ -57,11 +57,7 @@ async function step(name, work) {
 const folder = mkdtempSync(join(tmpdir(), 'foldrace-stalls-'));
 const path = (name) => join(folder, name);
 const booster = { model: 'gradient-boosting', trees: 10 };
-const search = {
-  target: 'y',
-  models: [booster, 'logistic'],
-  splits: { method: 'kfold', count: 2 },
-};
+const search = { models: [booster], splits: { method: 'kfold', count: 2 }, bootstrap: 20 };
 try {
   const columns = generate();
   console.log('| step | time | longest wait |\n| --- | ---: | ---: |');
@@ -72,9 +68,11 @@ try {
     await step(`read ${name}`, () => readTable(path(name)));
   }
   await step('describe rows.parquet', () => describe(path('rows.parquet'), { target: 'y' }));
-  const { model } = await step('train on rows.csv', () => train(path('rows.csv'), search));
+  const { model } = await step('train on rows.csv', () =>
+    train(path('rows.csv'), { ...search, target: 'y' }),
+  );
   await step('train a regression on rows.parquet', () =>
-    train(path('rows.parquet'), { target: 'x0', models: [booster, 'linear'] }),
+    train(path('rows.parquet'), { ...search, target: 'x0' }),
   );
   await step('save the model', () => model.save(path('model.foldrace')));
   await step('predict rows.csv into a file', () =>

@@ -6,7 +6,7 @@ import { gather, rowsByCode } from '../core/native/columns';
 import { nativeJob } from '../core/native/job';
 import type { RunOptions } from '../core/options';
 import { show } from '../core/text/show';
-import { inTurns } from '../core/turns';
+import { inTurns, takeBreak } from '../core/turns';
 import type { CellFormat, DateOrder, NumericColumn } from './frame';
 import type { ColumnType } from './options';
 
@@ -187,7 +187,9 @@ const rankTexts = nativeJob<object, Uint32Array>('rankTexts');
 export async function orderOf(texts: string[], run: RunOptions): Promise<Uint32Array> {
   const { codes, dictionary } = await splitCells(listOf(texts), run);
   const ranks = await rankTexts(dictionary, { signal: run.signal, threads: 1 });
-  return rowsByCode(gather(ranks, codes), ranks.length);
+  const order = rowsByCode(gather(ranks, codes), ranks.length);
+  await takeBreak(run.signal, order.length);
+  return order;
 }
 
 /** Whether a JavaScript value can be a cell. */
