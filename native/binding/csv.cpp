@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "binding/arrays.h"
 #include "binding/job.h"
+#include "binding/levels.h"
 #include "binding/module.h"
 #include "binding/values.h"
 #include "csv/formatted.h"
@@ -107,13 +108,9 @@ Napi::Value numberColumn(Napi::Env env, csv::Column column, size_t rows) {
 }
 
 Napi::Value textColumn(Napi::Env env, csv::Column column, size_t rows) {
-  const std::string& bytes = column.levels.bytes();
   auto result = Napi::Object::New(env);
   result.Set("codes", toTypedArray(env, std::move(column.codes), rows));
-  result.Set("bytes", toTypedArray(env, std::span(reinterpret_cast<const uint8_t*>(bytes.data()),
-                                                  bytes.size())));
-  result.Set("offsets", toTypedArray(env, column.levels.offsets()));
-  result.Set("lines", toTypedArray(env, column.levels.lines()));
+  setLevels(result, std::move(column.levels));
   return result;
 }
 

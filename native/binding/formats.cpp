@@ -4,6 +4,7 @@
 
 #include "binding/arrays.h"
 #include "binding/job.h"
+#include "binding/levels.h"
 #include "binding/module.h"
 #include "binding/values.h"
 #include "formats/readers.h"
@@ -57,8 +58,7 @@ const Export finish("columnFinish", [](const Napi::CallbackInfo& info) -> Napi::
   result.Set("nans", static_cast<double>(column.nans));
   result.Set("values", toTypedArray(env, std::move(column.numbers), column.asCodes ? 0 : rows));
   result.Set("codes", toTypedArray(env, std::move(column.codes), column.asCodes ? rows : 0));
-  result.Set("bytes", toUint8Array(env, column.levels.bytes()));
-  result.Set("offsets", toTypedArray(env, column.levels.offsets()));
+  setLevels(result, std::exchange(column.levels, {}));
   return result;
 });
 

@@ -44,6 +44,7 @@ void checkBitmaps(const ArrowArray& array, const CellLayout& layout) {
 
 std::vector<Bytes> arrowDictionary(std::span<const ArrowArray> parts, const CellLayout& layout) {
   std::vector<Bytes> entries;
+  if (!parts.empty()) entries.reserve(std::min(parts[0].length, parts[0].offsets.size()));
   for (const ArrowArray& part : parts) {
     checkBitmaps(part, layout);
     for (size_t row = 0; row < part.length; ++row) entries.push_back(cellAt(part, layout, row));

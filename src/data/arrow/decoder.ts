@@ -19,7 +19,7 @@ import type { ColumnType } from '../options';
 import { exactText, floatText, MILLISECONDS_A_DAY } from './exact-text';
 import type { StoredType } from './stored';
 
-const ROWS_A_TURN = 1 << 16;
+const ROWS_A_TURN = 1 << 14;
 const JULIAN_DAY_OF_1970 = 2_440_588n;
 const NANOSECONDS_A_DAY = 86_400_000_000_000n;
 
