@@ -24,7 +24,8 @@ import { concatFrames } from './concat';
 import { type Block, jsonBlocks, jsonError, nameOfKey } from './json-blocks';
 import { type TableFile, withoutEmpty } from './table-file';
 
-type TypeCounts = Record<ColumnType, number>;
+/** A `zoned` date has an offset from UTC. */
+type TypeCounts = Record<ColumnType | 'zoned', number>;
 
 /** A string means what it would as a quoted cell of a CSV file. */
 async function countTypes(
@@ -36,10 +37,9 @@ async function countTypes(
   const reading = readingFor(nameOfKey(key), options);
   const { missing = MISSING, decimal } = reading;
   const [numbers, dates] = [new ValueReader('number', reading), new ValueReader('date', reading)];
-  const meaningOf = (cell: string): ColumnType => {
+  const meaningOf = (cell: string): keyof TypeCounts => {
     if ((decimal ? numbers.one(cell) : parseNumber(cell)) !== undefined) return 'number';
-    if (dates.one(cell) !== undefined)
-      return options.keepText && utcOffset(cell) !== 0 ? 'text' : 'date';
+    if (dates.one(cell) !== undefined) return utcOffset(cell) !== 0 ? 'zoned' : 'date';
     return parseTrueOrFalse(cell) === undefined ? 'text' : 'boolean';
   };
   const cells = block.cells(key);
@@ -56,11 +56,11 @@ async function countTypes(
 }
 
 /** Numbers with stray words stay numbers, so that building the column reports the first. */
-function typeOf({ number, boolean, date, text }: TypeCounts, keepText = false): ColumnType {
-  const others = boolean + date + text;
+function typeOf({ number, boolean, date, zoned, text }: TypeCounts, keepText = false): ColumnType {
+  const others = boolean + date + zoned + text;
   if (others === 0 || (!keepText && areStrays(others, number))) return 'number';
   if (number + others === boolean) return 'boolean';
-  return number + others === date ? 'date' : 'text';
+  return number + others === date + (keepText ? 0 : zoned) ? 'date' : 'text';
 }
 
 async function buildColumn(
@@ -105,15 +105,15 @@ export async function jsonTable(
   signal?: AbortSignal,
 ): Promise<TableFile> {
   const blocks = await jsonBlocks(source, format, signal);
-  /** The counts by key, for each list of the markers of a missing value and each `keepText`. */
+  /** The counts by key, for each list of the markers of a missing value. */
   const surveys = new Map<string, Map<string, TypeCounts>>();
 
   async function survey(options: BatchOptions) {
-    const bearing = JSON.stringify([options.keepText, options.missing]);
+    const bearing = JSON.stringify([options.missing]);
     const found = surveys.get(bearing) ?? new Map<string, TypeCounts>();
     for await (const block of surveys.has(bearing) ? [] : blocks()) {
       for (const key of block.keys) {
-        const counts = found.get(key) ?? { number: 0, boolean: 0, date: 0, text: 0 };
+        const counts = found.get(key) ?? { number: 0, boolean: 0, date: 0, zoned: 0, text: 0 };
         found.set(key, counts);
         await countTypes(counts, block, key, options);
       }
