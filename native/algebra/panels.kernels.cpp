@@ -8,6 +8,15 @@ namespace {
 // Tiles are sized to the registers: 32 with AVX-512, 16 otherwise.
 constexpr bool kManyRegisters = kVectorBytes == 64;
 
+// Lasso paths and triangular factors are mostly zeros.
+template <size_t kOutputs>
+FOLDRACE_INLINE bool anyWeight(const double* own, size_t step) {
+  uint64_t bits = 0;
+  FOLDRACE_UNROLL
+  for (size_t k = 0; k < kOutputs; ++k) bits |= load<uint64_t>(own + k * step);
+  return bits << 1 != 0;
+}
+
 struct Product {
   const double* panel;
   size_t columns;
@@ -15,24 +24,26 @@ struct Product {
   size_t outStride;
 };
 
-// forColumns(row, add) calls add(values, weights, step) for each column that counts: its values
-// from that row on, and its weight for each output, `step` apart.
-template <size_t kOutputs, size_t kVectors, class ForColumns>
-FOLDRACE_INLINE void multiplyTile(const Product& shape, const double* weights, double* out,
-                                  const ForColumns& forColumns) {
+// `ahead` is where in the next panel to prefetch, a line for each column.
+template <size_t kOutputs, size_t kVectors>
+void multiplyTile(const Product shape, const double* weights, double* out, size_t& ahead) {
   const auto [panel, columns, weightStride, outStride] = shape;
   for (size_t row = 0; row < kPanelRows; row += kVectors * kWidth) {
+    const double* coming = panel + columns * kPanelRows + ahead++ % 8 * 8;
     Doubles sums[kOutputs][kVectors] = {};
-    forColumns(row, [&](const double* values, const double* own, size_t step)
-                        __attribute__((always_inline)) {
-                          FOLDRACE_UNROLL
-                          for (size_t k = 0; k < kOutputs; ++k) {
-                            const Doubles weight = splat(own[k * step]);
-                            FOLDRACE_UNROLL
-                            for (size_t v = 0; v < kVectors; ++v)
-                              sums[k][v] += load(values + v * kWidth) * weight;
-                          }
-                        });
+    for (size_t j = 0; j < columns; ++j) {
+      if constexpr (kOutputs > 1) {
+        __builtin_prefetch(coming + j * kPanelRows, 0, 2);
+        if (!anyWeight<kOutputs>(weights + j, weightStride)) continue;
+      }
+      FOLDRACE_UNROLL
+      for (size_t k = 0; k < kOutputs; ++k) {
+        const Doubles weight = splat(weights[k * weightStride + j]);
+        FOLDRACE_UNROLL
+        for (size_t v = 0; v < kVectors; ++v)
+          sums[k][v] += load(panel + j * kPanelRows + row + v * kWidth) * weight;
+      }
+    }
     FOLDRACE_UNROLL
     for (size_t k = 0; k < kOutputs; ++k) {
       const double intercept = weightStride > columns ? weights[k * weightStride + columns] : 0;
@@ -43,70 +54,18 @@ FOLDRACE_INLINE void multiplyTile(const Product& shape, const double* weights, d
   }
 }
 
-constexpr size_t kTileOutputs = 4;
-constexpr size_t kTileVectors = kManyRegisters ? 4 : 2;
-
-// Lasso paths and triangular factors are mostly zeros.
-FOLDRACE_INLINE bool anyWeight(const double* own, size_t step) {
-  uint64_t bits = 0;
-  FOLDRACE_UNROLL
-  for (size_t k = 0; k < kTileOutputs; ++k) bits |= load<uint64_t>(own + k * step);
-  return bits << 1 != 0;
-}
-
-// `ahead` is where in the next panel to prefetch, a line for each column.
-void multiplyFetching(const Product shape, const double* weights, double* out, size_t& ahead) {
-  multiplyTile<kTileOutputs, kTileVectors>(shape, weights, out, [&](size_t row, const auto& add) {
-    const double* coming = shape.panel + shape.columns * kPanelRows + ahead++ % 8 * 8;
-    for (size_t j = 0; j < shape.columns; ++j) {
-      __builtin_prefetch(coming + j * kPanelRows, 0, 2);
-      if (anyWeight(weights + j, shape.weightStride))
-        add(shape.panel + j * kPanelRows + row, weights + j, shape.weightStride);
-    }
-  });
-}
-
-constexpr size_t kMostListed = 256;
-
-// Once the next panel is on its way, the columns that count are listed with their weights.
-void multiplyListed(const Product shape, const double* weights, double* out) {
-  struct Entry {
-    const double* values;
-    double weights[kTileOutputs];
-  } entries[kMostListed];
-  Entry* end = entries;
-  for (size_t j = 0; j < shape.columns; ++j) {
-    if (!anyWeight(weights + j, shape.weightStride)) continue;
-    end->values = shape.panel + j * kPanelRows;
-    FOLDRACE_UNROLL
-    for (size_t k = 0; k < kTileOutputs; ++k) end->weights[k] = weights[k * shape.weightStride + j];
-    ++end;
-  }
-  multiplyTile<kTileOutputs, kTileVectors>(shape, weights, out, [&](size_t row, const auto& add) {
-    for (const Entry* entry = entries; entry < end; ++entry)
-      add(entry->values + row, entry->weights, 1);
-  });
-}
-
 void multiply(const double* panel, size_t columns, const double* weights, bool intercepts,
               size_t outputs, double* out, size_t outStride) {
+  constexpr size_t kOutputs = 4;
+  constexpr size_t kVectors = kManyRegisters ? 4 : 2;
   const Product shape{panel, columns, columns + (intercepts ? 1 : 0), outStride};
   size_t ahead = 0;
   size_t k = 0;
-  for (; k + kTileOutputs <= outputs; k += kTileOutputs) {
-    const double* own = weights + k * shape.weightStride;
-    if (ahead < 8 || columns > kMostListed) {
-      multiplyFetching(shape, own, out + k * outStride, ahead);
-    } else {
-      multiplyListed(shape, own, out + k * outStride);
-    }
-  }
-  for (; k < outputs; ++k) {
-    const double* own = weights + k * shape.weightStride;
-    multiplyTile<1, 8>(shape, own, out + k * outStride, [&](size_t row, const auto& add) {
-      for (size_t j = 0; j < columns; ++j) add(panel + j * kPanelRows + row, own + j, 0);
-    });
-  }
+  for (; k + kOutputs <= outputs; k += kOutputs)
+    multiplyTile<kOutputs, kVectors>(shape, weights + k * shape.weightStride, out + k * outStride,
+                                     ahead);
+  for (; k < outputs; ++k)
+    multiplyTile<1, 8>(shape, weights + k * shape.weightStride, out + k * outStride, ahead);
 }
 
 struct Operands {

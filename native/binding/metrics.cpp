@@ -14,6 +14,7 @@
 #include "metrics/fold_thresholds.h"
 #include "metrics/hard_labels.h"
 #include "metrics/labels.h"
+#include "metrics/probability.h"
 #include "metrics/scorer.h"
 #include "metrics/threshold.h"
 
@@ -357,11 +358,12 @@ const Export confusionMatrix("confusionMatrix", [](Info info) -> Napi::Value {
   return toTypedArray(info.Env(), metrics::confusionMatrix(arrays.truth, predicted));
 });
 
-const Export scoreRanking("scoreRanking", [](Info info) -> Napi::Value {
+const Export scoreOneClass("scoreOneClass", [](Info info) -> Napi::Value {
   const metrics::RankedRows rows = rankedRows(info[0]);
   metrics::Scores scores;
   const metrics::Metric metric = metricOf(info[1]);
   runNow(rows.size(), [&](Context& context) {
+    if (metric > metrics::kAucPr) return metrics::scoreProbabilities(rows, scores);
     metrics::scoreRanking(context, rows, scores, metric == metrics::kAuc);
   });
   return Napi::Number::New(info.Env(), scores[metric]);

@@ -19,21 +19,6 @@ struct Tally {
 };
 
 std::vector<Tally> tallyClasses(const Truth& truth, std::span<const int32_t> predicted) {
-  if (truth.classes == 2 && truth.weights.empty()) {
-    int64_t actualOnes = 0;
-    int64_t predictedOnes = 0;
-    int64_t bothOnes = 0;
-    for (size_t row = 0; row < predicted.size(); ++row) {
-      actualOnes += truth.labels[row];
-      predictedOnes += predicted[row];
-      bothOnes += truth.labels[row] & predicted[row];
-    }
-    const auto hits = static_cast<double>(bothOnes);
-    const auto misses = static_cast<double>(actualOnes - bothOnes);
-    const auto falseAlarms = static_cast<double>(predictedOnes - bothOnes);
-    const double rest = static_cast<double>(predicted.size()) - hits - misses - falseAlarms;
-    return {{rest, falseAlarms, misses, true}, {hits, misses, falseAlarms, true}};
-  }
   std::vector<Tally> tallies(truth.classes);
   for (size_t row = 0; row < predicted.size(); ++row) {
     const double weight = truth.weights.empty() ? 1 : truth.weights[row];
@@ -73,23 +58,16 @@ double matthews(const std::vector<Tally>& tallies, double total) {
 Buffer<int32_t> likeliestClasses(std::span<const double> scores, size_t classes) {
   Buffer<int32_t> likeliest(scores.size() / classes);
   bool anyNaN = false;
-  if (classes == 2) {
-    for (size_t row = 0; row < likeliest.size(); ++row) {
-      likeliest[row] = scores[2 * row + 1] > scores[2 * row];
-      anyNaN |= std::isunordered(scores[2 * row + 1], scores[2 * row]);
+  for (size_t row = 0; row < likeliest.size(); ++row) {
+    double highest = -HUGE_VAL;
+    int32_t best = 0;
+    for (size_t column = 0; column < classes; ++column) {
+      const double score = scores[row * classes + column];
+      best += (static_cast<int32_t>(column) - best) * (score > highest);
+      highest = std::max(highest, score);
+      anyNaN |= std::isnan(score);
     }
-  } else {
-    for (size_t row = 0; row < likeliest.size(); ++row) {
-      double highest = -HUGE_VAL;
-      int32_t best = 0;
-      for (size_t column = 0; column < classes; ++column) {
-        const double score = scores[row * classes + column];
-        best += (static_cast<int32_t>(column) - best) * (score > highest);
-        highest = std::max(highest, score);
-        anyNaN |= std::isnan(score);
-      }
-      likeliest[row] = best;
-    }
+    likeliest[row] = best;
   }
   if (anyNaN) refuseNaN(scores, classes);
   return likeliest;

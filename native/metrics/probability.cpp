@@ -19,10 +19,14 @@ struct RowLoss {
   double squaredError;
 };
 
+RowLoss lossOfShare(double share, bool isPositive) {
+  const double shares[2] = {1 - share, share};
+  return {shares[isPositive], shares[!isPositive] * shares[!isPositive]};
+}
+
 template <class LossOf>
-void average(const Truth& truth, Scores& scores, const LossOf& lossOf) {
-  const size_t rows = truth.labels.size();
-  const bool weighted = !truth.weights.empty();
+void average(std::span<const double> weights, size_t rows, Scores& scores, const LossOf& lossOf) {
+  const bool weighted = !weights.empty();
   double logLikelihood = 0;
   double squaredError = 0;
   double totalWeight = weighted ? 0 : static_cast<double>(rows);
@@ -30,12 +34,12 @@ void average(const Truth& truth, Scores& scores, const LossOf& lossOf) {
     double product = 1;
     double blockError = 0;
     for (size_t row = begin; row < std::min(rows, begin + kBlock); ++row) {
-      const RowLoss loss = lossOf(row, static_cast<size_t>(truth.labels[row]));
+      const RowLoss loss = lossOf(row);
       const double likelihood = std::min(std::max(loss.likelihood, kLeast), 1 - kLeast);
       if (weighted) {
-        logLikelihood += truth.weights[row] * portableLog(likelihood);
-        blockError += truth.weights[row] * loss.squaredError;
-        totalWeight += truth.weights[row];
+        logLikelihood += weights[row] * portableLog(likelihood);
+        blockError += weights[row] * loss.squaredError;
+        totalWeight += weights[row];
       } else {
         product *= likelihood;
         blockError += loss.squaredError;
@@ -53,7 +57,8 @@ void average(const Truth& truth, Scores& scores, const LossOf& lossOf) {
 void scoreProbabilities(const Truth& truth, std::span<const double> probabilities, Scores& scores) {
   const size_t width = probabilities.size() / truth.labels.size();
   if (truth.classes != 2) {
-    average(truth, scores, [&](size_t row, size_t label) {
+    average(truth.weights, truth.labels.size(), scores, [&](size_t row) {
+      const auto label = static_cast<size_t>(truth.labels[row]);
       const double* shares = &probabilities[row * width];
       double squaredError = 0;
       for (size_t column = 0; column < width; ++column) {
@@ -63,17 +68,22 @@ void scoreProbabilities(const Truth& truth, std::span<const double> probabilitie
       return RowLoss{shares[label], squaredError};
     });
   } else {
-    const size_t column = width == 2 ? truth.positive : 0;
-    average(truth, scores, [&](size_t row, size_t label) {
-      const double share = probabilities[row * width + column];
-      const double shares[2] = {1 - share, share};
-      const bool isPositive = label == truth.positive;
-      const double error = shares[!isPositive];
-      return RowLoss{width == 2 ? probabilities[row * 2 + label] : shares[isPositive],
-                     error * error};
+    average(truth.weights, truth.labels.size(), scores, [&](size_t row) {
+      const auto label = static_cast<size_t>(truth.labels[row]);
+      RowLoss loss = lossOfShare(probabilities[row * width + (width == 2 ? truth.positive : 0)],
+                                 label == truth.positive);
+      if (width == 2) loss.likelihood = probabilities[row * 2 + label];
+      return loss;
     });
   }
   if (std::isnan(scores[kLogLoss] + scores[kBrier])) refuseNaN(probabilities, width);
+}
+
+void scoreProbabilities(const RankedRows& rows, Scores& scores) {
+  std::vector<uint8_t> marks(rows.size());
+  rows.mark(0, marks);
+  average(rows.weights, rows.size(), scores,
+          [&](size_t row) { return lossOfShare(rows.score(row), marks[row] != 0); });
 }
 
 }  // namespace foldrace::metrics

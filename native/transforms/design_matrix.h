@@ -1,7 +1,5 @@
 #pragma once
 
-#include <bit>
-
 #include "algebra/panels.h"
 #include "base/buffer.h"
 #include "base/context.h"
@@ -43,11 +41,8 @@ class DesignMatrix {
 
   // A numeric feature's column, from its value in each of the rows.
   void encode(const Encoder::Column& column, const double* values) {
-    constexpr size_t kMostCachedCells = 1 << 20;
-    const EncoderKernels& kernels = encoderKernels();
-    const auto write = values_.size() > kMostCachedCells ? kernels.encodeUncached : kernels.encode;
-    write(values, rows_, column, values_.data() + column.feature * kPanelRows,
-          columns_ * kPanelRows);
+    encoderKernels().encode(values, rows_, column, values_.data() + column.feature * kPanelRows,
+                            columns_ * kPanelRows);
   }
 
   size_t rows() const { return rows_; }
@@ -79,35 +74,17 @@ class PanelReader {
   // Some consecutive panels, valid until the next call.
   const double* read(size_t first, size_t count = 1) {
     if (!matrix_.values_.empty()) return matrix_.panel(first);
-    if (first < first_ || first + count > end_) encode(first, first + count);
-    return scratch_.data() + (first - first_) * kPanelRows * matrix_.columns();
+    const size_t size = count * kPanelRows * matrix_.columns();
+    if (scratch_.size() < size) scratch_ = Buffer<double>(size);
+    const Rows rows = matrix_.source_.slice(first * kPanelRows,
+                                            std::min(matrix_.rows(), (first + count) * kPanelRows));
+    matrix_.encoder_->encode(*matrix_.table_, rows, scratch_.data());
+    return scratch_.data();
   }
 
  private:
-  // Memory gives a long piece of a column much faster than several short ones. So when the reads
-  // come in order, they are run ahead of, to the end of a stretch that fits the cache.
-  void encode(size_t first, size_t end) {
-    constexpr size_t kStretchCells = 1 << 15;
-    constexpr size_t kMostPanels = 8;
-    const size_t panelCells = kPanelRows * matrix_.columns();
-    if (first == end_ && first > 0) {
-      const size_t stretch =
-          std::bit_floor(std::clamp<size_t>(kStretchCells / (panelCells + 1), 1, kMostPanels));
-      end = std::min(matrix_.panels(), (end + stretch - 1) / stretch * stretch);
-    }
-    const size_t size = (end - first) * panelCells;
-    if (scratch_.size() < size) scratch_ = Buffer<double>(size);
-    const Rows rows =
-        matrix_.source_.slice(first * kPanelRows, std::min(matrix_.rows(), end * kPanelRows));
-    matrix_.encoder_->encode(*matrix_.table_, rows, scratch_.data());
-    first_ = first;
-    end_ = end;
-  }
-
   const DesignMatrix& matrix_;
   Buffer<double> scratch_;
-  size_t first_ = 0;  // the panels that it holds
-  size_t end_ = 0;
 };
 
 }  // namespace foldrace

@@ -3,7 +3,6 @@
 import { type Label, sortLabels } from '../data/labels';
 import type { MetricName } from './catalog';
 import {
-  binarize,
   type ClassScores,
   choosePositive,
   encode,
@@ -24,7 +23,7 @@ import {
 } from './inputs';
 import {
   type RankedRows,
-  scoreRanking,
+  scoreOneClass,
   scoreValues,
   tracePrecisionRecall,
   traceRoc,
@@ -114,25 +113,19 @@ function rankingMetric(metric: MetricName): ScoreMetric {
     if (coversAllClasses(scored)) return scoreAllClasses(scored, metric);
     // With one class the score is undefined, whichever class that is.
     if (scored.classes.length === 1) scored.asked ??= scored.classes[0];
-    return scoreRanking(rankedRows(scored), metric);
+    return scoreOneClass(rankedRows(scored), metric);
   };
 }
 
 function probabilityMetric(metric: MetricName): ScoreMetric {
   return (...args) => {
     const scored = readScored(...args);
-    const { truth, classes, values, width, weights } = scored;
+    const { classes, values, width } = scored;
     requireEach('a probability from 0 to 1', values, 'scores', width);
     if (coversAllClasses(scored)) return scoreAllClasses(scored, metric);
-    const positive = positiveOf(scored);
-    const column = classes.indexOf(positive as Label);
-    if (width === 2) return scoreAllClasses(scored, metric, column);
-    const shares = width === 1 ? values : values.filter((_, index) => index % width === column);
-    return scoreValues(
-      { classes: 2, positive: 1, target: binarize(truth, positive), weights },
-      shares,
-      metric,
-    );
+    if (width === 2)
+      return scoreAllClasses(scored, metric, classes.indexOf(positiveOf(scored) as Label));
+    return scoreOneClass(rankedRows(scored), metric);
   };
 }
 

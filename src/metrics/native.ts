@@ -31,7 +31,7 @@ export const scoreValues = nativeFunction<[Truth, Float64Array, MetricName], num
 export const scoreHardLabels = nativeFunction<[Truth, Int32Array, MetricName], number>(
   'scoreHardLabels',
 );
-export const scoreRanking = nativeFunction<[RankedRows, MetricName], number>('scoreRanking');
+export const scoreOneClass = nativeFunction<[RankedRows, MetricName], number>('scoreOneClass');
 export const countConfusions = nativeFunction<[Truth, Int32Array], Float64Array>('confusionMatrix');
 export const traceRoc = nativeFunction<[RankedRows], Curve>('rocCurve');
 export const tracePrecisionRecall = nativeFunction<[RankedRows], Curve>('precisionRecallCurve');

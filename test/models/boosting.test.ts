@@ -50,9 +50,8 @@ test("AdaBoost's probabilities are about as good as gradient boosting's", async 
   expect(brier.adaboost).toBeLessThan(1.2 * brier['gradient-boosting']);
 });
 
-// Row counts that leave a part of a vector, of a word of bits and of a tile of gradients. From
-// 65,536 rows the cells are packed, and with so few bins they fill up all the time. Millions of rows
-// leave fewer bits for their hessians.
+// Row counts that leave a part of a vector, of a word of bits and of a tile of gradients. Millions of
+// rows leave fewer bits for their hessians.
 test.each([
   [2, 77, 1e-6],
   [2, 2500, 1e-6],
@@ -90,6 +89,22 @@ test.each([
     expectClose(await outputs(model, { x: range(0, 6) }), expected, tolerance);
   },
 );
+
+// Copies of a table have the same best tree. The class is rare, so its hessians are small, and
+// rounding them more coarsely would show.
+test('a result is as precise above 65,536 rows as below', async () => {
+  const probabilitiesOf = async (copies) => {
+    const places = range(0, 4096 * copies).map((row) => row % 4096);
+    const x = places.map((place) => place % 4);
+    const y = places.map((place) => Number(place < 8 * (place % 4) + 20));
+    const spec = { model: 'gradient-boosting', trees: 3, learningRate: 1, l2: 0 };
+    const model = await fit({ x, y }, { target: 'y', derive: false, model: spec });
+    return outputs(model, { x: range(0, 4) });
+  };
+  const [below, above] = [await probabilitiesOf(15), await probabilitiesOf(17)];
+  for (const [at, value] of below.entries()) expect(above[at] / value).toBeCloseTo(1, 7);
+  expect(new Set(below).size).toBe(8);
+});
 
 test('a large fold keeps the digits of probabilities that come near to zero', async () => {
   const x = range(0, 70_000).map((row) => row % 2);
@@ -150,7 +165,7 @@ describe('a tree is the one that splitting the best leaf each time gives', () =>
 
   const meanOf = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
-  // Either side of the 8 features in a word and the 16 in a group; and enough rows for several
+  // Either side of each multiple of the 8 features in a word; and enough rows for several
   // threads to take them off the largest leaf. On noise, many cuts score nearly alike.
   test.each([
     [700, 1, 1, 0],
@@ -184,7 +199,7 @@ describe('a tree is the one that splitting the best leaf each time gives', () =>
     [66_000, 21, [LEVELS, LEVELS, 7]],
     [66_001, 11, [3, 5, 2, LEVELS]],
     [65_536, 67, [LEVELS]],
-  ])('with packed cells, on %i rows of %i columns', async (count, width, levels) => {
+  ])('with two classes, on %i rows of %i columns', async (count, width, levels) => {
     const { normal, below } = generator(count + width);
     const rows = range(0, count);
     const columns = range(0, width).map((j) =>

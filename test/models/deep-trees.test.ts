@@ -46,8 +46,7 @@ describe('a tree is the one that trying every cut gives', () => {
     return best.sides.flatMap((side) => grow(side, depth - 1, minLeaf));
   }
 
-  // Either side of the 8 and the 128 rows, and of the 16 features, that are sorted at once; and of
-  // the 512 rows from which a node starts with an ancestor's histograms.
+  // Either side of the 8 and the 128 rows, and of the 16 features, that are sorted at once.
   test.each([
     [3, 2, 1, 0],
     [9, 3, 1, 0],

@@ -160,7 +160,7 @@ test.each([
   expect(found[1].equals(found[0]) && found[2].equals(found[0])).toBe(true);
 });
 
-test('a booster packs its cells by the rows of all peers, and so is the local one', async () => {
+test('a booster rounds its cells by the rows of all peers, and so is the local one', async () => {
   const rows = mixedRows('binary', 70_000).map(({ a, count, y }, index) => ({
     a: Math.round(2 * Math.tanh(a)),
     count,

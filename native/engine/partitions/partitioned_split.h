@@ -38,7 +38,7 @@ class PartitionedSplit {
   PartitionedSplit(Context& context, Peers& peers, const SplitRequest& request);
 
   Fold& foldFor(Input input);
-  // Without an readBy, the fold has no derived columns.
+  // Without `readBy`, the fold has no derived columns.
   Fold& foldFor(std::optional<LearnerKind> readBy);
   const Dataset& sample() const { return sample_; }
   std::shared_ptr<const Derivation> derivation() { return inputs_->derivation(); }

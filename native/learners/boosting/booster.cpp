@@ -69,7 +69,6 @@ Booster::Booster(Fold& fold, const Settings& settings, std::span<const uint32_t>
   std::erase_if(fittingRows_,
                 [&](uint32_t row) { return std::ranges::binary_search(unseen, row); });
   startScores();
-  meanHessians_.resize(initialScores_.size());
 }
 
 void Booster::startScores() {
@@ -120,28 +119,14 @@ void Booster::findGradients(size_t begin, size_t end) {
                                      gradientStride_);
 }
 
-// Packed cells are faster in a large fold. They are fine enough while the average row's hessian is
-// thousands of their steps: that ends when nearly every row is predicted with certainty.
-bool Booster::mayPack(size_t output) const {
-  constexpr size_t kLeastRows = 1 << 16;
-  constexpr double kLeastMeanHessian = 0x1p13 / PackedCell::kOne;
-  return fold_.classes > 0 && weights_.empty() && fold_.allRows >= kLeastRows &&
-         meanHessians_[output] >= kLeastMeanHessian;
-}
-
-RowCells Booster::writeCells(size_t output, const FixedPoint& fixed, bool packing, Cell* cells) {
-  const GradientKernels& kernels = gradientKernels();
-  auto* packed = reinterpret_cast<PackedCell*>(cells);
+void Booster::writeCells(size_t output, const FixedPoint& fixed, Cell* cells) {
   fold_.context.parallelRanges(rows_, kRowGrain, [&](size_t begin, size_t end) {
     if (regression_) return regression_->writeGradients(scores_, begin, end, fixed, cells);
     if (fold_.classes == 2) findGradients(begin, end);
-    const float* gradients = &gradients_[output * gradientStride_ + begin];
-    if (packing) return kernels.packedLogLoss(gradients, end - begin, fixed, packed + begin);
-    kernels.logLoss(gradients, weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
-                    cells + begin);
+    gradientKernels().logLoss(&gradients_[output * gradientStride_ + begin],
+                              weights_.empty() ? nullptr : &weights_[begin], end - begin, fixed,
+                              cells + begin);
   });
-  if (packing) return {.packed = packed, .countBits = fixed.countBits};
-  return {.whole = cells};
 }
 
 // The grower knows the leaf of each row that it was given. That serves if it was given them all.
@@ -151,14 +136,12 @@ void Booster::addToScores(const Tree& tree, BestFirstGrower& grower, double* sco
             [&](BinBlock block, size_t first) { tree.addTo(block, scores + first, 0); });
 }
 
-Tree Booster::growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace) {
-  const bool packing = mayPack(output);
-  const FixedPoint fixed = packing ? PackedCell::within(wholeFixed) : wholeFixed;
-  const RowCells cells = writeCells(output, fixed, packing, workspace.cells.data());
+Tree Booster::growTree(size_t output, const FixedPoint& fixed, Workspace& workspace) {
+  Cell* const cells = workspace.cells.data();
+  writeCells(output, fixed, cells);
   Tree tree = workspace.grower.grow(cells, rowFraction_ < 1 ? drawnRows_ : fittingRows_, fixed,
                                     deriveSeed(deriveSeed(fold_.seed, round_), output),
                                     regression_ ? regression_->leafStep(scores_) : nullptr);
-  meanHessians_[output] = workspace.grower.meanHessian();
   addToScores(tree, workspace.grower, scores_.data() + output * rows_);
   return tree;
 }

@@ -36,17 +36,16 @@ class Booster final : public Rounds {
         : grower(fold, options), cells(fold.train.size()) {}
 
     BestFirstGrower grower;
-    Buffer<Cell> cells;  // or packed ones, in its first half
+    Buffer<Cell> cells;
   };
 
   void startScores();
   void drawRows();
   FixedPoint fixedPoint() const;
   void findGradients(size_t begin, size_t end);
-  bool mayPack(size_t output) const;
-  RowCells writeCells(size_t output, const FixedPoint& fixed, bool packing, Cell* cells);
+  void writeCells(size_t output, const FixedPoint& fixed, Cell* cells);
   void addToScores(const Tree& tree, BestFirstGrower& grower, double* scores) const;
-  Tree growTree(size_t output, const FixedPoint& wholeFixed, Workspace& workspace);
+  Tree growTree(size_t output, const FixedPoint& fixed, Workspace& workspace);
 
   Fold& fold_;
   size_t rows_;
@@ -61,8 +60,7 @@ class Booster final : public Rounds {
   std::vector<double> initialScores_;
   Buffer<double> scores_;  // output after output
   size_t gradientStride_;
-  Buffer<float> gradients_;           // in classification
-  std::vector<double> meanHessians_;  // of each output, at its last tree
+  Buffer<float> gradients_;  // in classification
   Pool<Workspace> workspaces_;
   size_t round_ = 0;
 };

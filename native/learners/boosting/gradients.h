@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "learners/trees/growing/packed_cell.h"
+#include "learners/trees/growing/cell.h"
 #include "simd/dispatch.h"
 
 namespace foldrace::trees {
@@ -24,9 +24,6 @@ struct GradientKernels {
                   const FixedPoint& fixed, Cell* out);
   void (*squaredError)(const double* scores, const double* targets, const double* weights,
                        size_t rows, const FixedPoint& fixed, Cell* out);
-
-  void (*packedLogLoss)(const float* gradients, size_t rows, const FixedPoint& fixed,
-                        PackedCell* out);
 };
 
 FOLDRACE_KERNELS(GradientKernels, gradientKernels)

@@ -1,6 +1,5 @@
 #include "learners/boosting/gradients.h"
 
-#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -31,20 +30,19 @@ FOLDRACE_INLINE Int64s toIntegers(Doubles values) {
 #endif
 }
 
-// derive(i, left, gradient, hessian) gives a vector of rows' unweighted derivatives. With `kPlain`
-// there are no weights, and scaled gradients are small.
-template <bool kPlain, class Derive>
+// derive(i, left, gradient, hessian) gives a vector of rows' unweighted derivatives.
+template <class Derive>
 FOLDRACE_INLINE void writeCells(const double* weights, size_t rows, FixedPoint fixed, Cell* out,
                                 const Derive& derive) {
   eachVector(rows, [&](size_t i, ptrdiff_t left, size_t) {
     Doubles gradient;
     Doubles hessian;
     derive(i, left, gradient, hessian);
-    if (!kPlain && weights != nullptr) {
+    if (weights != nullptr) {
       gradient *= loadSome(weights + i, left);
       hessian *= loadSome(weights + i, left);
     }
-    const Int64s sums = toIntegers<kPlain>(gradient * fixed.sumScale);
+    const Int64s sums = toIntegers<false>(gradient * fixed.sumScale);
     const Int64s packed = toIntegers<true>(greater(hessian * fixed.weightScale + 0.5, splat(1)))
                               << fixed.countBits |
                           1;
@@ -59,11 +57,11 @@ FOLDRACE_INLINE void writeCells(const double* weights, size_t rows, FixedPoint f
 
 void squaredError(const double* scores, const double* targets, const double* weights, size_t rows,
                   const FixedPoint& fixed, Cell* out) {
-  writeCells<false>(weights, rows, fixed, out,
-                    [&](size_t i, ptrdiff_t left, Doubles& gradient, Doubles& hessian) {
-                      gradient = loadSome(scores + i, left) - loadSome(targets + i, left);
-                      hessian = splat(1);
-                    });
+  writeCells(weights, rows, fixed, out,
+             [&](size_t i, ptrdiff_t left, Doubles& gradient, Doubles& hessian) {
+               gradient = loadSome(scores + i, left) - loadSome(targets + i, left);
+               hessian = splat(1);
+             });
 }
 
 void logLoss(const float* gradients, const double* weights, size_t rows, const FixedPoint& fixed,
@@ -77,29 +75,7 @@ void logLoss(const float* gradients, const double* weights, size_t rows, const F
     // Its size is p or 1 - p.
     hessian = magnitude(gradient) * (1.0 - magnitude(gradient));
   };
-  if (weights == nullptr && fixed.sumScale <= 0x1p50)
-    return writeCells<true>(nullptr, rows, fixed, out, derive);
-  writeCells<false>(weights, rows, fixed, out, derive);
-}
-
-void packedLogLoss(const float* gradients, size_t rows, const FixedPoint& fixed, PackedCell* out) {
-  constexpr int32_t kOne = PackedCell::kOne;
-  // Singles from 1 to 2 are 2^-23 apart, so adding 1 rounds a fraction and leaves it in the low
-  // bits.
-  static_assert(PackedCell::kFractionBits == 23);
-  const auto stepsIn = [](float fraction) {
-    return bitCast<int32_t>(fraction + 1) - bitCast<int32_t>(1.0F);
-  };
-  const auto hessianShare = static_cast<float>(fixed.weightScale / kOne);
-  for (size_t i = 0; i < rows; ++i) {
-    const float size = std::abs(gradients[i]);
-    const int32_t steps = lesser(stepsIn(size), kOne - 1);
-    const auto gradient = static_cast<uint32_t>(gradients[i] < 0 ? kOne - steps : kOne + steps);
-    const auto hessian =
-        static_cast<uint32_t>(greater(stepsIn(size * (1 - size) * hessianShare), 1));
-    out[i].bits = uint64_t{1} << PackedCell::kCountShift |
-                  uint64_t{gradient} << PackedCell::kGradientShift | hessian;
-  }
+  writeCells(weights, rows, fixed, out, derive);
 }
 
 template <size_t... kLane>
@@ -177,6 +153,6 @@ void logLossGradients(const double* scores, size_t outputs, size_t stride, const
 
 }  // namespace
 
-const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError, packedLogLoss};
+const GradientKernels gradientKernels = {logLossGradients, logLoss, squaredError};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

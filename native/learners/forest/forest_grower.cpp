@@ -24,7 +24,9 @@ struct ForestGrower::Lot {
   Lot(const Fold& fold, const std::shared_ptr<const BinnedFold>& bins,
       std::span<const double> weights, const DepthFirstOptions& options)
       : targets(fold, weights),
-        growers([bins, options, positions = DepthFirstGrower::positionsFor(*bins, options)] {
+        growers([bins, options,
+                 positions =
+                     options.randomCuts ? PositionTable::of(*bins->binner, bins->train) : nullptr] {
           return std::make_unique<DepthFirstGrower>(*bins, options, positions);
         }) {}
 

@@ -77,22 +77,22 @@ double Objective::residuals(size_t panel, double* scores) const {
   return lossKernels().residuals(scores, outputs_, &labels_[panel * kPanelRows], rowWeights(panel));
 }
 
-std::vector<double> Objective::evaluate(std::span<const double> weights, size_t panelStep,
+std::vector<double> Objective::evaluate(std::span<const double> weights,
                                         const SeeScores& see) const {
   const size_t columns = matrix_.columns();
   const PanelKernels& kernels = panelKernels();
   // With many outputs the products dominate, and pay less for each sum when they span panels.
-  const size_t batch = panelStep == 1 && outputs_ > 1 ? 4 : 1;
+  const size_t batch = outputs_ > 1 ? 4 : 1;
   std::vector<double> result = orderedSum(
-      context_, sampledPanels(panelStep), columns > kWideColumns ? 4 : kPanelGrain, size() + 1,
+      context_, matrix_.panels(), columns > kWideColumns ? 4 : kPanelGrain, size() + 1,
       [&](size_t begin, size_t end, double* sums) {
         PanelReader reader(matrix_);
         Buffer<double> batchScores(batch * outputs_ * kPanelRows);
         for (size_t first = begin; first < end; first += batch) {
           const size_t count = std::min(batch, end - first);
-          const double* panels = reader.read(first * panelStep, count);
+          const double* panels = reader.read(first, count);
           for (size_t i = 0; i < count; ++i) {
-            const size_t panel = (first + i) * panelStep;
+            const size_t panel = first + i;
             double* scores = &batchScores[i * outputs_ * kPanelRows];
             linearScores(panels + i * columns * kPanelRows, columns, weights, scores);
             if (see) see(panel, scores);
@@ -103,7 +103,6 @@ std::vector<double> Objective::evaluate(std::span<const double> weights, size_t 
                                columns + 1);
         }
       });
-  for (double& value : result) value *= sampleScale(panelStep);
   for (size_t i = columns; !intercept_ && i < size(); i += columns + 1) result[i] = 0;
   return result;
 }

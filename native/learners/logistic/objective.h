@@ -30,11 +30,11 @@ class Objective {
 
   using SeeScores = std::function<void(size_t panel, const double* scores)>;
 
-  // The gradient, followed by the loss. With a step above 1, only every step-th panel is used, and
-  // stands for those between.
-  std::vector<double> evaluate(std::span<const double> weights, size_t panelStep = 1,
+  // The gradient, followed by the loss.
+  std::vector<double> evaluate(std::span<const double> weights,
                                const SeeScores& see = nullptr) const;
-  // The lower triangle of the Hessian, row-major.
+  // The lower triangle of the Hessian, row-major. With a step above 1, only every step-th panel is
+  // used, and stands for those between.
   std::vector<double> hessian(std::span<const double> weights, size_t panelStep = 1) const;
   // Made on first use, and centred where there is an intercept.
   const QuantizedMatrix& quantized() const;

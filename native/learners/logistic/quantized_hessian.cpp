@@ -100,7 +100,7 @@ std::vector<double> QuantizedHessian::thereAndBack(const Scaled& vector,
 std::vector<double> QuantizedHessian::evaluate(std::span<const double> weights, bool exactly) {
   if (exactly) {
     return objective_.evaluate(
-        weights, 1, [&](size_t panel, const double* scores) { setCurvatures(panel, scores); });
+        weights, [&](size_t panel, const double* scores) { setCurvatures(panel, scores); });
   }
   const Scaled scaled = scale(weights);
   return thereAndBack(scaled, [&](size_t index, float* values) {

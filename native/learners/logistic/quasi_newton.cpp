@@ -38,15 +38,15 @@ void addScaled(Vector& y, double factor, const Vector& x) {
 
 class Solver {
  public:
-  Solver(const Objective& objective, std::span<const double> l2, size_t rowStep, size_t hessianStep)
-      : objective_(objective), l2_(l2), rowStep_(rowStep), hessianStep_(hessianStep) {}
+  Solver(const Objective& objective, std::span<const double> l2, size_t hessianStep)
+      : objective_(objective), l2_(l2), hessianStep_(hessianStep) {}
 
-  bool minimize(Vector& weights, double tolerance) {
+  bool minimize(Vector& weights) {
     // A first Hessian that costs a few steps is bought on credit.
     double credit = 8;
-    const bool isWide = objective_.outputs() == 1 && objective_.size() > kLeastWideOrder &&
-                        rowStep_ == 1 && credit < hessianCost();
-    if (isWide && descendWide(weights, tolerance)) return true;
+    const bool isWide =
+        objective_.outputs() == 1 && objective_.size() > kLeastWideOrder && credit < hessianCost();
+    if (isWide && descendWide(weights)) return true;
     diagonal_ = objective_.roughDiagonal();
     for (size_t i = 0; i < diagonal_.size(); ++i)
       diagonal_[i] = std::max(diagonal_[i] + l2_[i], 1e-300);
@@ -58,7 +58,7 @@ class Solver {
       credit = fresh ? 1 : credit + 1;
       const Vector step = direction(point.gradient);
       const double gain = -dot(point.gradient, step);
-      converged = gain <= tolerance * point.value * (hessian_ ? 1 : 0.01);
+      converged = gain <= kTolerance * point.value * (hessian_ ? 1 : 0.01);
       if (converged) {
         addScaled(point.weights, 1, step);
       } else if (!advance(point, step, gain)) {
@@ -90,7 +90,7 @@ class Solver {
 
   Point evaluate(Vector weights) {
     Vector gradient = quantizedHessian_ ? quantizedHessian_->evaluate(weights, !isQuantized_)
-                                        : objective_.evaluate(weights, rowStep_);
+                                        : objective_.evaluate(weights);
     double value = gradient.back();
     gradient.pop_back();
     for (size_t i = 0; i < weights.size(); ++i) {
@@ -126,7 +126,7 @@ class Solver {
 
   // Returns whether it converged. The long first steps are taken on the quantized copy alone. Each
   // step is solved more finely as the gradient falls, but no more finely than the tolerance needs.
-  bool descendWide(Vector& weights, double tolerance) {
+  bool descendWide(Vector& weights) {
     constexpr double kLeastQuantizedGain = 2e-3;
     QuantizedHessian& hessian = quantizedHessian_.emplace(objective_, l2_);
     isQuantized_ = true;
@@ -139,7 +139,7 @@ class Solver {
     for (size_t count = 0; count < kMostNewtonSteps; ++count) {
       const double slope = dot(point.gradient, point.gradient);
       if (!(slope > 0)) break;
-      const double enough = tolerance * point.value;
+      const double enough = kTolerance * point.value;
       const double needed = 0.1 * enough / (lastGain * (slope / lastSlope));
       // The copy's own errors would undo a finer solution.
       const double finest = isQuantized_ ? 0.05 : 5e-3;
@@ -171,13 +171,12 @@ class Solver {
     const auto rows = static_cast<double>(objective_.matrix().rows());
     const double hessian = rows / static_cast<double>(hessianStep_) * order * (order / 2 + 16) +
                            order * order * order / 2;
-    return hessian / (rows / static_cast<double>(rowStep_) *
-                      (4 * order + 60 * static_cast<double>(objective_.outputs())));
+    return hessian / (rows * (4 * order + 60 * static_cast<double>(objective_.outputs())));
   }
 
   void takeHessian(const Vector& weights, size_t iteration) {
     // Slow progress means that the sample misleads.
-    if (iteration >= 12) hessianStep_ = std::max(rowStep_, hessianStep_ / 2);
+    if (iteration >= 12) hessianStep_ = std::max<size_t>(1, hessianStep_ / 2);
     Vector matrix = objective_.hessian(weights, hessianStep_);
     const size_t order = weights.size();
     for (size_t i = 0; i < order; ++i) {
@@ -247,7 +246,6 @@ class Solver {
 
   const Objective& objective_;
   std::span<const double> l2_;
-  size_t rowStep_;
   size_t hessianStep_;
   Vector diagonal_;
   std::optional<Cholesky> hessian_;
@@ -266,11 +264,7 @@ size_t sampleStep(const Objective& objective) {
 }  // namespace
 
 bool minimizeWithL2(const Objective& objective, std::span<const double> l2, Vector& weights) {
-  const size_t step = sampleStep(objective);
-  // The long first steps of a cold start are taken on the sample alone.
-  if (step >= 8 && weights == objective.initialWeights())
-    Solver(objective, l2, step, step).minimize(weights, 1e-4);
-  return Solver(objective, l2, 1, step).minimize(weights, kTolerance);
+  return Solver(objective, l2, sampleStep(objective)).minimize(weights);
 }
 
 }  // namespace foldrace::logistic

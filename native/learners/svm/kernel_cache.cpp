@@ -5,8 +5,6 @@ namespace {
 
 constexpr size_t kCacheBytes = size_t{256} << 20;
 constexpr size_t kCellsPerTask = size_t{1} << 18;
-// Fewer cells than this stay in the processor's own cache from one row to the next.
-constexpr size_t kLeastBatchedCells = size_t{1} << 16;
 
 }  // namespace
 
@@ -20,12 +18,12 @@ KernelCache::KernelCache(Context& context, Kernel kernel, Points points, size_t 
       capacity_(std::clamp<size_t>(cells / size(), 2, size())),
       values_(capacity_ * size()),
       diagonal_(size(), 1),
-      point_(kRowsAtOnce * points_.columns()),
+      point_(points_.columns()),
       slotOfRow_(size(), kAbsent) {
   for (size_t i = 0; kernel.linear && i < size(); ++i) {
     points_.get(i, point_.data());
     double square = 0;
-    for (const double x : std::span(point_).first(points_.columns())) square += x * x;
+    for (const double x : point_) square += x * x;
     diagonal_[i] = static_cast<float>(square);
   }
 }
@@ -40,32 +38,15 @@ KernelCache KernelCache::among(std::span<const size_t> rows) const {
   return {context_, kernel_, std::move(points), values_.size() / 4};
 }
 
-void KernelCache::compute(std::span<const size_t> indices, size_t firstSlot) {
-  for (size_t i = 0; i < indices.size(); ++i)
-    points_.get(indices[i], point_.data() + i * points_.columns());
+void KernelCache::compute(size_t index, float* row) {
+  points_.get(index, point_.data());
   const size_t grain = wholeBlocks(kCellsPerTask / (points_.columns() + 8) + 1);
   context_.parallelRanges(size(), grain, [&](size_t begin, size_t end) {
-    float* rows = values_.data() + firstSlot * size();
-    if (!kernel_.linear)
-      return points_.compare(kernel_, point_.data(), begin, end, rows, indices.size());
-    // This matrix has low rank. Sums in singles would hide that, and the solver would chase their
-    // noise for millions of steps.
-    for (size_t i = 0; i < indices.size(); ++i)
-      points_.multiply(&point_[i * points_.columns()], begin, end, rows + i * size());
+    // The linear kernel's matrix has low rank. Sums in singles would hide that, and the solver
+    // would chase their noise for millions of steps.
+    if (kernel_.linear) return points_.multiply(point_.data(), begin, end, row);
+    points_.compare(kernel_, point_.data(), begin, end, row);
   });
-}
-
-bool KernelCache::favoursBatches() const {
-  return size() * points_.columns() >= kLeastBatchedCells &&
-         slots_.size() + kRowsAtOnce <= capacity_;
-}
-
-void KernelCache::addBatch(const std::array<size_t, kRowsAtOnce>& indices) {
-  compute(indices, slots_.size());
-  for (const size_t index : indices) {
-    slotOfRow_[index] = slots_.size();
-    slots_.push_back({index, 0});
-  }
 }
 
 const float* KernelCache::row(size_t index) {
@@ -78,7 +59,7 @@ const float* KernelCache::row(size_t index) {
       slot = std::ranges::min_element(slots_, {}, &Slot::lastUse) - slots_.begin();
       slotOfRow_[slots_[slot].row] = kAbsent;
     }
-    compute({&index, 1}, slot);
+    compute(index, values_.data() + slot * size());
   }
   slots_[slot] = {index, ++clock_};
   return values_.data() + slot * size();

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -23,12 +22,6 @@ class KernelCache {
   // The last two rows asked for stay valid.
   const float* row(size_t index);
 
-  bool has(size_t index) const { return slotOfRow_[index] != kAbsent; }
-  // Whether rows cost less together than apart, and there is room for some that may go unused.
-  bool favoursBatches() const;
-  // Computes rows that it does not have, while it favours batches.
-  void addBatch(const std::array<size_t, kRowsAtOnce>& indices);
-
  private:
   static constexpr size_t kAbsent = SIZE_MAX;
 
@@ -38,7 +31,7 @@ class KernelCache {
   };
 
   KernelCache(Context& context, Kernel kernel, Points points, size_t cells);
-  void compute(std::span<const size_t> indices, size_t firstSlot);
+  void compute(size_t index, float* row);
 
   Context& context_;
   Kernel kernel_;

@@ -16,7 +16,7 @@ inline float centred(double value, double centre) {
   return static_cast<float>(std::clamp(value - centre, -1e15, 1e15));
 }
 
-// Rows laid out for kernelRows, padded with zeros to whole blocks.
+// Rows laid out for kernelRow, padded with zeros to whole blocks.
 class Points {
  public:
   Points(size_t rows, size_t columns)
@@ -34,12 +34,10 @@ class Points {
     for (size_t j = 0; j < columns_; ++j) point[j] = values_.data()[place(row, j)];
   }
 
-  // Writes out[begin] to out[end - 1]. With several points, each one's row is size() after the
-  // last.
-  void compare(Kernel kernel, const float* points, size_t begin, size_t end, float* out,
-               size_t pointCount = 1) const {
-    svmKernels().kernelRows(kernel, points, pointCount, values_.data() + begin * columns_, columns_,
-                            end - begin, out + begin, size_);
+  // Writes out[begin] to out[end - 1].
+  void compare(Kernel kernel, const float* point, size_t begin, size_t end, float* out) const {
+    svmKernels().kernelRow(kernel, point, values_.data() + begin * columns_, columns_, end - begin,
+                           out + begin);
   }
 
   // The same for the linear kernel, with one rounding.

@@ -36,29 +36,6 @@ Solver::Solver(Context& context, KernelCache& cache, std::span<const double> wei
   }
 }
 
-// A new row is computed with those of its class that will likely be next: the worst placed.
-const float* Solver::kernelRow(size_t row) {
-  if (cache_.has(row) || !cache_.favoursBatches()) return cache_.row(row);
-  std::array<size_t, kRowsAtOnce> batch = {row};
-  std::array<double, kRowsAtOnce> shortfalls = {};
-  shortfalls.fill(-HUGE_VAL);
-  const Range range = row < boundary_ ? positives() : negatives();
-  const double side = sign(row);
-  for (size_t other = range.begin; other < range.end; ++other) {
-    const double shortfall = cache_.has(other) ? -HUGE_VAL : side * gradient_[other];
-    if (!(shortfall > shortfalls.back()) || other == row || bounds_[other] == 0) continue;
-    size_t place = kRowsAtOnce - 1;
-    for (; place > 1 && shortfall > shortfalls[place - 1]; --place) {
-      shortfalls[place] = shortfalls[place - 1];
-      batch[place] = batch[place - 1];
-    }
-    shortfalls[place] = shortfall;
-    batch[place] = other;
-  }
-  if (shortfalls.back() > -HUGE_VAL) cache_.addBatch(batch);
-  return cache_.row(row);
-}
-
 void Solver::set(size_t row, double coefficient) {
   coefficients_[row] = coefficient;
   riseBar_[row] = coefficient < upper(row) ? 0 : HUGE_VALF;
@@ -126,9 +103,9 @@ bool Solver::takeSteps(double tolerance, size_t count) {
     if (!(worst.highest - worst.lowest >= tolerance)) return true;
 
     const size_t i = worst.row;
-    rose = kernelRow(i);
+    rose = cache_.row(i);
     const size_t j = kernels.partner(worst, slopes.falling, rose, diagonal, range.begin, range.end);
-    fell = kernelRow(j);
+    fell = cache_.row(j);
     const float curvature = (diagonal[i] - rose[j]) + (diagonal[j] - rose[j]);
     const double headroom = upper(i) - coefficients_[i];
     const double legroom = coefficients_[j] - lower(j);

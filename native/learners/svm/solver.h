@@ -54,7 +54,6 @@ class Solver {
   double upper(size_t row) const { return std::max(bounds_[row], 0.0); }
   double lower(size_t row) const { return std::min(bounds_[row], 0.0); }
 
-  const float* kernelRow(size_t row);
   void set(size_t row, double coefficient);
   void move(size_t row, double coefficient);
   void makeFeasible();

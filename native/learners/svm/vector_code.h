@@ -9,9 +9,6 @@ namespace foldrace::svm {
 // Points are stored in blocks of this many, column after column. Every count below is a multiple.
 constexpr size_t kBlockRows = 64;
 
-// Points too many for the cache are read once for this many rows of the kernel matrix.
-constexpr size_t kRowsAtOnce = 4;
-
 struct Kernel {
   bool linear;
   float gamma;
@@ -32,10 +29,9 @@ struct Violation {
 };
 
 struct SvmKernels {
-  // A row for each of `points`, which lie one after another: one, or kRowsAtOnce. The rows are
-  // `outStride` apart.
-  void (*kernelRows)(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
-                     size_t columns, size_t count, float* out, size_t outStride);
+  // A row of the kernel matrix: `point` against `count` others.
+  void (*kernelRow)(Kernel kernel, const float* point, const float* blocks, size_t columns,
+                    size_t count, float* out);
   // A row of the linear kernel, summed in doubles.
   void (*products)(const float* point, const float* blocks, size_t columns, size_t count,
                    float* out);

@@ -9,37 +9,30 @@ using namespace foldrace::FOLDRACE_PATH;
 
 constexpr float kInfinity = __builtin_inff();
 
-template <bool kLinear, size_t kPoints>
-void rowsOf(float gamma, const float* points, const float* blocks, size_t columns, size_t count,
-            float* out, size_t outStride) {
-  constexpr size_t kParts = kPoints == 1 ? 4 : 2;
+template <bool kLinear>
+void rowOf(float gamma, const float* point, const float* blocks, size_t columns, size_t count,
+           float* out) {
+  constexpr size_t kParts = 4;
   for (size_t start = 0; start < count; start += kParts * kFloats) {
     const size_t within = start % kBlockRows;
     const float* values = blocks + (start - within) * columns + within;
-    Floats sums[kPoints][kParts] = {};
+    Floats sums[kParts] = {};
     for (size_t j = 0; j < columns; ++j, values += kBlockRows) {
-      if constexpr (kPoints > 1) __builtin_prefetch(values + columns * kBlockRows);
       FOLDRACE_UNROLL
-      for (size_t i = 0; i < kPoints * kParts; ++i) {
-        const auto x = load<Floats>(values + i % kParts * kFloats);
-        const float own = points[i / kParts * columns + j];
-        sums[i / kParts][i % kParts] += kLinear ? x * own : (x - own) * (x - own);
+      for (size_t i = 0; i < kParts; ++i) {
+        const auto x = load<Floats>(values + i * kFloats);
+        sums[i] += kLinear ? x * point[j] : (x - point[j]) * (x - point[j]);
       }
     }
     FOLDRACE_UNROLL
-    for (size_t i = 0; i < kPoints * kParts; ++i) {
-      const Floats sum = sums[i / kParts][i % kParts];
-      store(out + i / kParts * outStride + start + i % kParts * kFloats,
-            kLinear ? sum : decay(sum * gamma));
-    }
+    for (size_t i = 0; i < kParts; ++i)
+      store(out + start + i * kFloats, kLinear ? sums[i] : decay(sums[i] * gamma));
   }
 }
 
-void kernelRows(Kernel kernel, const float* points, size_t pointCount, const float* blocks,
-                size_t columns, size_t count, float* out, size_t outStride) {
-  const auto one = kernel.linear ? rowsOf<true, 1> : rowsOf<false, 1>;
-  const auto several = kernel.linear ? rowsOf<true, kRowsAtOnce> : rowsOf<false, kRowsAtOnce>;
-  (pointCount == 1 ? one : several)(kernel.gamma, points, blocks, columns, count, out, outStride);
+void kernelRow(Kernel kernel, const float* point, const float* blocks, size_t columns, size_t count,
+               float* out) {
+  (kernel.linear ? rowOf<true> : rowOf<false>)(kernel.gamma, point, blocks, columns, count, out);
 }
 
 void products(const float* point, const float* blocks, size_t columns, size_t count, float* out) {
@@ -135,6 +128,6 @@ size_t partner(Violation rising, const float* falling, const float* row, const f
 
 }  // namespace
 
-const SvmKernels svmKernels = {kernelRows, products, subtract, advance, partner};
+const SvmKernels svmKernels = {kernelRow, products, subtract, advance, partner};
 
 }  // namespace foldrace::svm::FOLDRACE_PATH

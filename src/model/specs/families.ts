@@ -1,6 +1,7 @@
 // A family is some candidates that are fitted together, and so cost about as much as one.
 
 import type { Task } from '../../data/task';
+import { firstOutside } from '../../metrics/native';
 import { NumpyRandom } from '../../splits/random';
 import type { Problem } from '../problem/problem';
 import { type Candidate, expandSpecs } from './candidates';
@@ -48,7 +49,9 @@ export function suitedTo(
   metric: string | undefined,
 ): Candidate {
   const floor = findLearner(model).settings.find(({ name }) => name === 'nonNegative');
-  const needsFloor = floor?.default === false && !data.target.some((value) => value < 0);
+  // Only regressors have the setting, so the target holds values.
+  const needsFloor =
+    floor?.default === false && firstOutside(data.target as Float64Array, 0, Infinity) < 0;
   return {
     model,
     params: {

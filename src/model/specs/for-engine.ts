@@ -59,7 +59,7 @@ function toEngineSetting(
   return weights;
 }
 
-export function toEngineSingle({ model, params }: Candidate, schema: Schema): EngineSingle {
+function toEngineSingle({ model, params }: Candidate, schema: Schema): EngineSingle {
   if (!findLearner(model)[schema.task]) {
     throw invalidOption(
       `${model} cannot do ${schema.task}, which is the task for the target ${show(schema.target)}. Choose another model, or set \`task\`.`,

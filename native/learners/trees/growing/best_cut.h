@@ -1,5 +1,9 @@
 #pragma once
 
+// The innermost step of a split search. A running sum over a histogram's cells gives the left side
+// of each cut, and the node's total less that gives the right. A vector of cuts is scored at a
+// time.
+
 #include <cstddef>
 #include <cstdint>
 

@@ -5,8 +5,6 @@
 #include <numeric>
 #include <queue>
 
-#include "learners/trees/growing/growth_kernels.h"
-
 namespace foldrace::trees {
 namespace {
 
@@ -94,7 +92,7 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
   if (!(leaf.gain > 0) || builder_.crowded()) builder_.recycle(std::exchange(leaf.histograms, {}));
 }
 
-void BestFirstGrower::buildChildren(RowCells cells, Histograms parent, Leaf& smaller,
+void BestFirstGrower::buildChildren(const Cell* cells, Histograms parent, Leaf& smaller,
                                     Leaf& larger) {
   const bool subtracting = maySplit(larger) && !parent.empty();
   if (subtracting || maySplit(smaller)) smaller.histograms = builder_.build(cells, rowsOf(smaller));
@@ -137,8 +135,8 @@ void BestFirstGrower::keepMonotone(Tree& tree) const {
     tree.setValue(leaf.node, std::clamp(values[leaf.node], lowest[leaf.node], highest[leaf.node]));
 }
 
-Tree BestFirstGrower::grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
-                           uint64_t seed, const LeafStep& leafStep) {
+Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
+                           const FixedPoint& fixed, uint64_t seed, const LeafStep& leafStep) {
   const double unit = options_.meanWeight * fixed.weightScale;
   rules_.fixed = fixed;
   rules_.categorySmoothing = kCategorySmoothing * unit;
@@ -197,14 +195,6 @@ Tree BestFirstGrower::grow(RowCells cells, std::span<const uint32_t> rows, const
   return tree;
 }
 
-double BestFirstGrower::meanHessian() const {
-  Cell total = {};
-  for (const Leaf& leaf : leaves_) total += leaf.total;
-  const FixedPoint& fixed = rules_.fixed;
-  return static_cast<double>(fixed.weight(total)) / fixed.weightScale /
-         static_cast<double>(std::max<size_t>(1, fixed.count(total)));
-}
-
 // A block of sums at a time, so that it is in the cache while the leaves visit it out of order.
 void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
   constexpr size_t kBlockRows = 1 << 15;
@@ -220,8 +210,8 @@ void BestFirstGrower::addLeafValues(const Tree& tree, double* sums) {
   const size_t rows = binned_->train.rows();
   context_.parallelRanges(rows, kBlockRows, [&](size_t begin, size_t end) {
     if (unlisted != nullptr) {
-      growthKernels().addWhereSet(leafRows_.unlisted() + begin / 64, end - begin,
-                                  tree.value(unlisted->node), sums + begin);
+      partitionKernels().addWhereSet(leafRows_.unlisted() + begin / 64, end - begin,
+                                     tree.value(unlisted->node), sums + begin);
     } else {
       // Real loads, since a processor drops prefetches that come this fast.
       [[maybe_unused]] volatile double fetched = 0;

@@ -1,5 +1,11 @@
 #pragma once
 
+// Grows a booster's tree on gradients, always splitting the leaf that gains most (Ke et al., 2017).
+// Each split goes through three stages. The leaf's rows are divided between its children
+// (leaf_rows.h). The smaller child's histograms are built, and the larger one's are what remains of
+// the parent's (histograms.h). Each child's best split is then found (split_search.h), and waits in
+// a queue by its gain.
+
 #include <span>
 #include <vector>
 
@@ -24,8 +30,6 @@ struct BestFirstOptions {
   std::vector<double> monotone;  // +1, -1 or 0 for each of the table's own features, or empty
 };
 
-// Grows a tree on gradients, always splitting the leaf that gains most (Ke et al., 2017). Only the
-// smaller child's histograms are built; the larger one's are what remains of the parent's.
 class BestFirstGrower {
  public:
   struct Leaf {
@@ -44,12 +48,10 @@ class BestFirstGrower {
   using LeafStep = std::function<double(std::span<const uint32_t> rows)>;
 
   // `cells` is by training row; `rows` are those to use, ascending.
-  Tree grow(RowCells cells, std::span<const uint32_t> rows, const FixedPoint& fixed, uint64_t seed,
-            const LeafStep& leafStep);
+  Tree grow(const Cell* cells, std::span<const uint32_t> rows, const FixedPoint& fixed,
+            uint64_t seed, const LeafStep& leafStep);
   // Adds the values of the tree that was grown last to sums[row], for the rows it was grown on.
   void addLeafValues(const Tree& tree, double* sums);
-  // Of the rows that the last tree was grown on, over all peers.
-  double meanHessian() const;
 
  private:
   struct Branch {
@@ -62,7 +64,7 @@ class BestFirstGrower {
   bool maySplit(const Leaf& leaf) const;
   void findSplit(Leaf& leaf, uint64_t seed);
   void keepMonotone(Tree& tree) const;
-  void buildChildren(RowCells cells, Histograms parent, Leaf& smaller, Leaf& larger);
+  void buildChildren(const Cell* cells, Histograms parent, Leaf& smaller, Leaf& larger);
 
   Context& context_;
   std::shared_ptr<const BinnedFold> binned_;

@@ -1,5 +1,9 @@
 #pragma once
 
+// Columns with few bins can share a byte, as the digits of one number. One add to the byte's joint
+// histogram then serves them all, and each one's own histogram is a margin of it. A table of
+// categories and small counts then takes about half the adds.
+
 #include <cstdint>
 #include <vector>
 
@@ -8,14 +12,11 @@
 
 namespace foldrace::trees {
 
-// Columns with few bins can share a byte, as the digits of one number. One add to the byte's joint
-// histogram then serves them all, and each one's own histogram is a margin of it.
 class Bundles {
  public:
   Bundles(const BinMatrix& bins, size_t columns);
 
   size_t size() const { return bundles_.size(); }
-  size_t cellsOf(size_t bundle) const { return bundles_[bundle].cells; }
   // Whether a node of so many rows saves more in adds than its margins cost.
   bool paysFor(size_t rows) const { return rows * savedAdds_ > allCells_; }
 

@@ -1,5 +1,9 @@
 #pragma once
 
+// Trees are grown on integers. Each row's statistics are rounded once, to a fixed point that is as
+// fine as the totals allow. Every later sum is exact, so a tree is the same however its rows are
+// divided between threads or peers, and a histogram can be had by subtraction.
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -9,8 +13,8 @@
 
 namespace foldrace::trees {
 
-// Some rows' statistics as integers, so that one vector add accumulates them, and sums are exact
-// in any order. Boosting sums gradients and hessians; other trees, weighted targets and weights.
+// Some rows' statistics, which one vector add accumulates. Boosting sums gradients and hessians;
+// other trees, weighted targets and weights.
 struct alignas(16) Cell {
   using Pair = int64_t __attribute__((vector_size(16)));
 

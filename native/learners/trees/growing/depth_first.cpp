@@ -20,52 +20,30 @@ DepthFirstGrower::DepthFirstGrower(const BinnedFold& binned, const DepthFirstOpt
   rules_.randomTies = true;
 }
 
-std::shared_ptr<const PositionTable> DepthFirstGrower::positionsFor(
-    const BinnedFold& binned, const DepthFirstOptions& options) {
-  // The table pays where each node reads a good share of it.
-  const bool useful = options.randomCuts && options.featuresPerNode > binned.binner->size() / 3;
-  return useful ? PositionTable::of(*binned.binner, binned.train) : nullptr;
-}
-
 // A row that the bootstrap draws twice weighs double but counts once, as in scikit-learn.
 Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
   const Buffer<Cell>& cells = targets.cells();
   const auto count = static_cast<uint32_t>(binned_.train.rows());
   uint32_t* rows = partition_.data();
-  cells_ = {cells.data()};
-  if (!options_.bootstrap && !targets.isCounted()) {
+  cells_ = cells.data();
+  if (!options_.bootstrap) {
     std::iota(rows, rows + count, 0);
     return sumOf(cells);
   }
-  repeats_.assign(count, options_.bootstrap ? 0 : 1);
+  repeats_.assign(count, 0);
   uint8_t* repeats = repeats_.data();
   Random random(seed);
-  for (uint32_t left = options_.bootstrap ? count : 0; left > 0; --left)
-    ++repeats[random.below(count)];
+  for (uint32_t left = count; left > 0; --left) ++repeats[random.below(count)];
   for (uint32_t row = 0; row < count; ++row)
     repeats[row] = std::min(repeats[row], Targets::kMostRepeats);
   for (uint32_t row = 0; row < count; ++row) {
     *rows = row;
     rows += repeats[row] > 0 ? 1 : 0;
   }
-  if (targets.isCounted()) {
-    const int32_t* labels = targets.fold().labels.data();
-    uint32_t draws = 0;
-    uint32_t drawsOfOne = 0;
-    for (uint32_t row = 0; row < count; ++row) {
-      const uint32_t times = repeats[row];
-      draws += times;
-      drawsOfOne += times & (0 - static_cast<uint32_t>(labels[row]));
-      repeats[row] = kindOfRow(times, labels[row]);
-    }
-    cells_.kinds = repeats;
-    return Counts::of(static_cast<size_t>(rows - partition_.data()), draws, drawsOfOne)
-        .toCell(targets.fixed());
-  }
   if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
   Cell* repeated = repeatedCells_.data();
   const Cell* once = cells.data();
-  cells_ = {repeated};
+  cells_ = repeated;
   Cell total = {};
   for (uint32_t row = 0; row < count; ++row) {
     const int64_t times = repeats[row];
@@ -127,7 +105,6 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
   Context& context = targets.fold().context;
   rules_.fixed = targets.fixed();
   rules_.limits = {rules_.fixed.countBits, static_cast<int64_t>(options_.minLeaf), 1, 0};
-  nodeSearch_.startTree();
   Tree tree;
   tree.reserve(lastSize_ + lastSize_ / 8);
   std::vector<Pending> stack = {
@@ -145,7 +122,7 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
     }
     if (node.rows.size() >= 64) context.poll();
     SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
-    nodeSearch_.run(context, node, pending.seed, pending.lineage, search);
+    nodeSearch_.run(context, node, pending.seed, pending.constant, search);
     const Split& split = search.best();
     if (!split.found()) {
       stack.pop_back();
@@ -157,21 +134,16 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
                        split.leftBins());
     }
     const uint32_t left = tree.split(pending.node, split.feature, split.rule, split.categories);
-    const size_t lefts = rules_.fixed.count(split.left);
-    // The larger child is grown first, while its parent's histograms are still kept.
-    const size_t larger = 2 * lefts < node.rows.size() ? 1 : 0;
     const Pending parent = pending;
-    stack.push_back(parent);
-    Pending* const children = &stack[stack.size() - 2];
-    children[1 - larger] = {
-        left,       parent.begin,  parent.depth + 1, deriveSeed(parent.seed, UINT32_MAX),
-        split.left, parent.lineage};
-    children[larger] = {left + 1,
-                        parent.begin + lefts,
-                        parent.depth + 1,
-                        deriveSeed(~parent.seed, UINT32_MAX),
-                        parent.total - split.left,
-                        parent.lineage};
+    const size_t middle = parent.begin + rules_.fixed.count(split.left);
+    pending = {left + 1,
+               middle,
+               parent.depth + 1,
+               deriveSeed(~parent.seed, UINT32_MAX),
+               parent.total - split.left,
+               parent.constant};
+    stack.push_back({left, parent.begin, parent.depth + 1, deriveSeed(parent.seed, UINT32_MAX),
+                     split.left, parent.constant});
   }
   tree.finish();
   lastSize_ = tree.size();

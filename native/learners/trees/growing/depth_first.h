@@ -1,5 +1,10 @@
 #pragma once
 
+// Grows CART trees (Breiman et al., 1984) for decision trees, forests and AdaBoost. Each node is
+// searched (node_search.h) and its rows are divided (row_partition.h), until the nodes are pure or
+// a limit is met. A node's seed comes from its path, and every node has a value, so a tree contains
+// each shallower one.
+
 #include <vector>
 
 #include "learners/trees/growing/node_search.h"
@@ -16,15 +21,11 @@ struct DepthFirstOptions {
   bool randomCuts = false;
 };
 
-// Grows CART trees (Breiman et al., 1984) until their nodes are pure. A node's seed comes from its
-// path, and every node has a value, so a tree contains each shallower one.
 class DepthFirstGrower {
  public:
-  // Growers of the same rows and options share one `positions`, from positionsFor.
+  // `positions` makes random cuts faster. Growers of the same rows share it.
   DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options,
                    std::shared_ptr<const PositionTable> positions = nullptr);
-  static std::shared_ptr<const PositionTable> positionsFor(const BinnedFold& binned,
-                                                           const DepthFirstOptions& options);
 
   Tree grow(const Targets& targets, uint64_t seed);
 
@@ -35,7 +36,7 @@ class DepthFirstGrower {
     size_t depth;
     uint64_t seed;
     Cell total;
-    Lineage lineage = {};
+    FeatureSet constant = 0;  // known to have one bin in the node
   };
 
   Cell sampleRows(const Targets& targets, uint64_t seed);
@@ -48,9 +49,9 @@ class DepthFirstGrower {
   RowPartition partition_;
   NodeSearch nodeSearch_;
   size_t lastSize_ = 0;
-  DrawnCells cells_;
+  const Cell* cells_ = nullptr;  // by row: the targets, or `repeatedCells_`
   Buffer<Cell> repeatedCells_;
-  std::vector<uint8_t> repeats_;  // which become the kinds, where targets are counted
+  std::vector<uint8_t> repeats_;
   std::vector<uint32_t> classPlaces_;
   std::vector<uint32_t> localLabels_;
   std::vector<double> classTotals_;

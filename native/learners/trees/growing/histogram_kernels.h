@@ -1,10 +1,12 @@
 #pragma once
 
+// The inner loops of histograms.h, bundles.h and node_histograms.h.
+
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
-#include "learners/trees/growing/counts.h"
-#include "learners/trees/growing/packed_cell.h"
+#include "learners/trees/growing/cell.h"
 #include "learners/trees/model/rule.h"
 #include "simd/dispatch.h"
 
@@ -14,19 +16,23 @@ namespace foldrace::trees {
 // neighbouring features falls in different cache sets.
 constexpr size_t kHistogramStride = 268;
 
-struct HistogramKernels {
-  // out = whole - part, where `out` may be either.
-  void (*subtract)(const Cell* whole, const Cell* part, size_t count, Cell* out);
+// The bins of 1 to 64 features, at bytes[row * stride + feature]. Seven bytes past any may be read.
+struct RowBins {
+  const uint8_t* bytes;
+  size_t stride;
+  size_t features;
+};
 
-  // Adds packed cells to `out`, and clears them.
-  void (*unpack)(PackedCell* packed, size_t count, int countBits, Cell* out);
+struct HistogramKernels {
+  // Adds cells[row] to one cell of each feature's histogram, for each of `rows`.
+  void (*addRows)(const RowBins& bins, std::span<const uint32_t> rows, const Cell* cells,
+                  Cell* histograms);
+  void (*subtract)(Cell* whole, const Cell* part, size_t count);
   // Of a table of `rows` × `width` cells, adds each row's total to `totals`. The first row becomes
   // the sum of them all, and the others are cleared.
   void (*sumOut)(Cell* table, size_t rows, size_t width, Cell* totals);
-
-  // Sets the bins that hold a row. A vector's worth past the end must be empty.
-  void (*markOccupied)(const Cell* histogram, size_t bins, BinSet& out);
-  void (*markCounted)(const Counts* histogram, size_t bins, BinSet& out);
+  // The bins that hold a row. A vector's worth past the end must be empty.
+  BinSet (*occupiedBins)(const Cell* histogram, size_t bins);
 };
 
 FOLDRACE_KERNELS(HistogramKernels, histogramKernels)

@@ -4,13 +4,9 @@
 #include <bit>
 #include <cstring>
 
-#include "learners/trees/growing/row_adding.h"
-
 namespace foldrace::trees {
 
 namespace {
-
-void clear(Cell* cells, size_t count) { std::memset(cells, 0, count * sizeof(Cell)); }
 
 // write(column, begin, end, out, stride) adds a column's bytes of some rows to out[row * stride].
 template <class Write>
@@ -19,7 +15,7 @@ ByteRows byteRows(Context& context, size_t rows, size_t columns, const Write& wr
   const size_t stride =
       columns <= 64 ? std::max<size_t>(8, std::bit_ceil(columns)) : (columns + 63) / 64 * 64;
   ByteRows result{stride, Buffer<uint8_t>((rows + 1) * stride)};
-  std::fill_n(&result.bytes[rows * stride], stride, 0);  // each row is added with the next in hand
+  std::fill_n(&result.bytes[rows * stride], stride, 0);  // bins are read a word at a time
   context.parallelRanges(rows, 512, [&](size_t begin, size_t end) {
     uint8_t* out = result.bytes.data();
     std::fill(out + begin * stride, out + end * stride, 0);
@@ -56,11 +52,8 @@ HistogramBuilder::HistogramBuilder(Fold& fold, size_t copies)
       partitioned_(fold.partitioned),
       binner_(*BinnedFold::of(fold, copies)->binner),
       bins_(RowMajorBins::of(fold, copies)),
-      joints_([cells = std::min(bins_->bundles.size(), kGroupFeatures) * kHistogramStride] {
+      joints_([cells = std::min(bins_->bundles.size(), kTaskFeatures) * kHistogramStride] {
         return std::make_unique<Histograms>(cells, Cell{});
-      }),
-      packed_([cells = std::min(binner_.size(), kGroupFeatures) * kHistogramStride] {
-        return std::make_unique<Buffer<PackedCell>>(cells, PackedCell{});
       }) {}
 
 Histograms HistogramBuilder::take() {
@@ -84,7 +77,7 @@ bool HistogramBuilder::crowded() const {
 
 // This is all that peers exchange while a tree grows. Cells are integers, so their sums are those
 // of one process that holds every row.
-Histograms HistogramBuilder::build(RowCells cells, std::span<const uint32_t> rows) {
+Histograms HistogramBuilder::build(const Cell* cells, std::span<const uint32_t> rows) {
   Histograms histograms = buildOwn(cells, rows);
   if (partitioned_ == nullptr) return histograms;
   std::vector<Cell> used;
@@ -99,82 +92,48 @@ Histograms HistogramBuilder::build(RowCells cells, std::span<const uint32_t> row
   return histograms;
 }
 
-// `out` has the histogram of the column `first`, and binsOf(column) cells of each are in use.
-template <class BinsOf>
-void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last,
-                               const BinsOf& binsOf, RowCells cells, RowShares& shares,
-                               Cell* out) const {
-  // A batch half fills the average packed cell, so that few have to be moved singly.
-  constexpr size_t kBatch = PackedCell::kMostRows * 256 / 2;
-  const auto inBatches = [&](const auto& add, const auto& endBatch) {
-    size_t room = kBatch;
-    shares.each(first / kGroupFeatures, [&](std::span<const uint32_t> rows) {
-      while (!rows.empty()) {
-        const size_t count = std::min(room, rows.size());
-        add(BinnedRows{source.bytes.data() + first, source.stride, last - first, rows.data(), count,
-                       rows.size() - count});
-        rows = rows.subspan(count);
-        room -= count;
-        if (room > 0) continue;
-        endBatch();
-        context_.poll();
-        room = kBatch;
-      }
-    });
-    if (room < kBatch) endBatch();
-  };
-  if (cells.packed == nullptr)
-    return inBatches(
-        [&](const BinnedRows& rows) { rowAddingKernels().add(rows, cells.whole, out); }, [] {});
-  packed_.with([&](Buffer<PackedCell>& packed) {
-    const auto add = [&](const BinnedRows& rows) {
-      rowAddingKernels().addPacked(rows, cells.packed, cells.countBits, packed.data(), out);
-    };
-    inBatches(add, [&] {
-      for (size_t column = first, at = 0; column < last; ++column, at += kHistogramStride)
-        histogramKernels().unpack(&packed[at], binsOf(column), cells.countBits, out + at);
-    });
+// `out` has the histogram of the column `first`.
+void HistogramBuilder::addRows(const ByteRows& source, size_t first, size_t last, const Cell* cells,
+                               RowShares& shares, Cell* out) const {
+  const RowBins bins{source.bytes.data() + first, source.stride, last - first};
+  shares.each(first / kTaskFeatures, [&](std::span<const uint32_t> rows) {
+    context_.poll();
+    histogramKernels().addRows(bins, rows, cells, out);
   });
 }
 
-void HistogramBuilder::addBundled(RowCells cells, RowShares& shares, Cell* out) const {
+void HistogramBuilder::fill(const Cell* cells, RowShares& shares, bool bundled, Cell* out) const {
   const Bundles& bundles = bins_->bundles;
-  context_.parallelRanges(bundles.size(), kGroupFeatures, [&](size_t first, size_t last) {
+  context_.parallelRanges(binner_.size(), kTaskFeatures, [&](size_t first, size_t last) {
+    for (size_t f = first; f < last; ++f)
+      std::memset(out + f * kHistogramStride, 0, binner_[f].bins * sizeof(Cell));
+    if (!bundled) addRows(bins_->plain, first, last, cells, shares, out + first * kHistogramStride);
+  });
+  if (!bundled) return;
+  context_.parallelRanges(bundles.size(), kTaskFeatures, [&](size_t first, size_t last) {
     joints_.with([&](Histograms& joint) {
-      addRows(
-          bins_->bundled, first, last, [&](size_t at) { return bundles.cellsOf(at); }, cells,
-          shares, joint.data());
+      addRows(bins_->bundled, first, last, cells, shares, joint.data());
       for (size_t at = first; at < last; ++at)
         bundles.addMargins(at, &joint[(at - first) * kHistogramStride], out);
     });
   });
 }
 
-Histograms HistogramBuilder::buildOwn(RowCells cells, std::span<const uint32_t> rows) {
+Histograms HistogramBuilder::buildOwn(const Cell* cells, std::span<const uint32_t> rows) {
   constexpr size_t kLeastShare = 2048;
-  const size_t groups = (binner_.size() + kGroupFeatures - 1) / kGroupFeatures;
+  const size_t tasks = (binner_.size() + kTaskFeatures - 1) / kTaskFeatures;
   const size_t parts =
-      std::max<size_t>(1, std::min(context_.freeThreads() / groups, rows.size() / kLeastShare));
+      std::max<size_t>(1, std::min(context_.freeThreads() / tasks, rows.size() / kLeastShare));
   std::vector<Histograms> partial(parts);
   for (Histograms& histograms : partial) histograms = take();
-
   const bool bundled = !bins_->bundled.bytes.empty() && bins_->bundles.paysFor(rows.size() / parts);
-  RowShares shares(rows, parts, groups);
-  context_.parallelFor(parts, [&](size_t part) {
-    Cell* out = partial[part].data();
-    eachGroup([&](size_t first, size_t last) {
-      for (size_t f = first; f < last; ++f) clear(out + f * kHistogramStride, binner_[f].bins);
-      if (bundled) return;
-      addRows(
-          bins_->plain, first, last, [&](size_t f) { return binner_[f].bins; }, cells, shares,
-          out + first * kHistogramStride);
-    });
-    if (bundled) addBundled(cells, shares, out);
-  });
+  RowShares shares(rows, parts, tasks);
+  context_.parallelFor(parts,
+                       [&](size_t part) { fill(cells, shares, bundled, partial[part].data()); });
   if (parts == 1) return std::move(partial[0]);
 
   context_.parallelRanges(
-      binner_.size(), std::max<size_t>(1, kGroupFeatures / parts), [&](size_t first, size_t last) {
+      binner_.size(), std::max<size_t>(1, kTaskFeatures / parts), [&](size_t first, size_t last) {
         for (size_t part = 1; part < parts; ++part) {
           for (size_t f = first; f < last; ++f) {
             Cell* sum = &partial[0][f * kHistogramStride];
@@ -188,11 +147,10 @@ Histograms HistogramBuilder::buildOwn(RowCells cells, std::span<const uint32_t> 
 }
 
 void HistogramBuilder::subtract(Histograms& whole, const Histograms& part) const {
-  eachGroup([&](size_t first, size_t last) {
-    for (size_t f = first; f < last; ++f) {
-      Cell* cells = &whole[f * kHistogramStride];
-      histogramKernels().subtract(cells, &part[f * kHistogramStride], binner_[f].bins, cells);
-    }
+  context_.parallelRanges(binner_.size(), kTaskFeatures, [&](size_t first, size_t last) {
+    for (size_t f = first; f < last; ++f)
+      histogramKernels().subtract(&whole[f * kHistogramStride], &part[f * kHistogramStride],
+                                  binner_[f].bins);
   });
 }
 

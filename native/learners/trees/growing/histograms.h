@@ -1,5 +1,11 @@
 #pragma once
 
+// A booster's histograms. For one node and one feature, a histogram holds the sum of the cells of
+// the node's rows in each bin, and that is all a split search needs. A booster searches every
+// feature of every node, so the bins are stored row after row, and one visit to a row serves all
+// features. Threads divide the features, or the rows where features are few. Cells are integers, so
+// the sums do not depend on how the work is divided, between threads or between peers.
+
 #include <memory>
 #include <span>
 #include <vector>
@@ -36,36 +42,28 @@ class HistogramBuilder {
   HistogramBuilder(Fold& fold, size_t copies);
 
   // Over these rows of every peer.
-  Histograms build(RowCells cells, std::span<const uint32_t> rows);
+  Histograms build(const Cell* cells, std::span<const uint32_t> rows);
   void subtract(Histograms& whole, const Histograms& part) const;
   void recycle(Histograms histograms);
 
   // Whether so many are in use that no more should be kept for a later subtraction.
   bool crowded() const;
 
-  // Calls visit(firstFeature, endFeature) for groups of features, in parallel.
-  template <class Visit>
-  void eachGroup(const Visit& visit) const {
-    context_.parallelRanges(binner_.size(), kGroupFeatures, visit);
-  }
-
-  static constexpr size_t kGroupFeatures = 64;
-
  private:
+  // The features that are one thread's task.
+  static constexpr size_t kTaskFeatures = 64;
+
   Histograms take();
-  template <class BinsOf>
-  void addRows(const ByteRows& source, size_t first, size_t last, const BinsOf& binsOf,
-               RowCells cells, RowShares& shares, Cell* out) const;
-  void addBundled(RowCells cells, RowShares& shares, Cell* out) const;
-  Histograms buildOwn(RowCells cells, std::span<const uint32_t> rows);
+  void addRows(const ByteRows& source, size_t first, size_t last, const Cell* cells,
+               RowShares& shares, Cell* out) const;
+  void fill(const Cell* cells, RowShares& shares, bool bundled, Cell* out) const;
+  Histograms buildOwn(const Cell* cells, std::span<const uint32_t> rows);
 
   Context& context_;
   const Partitioned* partitioned_;
   const Binner& binner_;
   std::shared_ptr<const RowMajorBins> bins_;
-  // These two are all zero between uses.
-  mutable Pool<Histograms> joints_;
-  mutable Pool<Buffer<PackedCell>> packed_;
+  mutable Pool<Histograms> joints_;  // of bundles; all zero between uses
   std::vector<Histograms> free_;
   size_t inUse_ = 0;
 };

@@ -2,7 +2,7 @@
 // Lanes as vectors, for `*.kernels.cpp` files only.
 
 #include "learners/trees/growing/cut_score.h"
-#include "learners/trees/growing/lanes.h"
+#include "learners/trees/growing/node_rows.h"
 #include "learners/trees/growing/split_search.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {

@@ -4,8 +4,6 @@
 #include <numeric>
 #include <vector>
 
-#include "learners/trees/growing/growth_kernels.h"
-
 namespace foldrace::trees {
 namespace {
 
@@ -17,7 +15,7 @@ constexpr size_t kSparsest = 6;
 }  // namespace
 
 LeafRows::LeafRows(size_t foldRows) : foldRows_(foldRows), partition_(foldRows + kTakenPastEnd) {
-  if (growthKernels().takeRows != nullptr) unlisted_ = Buffer<uint64_t>((foldRows + 63) / 64);
+  if (partitionKernels().takeRows != nullptr) unlisted_ = Buffer<uint64_t>((foldRows + 63) / 64);
 }
 
 LeafRows::Range LeafRows::start(Context& context, std::span<const uint32_t> rows) {
@@ -58,7 +56,7 @@ std::pair<LeafRows::Range, LeafRows::Range> LeafRows::split(Context& context, Ra
 }
 
 void LeafRows::take(Context& context, const uint8_t* column, const BinSet& bins) {
-  const auto takeRows = growthKernels().takeRows;
+  const auto takeRows = partitionKernels().takeRows;
   const size_t words = unlisted_.size();
   const size_t parts =
       words < 2 * kLeastShare ? 1 : std::min(context.freeThreads(), words / kLeastShare);

@@ -1,5 +1,9 @@
 #pragma once
 
+// The rows of a best-first tree's leaves. A split often takes only a few rows off the largest leaf,
+// so that one is a bit for each row of the fold, for as long as it holds a good share of them. It
+// is split by reading the column in order, and only the rows that leave it are listed.
+
 #include <span>
 #include <utility>
 
@@ -7,9 +11,6 @@
 
 namespace foldrace::trees {
 
-// The rows of a best-first tree's leaves. A split often takes only a few rows off the largest leaf,
-// so that one is a bit for each row of the fold, for as long as it holds a good share of them. It
-// is split by reading the column in order, and only the rows that leave it are listed.
 class LeafRows {
  public:
   struct Range {

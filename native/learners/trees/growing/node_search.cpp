@@ -17,9 +17,8 @@ NodeSearch::NodeSearch(const BinnedFold& binned, const SplitRules& rules, size_t
       unscanned_(binner_.size()),
       scanner_(binner_, bins_, rules.fixed),
       helperScanners_(
-          [this] { return std::make_unique<NodeScanner>(binner_, bins_, rules_.fixed); }),
-      kept_(binner_.size()),
-      smallNodes_(binner_, bins_, rules),
+          [this] { return std::make_unique<HistogramScanner>(binner_, bins_, rules_.fixed); }),
+      smallNodes_(bins_, rules),
       randomCuts_(binner_, bins_, rules, std::move(positions)) {
   sortByKind(draw_.next(binner_.size()));
 }
@@ -34,25 +33,25 @@ void NodeSearch::sortByKind(std::span<const uint32_t> features) {
   }
 }
 
-void NodeSearch::run(Context& context, const NodeRows& node, uint64_t seed, Lineage& lineage,
+void NodeSearch::run(Context& context, const NodeRows& node, uint64_t seed, FeatureSet& constant,
                      SplitSearch& search) {
   const bool twoRows = node.rows.size() == 2;
   if (!twoRows && featuresPerNode_ == binner_.size())
-    return scanDrawn(context, node, lineage, search);
+    return scanDrawn(context, node, constant, search);
   draw_.restart(seed);
   if (!twoRows) {
     sortByKind(draw_.next(featuresPerNode_));
-    scanDrawn(context, node, lineage, search);
+    scanDrawn(context, node, constant, search);
   }
   // Where none of the drawn features can split the node, the others get their turn. Two rows
   // come straight here: all their splits score alike, so the first wins.
   while (!search.best().found() && draw_.remaining() > 0) {
     const std::span<const uint32_t> feature = draw_.next(1);
-    if ((lineage.constant & bitOf(feature[0])) != 0) continue;
+    if ((constant & bitOf(feature[0])) != 0) continue;
     if (twoRows) {
       splitTwoRows(node, feature[0], search);
     } else {
-      lineage.constant |= scanner_.scan(node, feature, search);
+      constant |= scanner_.scan(node, feature, search);
     }
   }
 }
@@ -72,54 +71,44 @@ void NodeSearch::splitTwoRows(const NodeRows& node, uint32_t feature, SplitSearc
   search.consider(feature, bin, {0, 0, node.cells[node.rows[first < second ? 0 : 1]]});
 }
 
-void NodeSearch::scanDrawn(Context& context, const NodeRows& node, Lineage& lineage,
+void NodeSearch::scanDrawn(Context& context, const NodeRows& node, FeatureSet& constant,
                            SplitSearch& search) {
   unscanned_.clear();
   const auto leaveVarying = [&](std::span<const uint32_t> features) {
     for (const uint32_t feature : features)
-      unscanned_.addIf((lineage.constant & bitOf(feature)) == 0, feature);
+      unscanned_.addIf((constant & bitOf(feature)) == 0, feature);
   };
   const std::span<const uint32_t> numbers = numbers_.all();
-  if (rules_.randomCuts && randomCuts_.suits(node)) {
+  if (randomCuts_.suits(node)) {
     randomCuts_.scan(node, numbers, search);
-  } else if (SmallNodeScanner::suits(node, numbers.size())) {
-    if (!std::exchange(lineage.belowSmall, true)) smallNodes_.enter(node, featuresPerNode_);
-    smallNodes_.scan(node, numbers, search, lineage.constant, unscanned_);
+  } else if (!rules_.randomCuts && SmallNodeScanner::suits(node, numbers.size())) {
+    smallNodes_.scan(node, numbers, search, constant, unscanned_);
   } else {
     leaveVarying(numbers);
   }
-  // Categories come last: the better the split so far, the fewer of them need ranking.
   leaveVarying(categories_.all());
-  if (!unscanned_.all().empty()) scanHistograms(context, node, lineage.constant, search);
+  if (!unscanned_.all().empty()) scanHistograms(context, node, constant, search);
 }
 
 void NodeSearch::scanHistograms(Context& context, const NodeRows& node, FeatureSet& constant,
                                 SplitSearch& search) {
   constexpr size_t kParallelRows = 16384;
-  KeptHistograms* kept =
-      node.classes == 0 && node.rows.size() >= KeptHistograms::kLeastRows ? &kept_ : nullptr;
-  // A node's ancestors all differ in size.
-  const auto ancestorOf = [&](uint32_t feature) {
-    return kept != nullptr ? kept->ancestorOf(feature, node.rows).size() : 0;
+  constexpr size_t kBatch = HistogramScanner::kMostFeatures;
+  const std::span<const uint32_t> features = unscanned_.all();
+  const size_t batches = (features.size() + kBatch - 1) / kBatch;
+  const auto batchAt = [&](size_t index) {
+    return features.subspan(index * kBatch, std::min(kBatch, features.size() - index * kBatch));
   };
-  if (kept != nullptr) std::ranges::sort(unscanned_.all(), {}, ancestorOf);
-  batches_.clear();
-  for (std::span<const uint32_t> left = unscanned_.all(); !left.empty();) {
-    const size_t most = std::min(NodeScanner::kMostFeatures, left.size());
-    size_t size = 1;
-    while (size < most && ancestorOf(left[size]) == ancestorOf(left[0])) ++size;
-    batches_.push_back(left.first(size));
-    left = left.subspan(size);
-  }
   if (node.rows.size() < kParallelRows) {
-    for (const auto batch : batches_) constant |= scanner_.scan(node, batch, search, kept);
+    for (size_t index = 0; index < batches; ++index)
+      constant |= scanner_.scan(node, batchAt(index), search);
     return;
   }
-  std::vector<SplitSearch> searches(batches_.size(), search);
-  std::vector<FeatureSet> found(batches_.size());
-  context.parallelFor(batches_.size(), [&](size_t index) {
-    helperScanners_.with([&](NodeScanner& scanner) {
-      found[index] = scanner.scan(node, batches_[index], searches[index], kept);
+  std::vector<SplitSearch> searches(batches, search);
+  std::vector<FeatureSet> found(batches);
+  context.parallelFor(batches, [&](size_t index) {
+    helperScanners_.with([&](HistogramScanner& scanner) {
+      found[index] = scanner.scan(node, batchAt(index), searches[index]);
     });
   });
   for (const FeatureSet each : found) constant |= each;

@@ -1,36 +1,18 @@
 #include "learners/trees/growing/random_cuts.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace foldrace::trees {
 namespace {
 
-LaneFeatures firstLanes(std::span<const uint32_t> numbers) {
-  LaneFeatures features;
-  features.used = std::min(kLanes, numbers.size());
-  std::copy_n(numbers.begin(), features.used, features.of);
-  return features;
-}
-
 uint32_t usedLanes(const LaneFeatures& features) { return (1U << features.used) - 1; }
-
-template <class SomeRows>
-void gatherPositions(const Binner& binner, const BinMatrix& bins, const LaneFeatures& features,
-                     const SomeRows& rows, LaneRow* out) {
-  for (size_t lane = 0; lane < features.used; ++lane) {
-    const int16_t* positions = binner[features.of[lane]].positions.data();
-    const uint8_t* column = bins.column(features.of[lane]);
-    for (size_t i = 0; i < rows.size(); ++i) out[i].of[lane] = positions[column[rows[i]]];
-  }
-}
 
 }  // namespace
 
 std::shared_ptr<const PositionTable> PositionTable::of(const Binner& binner,
                                                        const BinMatrix& bins) {
-  constexpr size_t kMostBytes = size_t{64} << 20;
+  constexpr size_t kMostBytes = size_t{256} << 20;
   std::vector<uint32_t> numbers;
   for (uint32_t feature = 0; feature < binner.size(); ++feature) {
     if (!binner[feature].categorical) numbers.push_back(feature);
@@ -43,9 +25,15 @@ std::shared_ptr<const PositionTable> PositionTable::of(const Binner& binner,
   for (uint32_t lane = 0; lane < numbers.size(); ++lane) table->laneOf[numbers[lane]] = lane;
   table->rows = Buffer<LaneRow>(blocks * bins.rows(), {});
   for (size_t block = 0; block < blocks; ++block) {
-    table->blocks.push_back(firstLanes(std::span(numbers).subspan(block * kLanes)));
-    gatherPositions(binner, bins, table->blocks.back(), Rows(0, bins.rows()),
-                    &table->rows[block * bins.rows()]);
+    LaneFeatures& features = table->blocks.emplace_back();
+    features.used = std::min(kLanes, numbers.size() - block * kLanes);
+    LaneRow* out = &table->rows[block * bins.rows()];
+    for (size_t lane = 0; lane < features.used; ++lane) {
+      const uint32_t feature = features.of[lane] = numbers[block * kLanes + lane];
+      const int16_t* positions = binner[feature].positions.data();
+      const uint8_t* column = bins.column(feature);
+      for (size_t row = 0; row < bins.rows(); ++row) out[row].of[lane] = positions[column[row]];
+    }
   }
   return table;
 }
@@ -55,19 +43,10 @@ RandomCutScanner::RandomCutScanner(const Binner& binner, const BinMatrix& bins,
                                    std::shared_ptr<const PositionTable> table)
     : binner_(binner), bins_(bins), rules_(rules), table_(std::move(table)) {
   if (table_ != nullptr) tried_.resize(table_->blocks.size());
-  std::iota(std::begin(gatheredPlaces_), std::end(gatheredPlaces_), 0);
 }
 
 void RandomCutScanner::scan(const NodeRows& node, std::span<const uint32_t> numbers,
                             SplitSearch& search) {
-  if (table_ == nullptr) {
-    for (size_t first = 0; first < numbers.size(); first += kLanes) {
-      const LaneFeatures features = firstLanes(numbers.subspan(first));
-      gatherPositions(binner_, bins_, features, node.rows, gathered_);
-      offer({gathered_, gatheredPlaces_, features, usedLanes(features)}, node, search);
-    }
-    return;
-  }
   const bool triesAll = numbers.size() == table_->numbers;
   for (size_t i = 0; !triesAll && i < numbers.size(); ++i) {
     const uint32_t lane = table_->laneOf[numbers[i]];
@@ -76,8 +55,7 @@ void RandomCutScanner::scan(const NodeRows& node, std::span<const uint32_t> numb
   for (size_t block = 0; block < tried_.size(); ++block) {
     const LaneFeatures& features = table_->blocks[block];
     const uint32_t tried = triesAll ? usedLanes(features) : std::exchange(tried_[block], 0);
-    if (tried != 0)
-      offer({&table_->rows[block * bins_.rows()], node.rows.data(), features, tried}, node, search);
+    if (tried != 0) offer({&table_->rows[block * bins_.rows()], features, tried}, node, search);
   }
 }
 

@@ -1,11 +1,15 @@
 #pragma once
 
+// An extra tree tries one random cut of each number, and that needs no histogram. One pass over the
+// node's rows finds each feature's range, and another sums the rows on the left of each cut. Both
+// passes read a table that has 16 features of a row side by side, each in a lane of a vector.
+
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "learners/trees/growing/lanes.h"
-#include "learners/trees/growing/node_scanner.h"
+#include "learners/trees/growing/node_rows.h"
+#include "learners/trees/growing/split_search.h"
 
 namespace foldrace::trees {
 
@@ -20,10 +24,9 @@ struct PositionTable {
   Buffer<LaneRow> rows;  // block after block
 };
 
-// A node's positions in some lanes. Its i-th row is rows[places[i]].
+// One block of a PositionTable.
 struct LanePositions {
   const LaneRow* rows;
-  const uint32_t* places;
   const LaneFeatures& features;
   uint32_t tried;  // a bit for each lane that is to be cut
 };
@@ -43,23 +46,17 @@ struct RandomCutKernels {
 
 FOLDRACE_KERNELS(RandomCutKernels, randomCutKernels)
 
-// One random cut of a number needs no histogram: a pass over the node's rows finds each lane's
-// range, and another sums the rows on the left of each lane's cut.
 class RandomCutScanner {
  public:
-  // `table` may be null: each node then gathers the positions that it needs.
+  // `table` may be null, and then no node suits.
   RandomCutScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules,
                    std::shared_ptr<const PositionTable> table);
 
-  bool suits(const NodeRows& node) const {
-    return node.classes == 0 && (table_ != nullptr || node.rows.size() <= kMostGatheredRows);
-  }
+  bool suits(const NodeRows& node) const { return node.classes == 0 && table_ != nullptr; }
 
   void scan(const NodeRows& node, std::span<const uint32_t> numbers, SplitSearch& search);
 
  private:
-  static constexpr size_t kMostGatheredRows = 512;
-
   void offer(const LanePositions& lanes, const NodeRows& node, SplitSearch& search) const;
 
   const Binner& binner_;
@@ -67,8 +64,6 @@ class RandomCutScanner {
   const SplitRules& rules_;
   std::shared_ptr<const PositionTable> table_;
   std::vector<uint32_t> tried_;  // by block of the table
-  LaneRow gathered_[kMostGatheredRows] = {};
-  uint32_t gatheredPlaces_[kMostGatheredRows] = {};
 };
 
 }  // namespace foldrace::trees

@@ -21,14 +21,14 @@ FOLDRACE_INLINE Shorts addWrapping(Shorts values, uint16_t step) {
   return bitCast<Shorts>(bitCast<Unsigned>(values) + step);
 }
 
-FOLDRACE_INLINE void findRanges(const LaneRow* positions, const uint32_t* places, size_t rows,
+FOLDRACE_INLINE void findRanges(const LaneRow* positions, std::span<const uint32_t> rows,
                                 Ranges& ranges) {
   for (size_t lane = 0; lane < kLanes; lane += kShortWidth) {
     Shorts least = Shorts{} + INT16_MAX;
     Shorts lowest = least;
     Shorts highest = Shorts{} + kMissingPosition;
-    for (size_t i = 0; i < rows; ++i) {
-      const auto row = load<Shorts>(&positions[places[i]].of[lane]);
+    for (const uint32_t index : rows) {
+      const auto row = load<Shorts>(&positions[index].of[lane]);
       least = lesser(least, row);
       // Subtracting one wraps the missing values round to the top.
       lowest = lesser(lowest, addWrapping(row, UINT16_MAX));
@@ -42,16 +42,16 @@ FOLDRACE_INLINE void findRanges(const LaneRow* positions, const uint32_t* places
 
 // Of the rows that are not past each lane's cut.
 template <size_t kVectors>
-FOLDRACE_INLINE void sumLefts(const LaneRow* positions, const uint32_t* places,
-                              const NodeRows& node, const LaneRow& cuts, Cell total, Sums& out) {
+FOLDRACE_INLINE void sumLefts(const LaneRow* positions, const NodeRows& node, const LaneRow& cuts,
+                              Cell total, Sums& out) {
   Int64s wideCuts[kVectors];
   Int64s sum[kVectors] = {};
   Int64s packed[kVectors] = {};
   FOLDRACE_UNROLL
   for (size_t v = 0; v < kVectors; ++v) wideCuts[v] = widen(&cuts.of[v * kWidth]);
-  for (size_t i = 0; i < node.rows.size(); ++i) {
-    const LaneRow& row = positions[places[i]];
-    const Cell& cell = node.cells[node.rows[i]];
+  for (const uint32_t index : node.rows) {
+    const LaneRow& row = positions[index];
+    const Cell& cell = node.cells[index];
     FOLDRACE_UNROLL
     for (size_t v = 0; v < kVectors; ++v) {
       const Int64s goesRight = widen(&row.of[v * kWidth]) > wideCuts[v];
@@ -69,12 +69,12 @@ FOLDRACE_INLINE void sumLefts(const LaneRow* positions, const uint32_t* places,
 template <size_t kUsed>
 DrawnCut bestOfLanes(const LanePositions& lanes, const NodeRows& node, const SplitSearch& search,
                      const CutLimits& limits) {
-  const auto& [positions, places, features, tried] = lanes;
+  const auto& [positions, features, tried] = lanes;
   constexpr size_t kVectors = (kUsed + kWidth - 1) / kWidth;
   const Cell total = search.total();
   const uint32_t seed = search.cutSeed();
   Ranges ranges;
-  findRanges(positions, places, node.rows.size(), ranges);
+  findRanges(positions, node.rows, ranges);
   LaneRow cuts;
   LaneRow missingRight;
   int16_t anyMissingRight = 0;
@@ -93,12 +93,12 @@ DrawnCut bestOfLanes(const LanePositions& lanes, const NodeRows& node, const Spl
   }
 
   Sums lefts;
-  sumLefts<kVectors>(positions, places, node, cuts, total, lefts);
+  sumLefts<kVectors>(positions, node, cuts, total, lefts);
   if (anyMissingRight != 0) {
     LaneRow missingOnly;
     for (int16_t& cut : missingOnly.of) cut = kMissingPosition;
     Sums missing;
-    sumLefts<kVectors>(positions, places, node, missingOnly, total, missing);
+    sumLefts<kVectors>(positions, node, missingOnly, total, missing);
     for (size_t lane = 0; lane < kVectors * kWidth; ++lane) {
       lefts.sum[lane] -= missing.sum[lane] * missingRight.of[lane];
       lefts.packed[lane] -= missing.packed[lane] * missingRight.of[lane];

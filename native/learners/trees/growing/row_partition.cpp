@@ -4,14 +4,12 @@
 #include <numeric>
 #include <vector>
 
-#include "learners/trees/growing/growth_kernels.h"
-
 namespace foldrace::trees {
 
 size_t RowPartition::split(Context& context, size_t begin, size_t end, const uint8_t* column,
                            const BinSet& leftBins) {
   constexpr size_t kLeastShare = 8192;
-  const auto partition = growthKernels().partition;
+  const auto partition = partitionKernels().partition;
   uint32_t* rows = rows_.data() + begin;
   const size_t count = end - begin;
   const size_t parts =

@@ -24,21 +24,6 @@ std::span<const Comparator> mergesFor(size_t rows) {
 
 }  // namespace
 
-void SmallNodeScanner::enter(const NodeRows& node, size_t featuresPerNode) {
-  // A copy of every feature pays where each node reads a good share of them.
-  copied_ = binner_.size() <= std::min(SubtreeBins::kMostFeatures, 3 * featuresPerNode);
-  if (!copied_) return;
-  if (placeOfRow_.empty()) placeOfRow_ = Buffer<uint8_t>(bins_.rows());
-  const size_t features = binner_.size();
-  const size_t stride = bins_.stride();
-  for (size_t i = 0; i < node.rows.size(); ++i) {
-    placeOfRow_[node.rows[i]] = static_cast<uint8_t>(i);
-    const uint8_t* bins = bins_.column(0) + node.rows[i];
-    for (size_t feature = 0; feature < features; ++feature)
-      subtree_.of[i][feature] = bins[feature * stride];
-  }
-}
-
 // Takes features until the lanes are full, and returns how many it went through.
 size_t SmallNodeScanner::chooseFeatures(std::span<const uint32_t> numbers, FeatureSet constant) {
   size_t taken = 0;
@@ -69,17 +54,12 @@ void SmallNodeScanner::gatherKeys(const NodeRows& node) {
 
 void SmallNodeScanner::scan(const NodeRows& node, std::span<const uint32_t> numbers,
                             SplitSearch& search, FeatureSet& constant, FeatureList& unscanned) {
-  const SmallNodeKernels& kernels = smallNodeKernels();
   while (!numbers.empty()) {
     numbers = numbers.subspan(chooseFeatures(numbers, constant));
     if (lanes_.features.used == 0) return;
-    if (copied_) {
-      kernels.fillKeys(lanes_, node.rows, subtree_, placeOfRow_.data());
-    } else {
-      gatherKeys(node);
-    }
-    const SortedCut best =
-        kernels.bestSortedCut(lanes_, node, mergesFor(node.rows.size()), search, rules_.limits);
+    gatherKeys(node);
+    const SortedCut best = smallNodeKernels().bestSortedCut(
+        lanes_, node, mergesFor(node.rows.size()), search, rules_.limits);
     search.consider(lanes_.features.of[best.cut.position], best.lastLeftBin, best.cut);
     constant |= best.constant;
     for (uint32_t left = best.lanesWithMissing; left != 0; left &= left - 1)

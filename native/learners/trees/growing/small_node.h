@@ -1,12 +1,16 @@
 #pragma once
 
+// Most nodes of a deep tree have so few rows that a histogram is nearly all empty bins. Here their
+// rows are sorted by bin instead, and every cut between neighbours is scored. A sorting network
+// makes the same comparisons whatever the values, so 16 features are sorted at once, each in a lane
+// of a vector.
+
 #include <algorithm>
 #include <cstdint>
 #include <span>
 
-#include "learners/trees/growing/feature_list.h"
-#include "learners/trees/growing/lanes.h"
-#include "learners/trees/growing/node_scanner.h"
+#include "learners/trees/growing/node_rows.h"
+#include "learners/trees/growing/split_search.h"
 
 namespace foldrace::trees {
 
@@ -23,13 +27,6 @@ struct SmallNode {
   LaneFeatures features;
   LaneRow keys[kMostRows + kRunRows];
   Pair pairs[kMostRows];  // each row's sum and weight
-};
-
-// The bins of a small node's rows, each row's side by side. The node's descendants read them too.
-struct SubtreeBins {
-  static constexpr size_t kMostFeatures = 32;
-
-  alignas(32) uint8_t of[SmallNode::kMostRows][kMostFeatures];
 };
 
 // A step of a sorting network puts two rows in order.
@@ -60,9 +57,6 @@ struct SortedCut {
 };
 
 struct SmallNodeKernels {
-  // Sets the keys. placeOfRow[row] is a row's place in `bins`.
-  void (*fillKeys)(SmallNode& lanes, std::span<const uint32_t> rows, const SubtreeBins& bins,
-                   const uint8_t* placeOfRow);
   // `merges` is the network that merges the node's runs. It names rows by their offsets in bytes.
   SortedCut (*bestSortedCut)(SmallNode& lanes, const NodeRows& node,
                              std::span<const Comparator> merges, const SplitSearch& search,
@@ -71,21 +65,15 @@ struct SmallNodeKernels {
 
 FOLDRACE_KERNELS(SmallNodeKernels, smallNodeKernels)
 
-// Most nodes of a deep tree have so few rows that a histogram is nearly all empty bins. This finds
-// their best split for a vector of features at once, by sorting the rows.
 class SmallNodeScanner {
  public:
-  SmallNodeScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules)
-      : binner_(binner), bins_(bins), rules_(rules) {}
+  SmallNodeScanner(const BinMatrix& bins, const SplitRules& rules) : bins_(bins), rules_(rules) {}
 
   // Sorting costs as much for one feature as for all lanes, so few features pay only for few rows.
   static bool suits(const NodeRows& node, size_t numbers) {
     return node.rows.size() <= std::min(SmallNode::kMostRows, 16 + 12 * numbers) &&
            node.classes == 0;
   }
-
-  // To be called for a node that suits, but has no ancestor that did, before it is scanned.
-  void enter(const NodeRows& node, size_t featuresPerNode);
 
   // `constant` has the features that are known to have one bin in the node. They are skipped, and
   // more are added. Those with a missing value are left to the caller, in `unscanned`.
@@ -96,13 +84,9 @@ class SmallNodeScanner {
   size_t chooseFeatures(std::span<const uint32_t> numbers, FeatureSet constant);
   void gatherKeys(const NodeRows& node);
 
-  const Binner& binner_;
   const BinMatrix& bins_;
   const SplitRules& rules_;
   SmallNode lanes_ = {};
-  bool copied_ = false;  // whether `subtree_` is in use
-  SubtreeBins subtree_ = {};
-  Buffer<uint8_t> placeOfRow_;
 };
 
 }  // namespace foldrace::trees

@@ -12,32 +12,6 @@ constexpr int kRowBits = SmallNode::kRowBits;
 constexpr int16_t kRowMask = SmallNode::kRowMask;
 constexpr size_t kRunRows = SmallNode::kRunRows;
 
-void fillKeys(SmallNode& lanes, std::span<const uint32_t> rows, const SubtreeBins& bins,
-              const uint8_t* placeOfRow) {
-#ifdef __AVX2__
-  uint8_t wanted[kLanes];
-  for (size_t lane = 0; lane < kLanes; ++lane)
-    wanted[lane] = static_cast<uint8_t>(lanes.features.of[lane]);
-  // A shuffle picks from 16 bytes, and gives zero where its index has the top bit set.
-  const __m128i inLow = _mm_add_epi8(load<__m128i>(wanted), _mm_set1_epi8(0x70));
-  const __m128i inHigh = _mm_sub_epi8(load<__m128i>(wanted), _mm_set1_epi8(16));
-  Shorts place = {};
-  for (size_t i = 0; i < rows.size(); ++i, place += 1) {
-    const uint8_t* own = bins.of[placeOfRow[rows[i]]];
-    const __m128i picked = _mm_shuffle_epi8(load<__m128i>(own), inLow) |
-                           _mm_shuffle_epi8(load<__m128i>(own + 16), inHigh);
-    store(&lanes.keys[i], bitCast<Shorts>(_mm256_cvtepu8_epi16(picked)) << kRowBits | place);
-  }
-#else
-  for (size_t i = 0; i < rows.size(); ++i) {
-    const uint8_t* own = bins.of[placeOfRow[rows[i]]];
-    for (size_t lane = 0; lane < lanes.features.used; ++lane)
-      lanes.keys[i].of[lane] =
-          static_cast<int16_t>(size_t{own[lanes.features.of[lane]]} << kRowBits | i);
-  }
-#endif
-}
-
 constexpr auto kRunNetwork = [] {
   std::array<Comparator, 19> network = {};
   size_t size = 0;
@@ -182,6 +156,6 @@ SortedCut bestSortedCut(SmallNode& lanes, const NodeRows& node, std::span<const 
 
 }  // namespace
 
-const SmallNodeKernels smallNodeKernels = {fillKeys, bestSortedCut};
+const SmallNodeKernels smallNodeKernels = {bestSortedCut};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -1,34 +1,10 @@
 #include "learners/trees/growing/split_search.h"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 #include <vector>
 
 namespace foldrace::trees {
-namespace {
-
-// Keeps the order of equal keys. A few are ranked by counting, which has no branch to mispredict.
-void sortByKeys(std::span<uint8_t> order, const double* keys) {
-  constexpr size_t kFew = 16;
-  if (order.size() > kFew) {
-    std::ranges::sort(order, {}, [&](uint8_t i) { return std::pair(keys[i], i); });
-    return;
-  }
-  uint8_t given[kFew];
-  double own[kFew];
-  for (size_t i = 0; i < order.size(); ++i) own[i] = keys[given[i] = order[i]];
-  uint32_t taken = 0;
-  for (size_t i = 0; i < order.size(); ++i) {
-    size_t rank = 0;
-    for (size_t other = 0; other < order.size(); ++other) rank += own[other] < own[i] ? 1 : 0;
-    rank += static_cast<size_t>(std::countr_one(taken >> rank));
-    taken |= 1U << rank;
-    order[rank] = given[i];
-  }
-}
-
-}  // namespace
 
 void SplitSearch::consider(const FeatureHistogram& histogram) {
   if (histogram.size + (histogram.missing.empty() ? 0 : 1) < 2) return;
@@ -176,7 +152,6 @@ void SplitSearch::considerCategories(const FeatureHistogram& histogram) {
     considerRanking(histogram, keys);
   } else if (classTotals_.empty()) {
     setKeys([&](size_t i) { return static_cast<double>(histogram.cells[i].sum); });
-    if (mostScore(histogram, keys) < best_.score) return;
     considerRanking(histogram, keys);
   } else {
     const size_t classes = classTotals_.size();
@@ -190,20 +165,6 @@ void SplitSearch::considerCategories(const FeatureHistogram& histogram) {
       considerRanking(histogram, keys);
     }
   }
-}
-
-// No split in two gains more than giving each category a leaf of its own. That takes their plain
-// means, so there is no bound where they are smoothed or penalised.
-double SplitSearch::mostScore(const FeatureHistogram& histogram, const double* means) const {
-  constexpr double kRoundingSlack = 1 + 1e-9;
-  if (rules_.categorySmoothing != 0 || rules_.limits.l2 != 0) return HUGE_VAL;
-  const auto weightOf = [&](Cell cell) { return static_cast<double>(rules_.fixed.weight(cell)); };
-  const auto missing = static_cast<double>(histogram.missing.sum);
-  double squares = missing == 0 ? 0 : missing * missing / weightOf(histogram.missing);
-  for (size_t i = 0; i < histogram.size; ++i)
-    squares += static_cast<double>(histogram.cells[i].sum) * means[i];
-  const auto sum = static_cast<double>(total_.sum);
-  return squares * weightOf(total_) * kRoundingSlack - sum * sum;
 }
 
 void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* keys) {
@@ -220,7 +181,8 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
     }
   }
   if (ranked.size == 0) return;
-  sortByKeys({order, ranked.size}, keys);
+  std::ranges::sort(order, order + ranked.size, {},
+                    [&](uint8_t i) { return std::pair(keys[i], i); });
   for (size_t i = 0; i < ranked.size; ++i) {
     cells[i] = histogram.cells[order[i]];
     bins[i] = histogram.bins[order[i]];

@@ -1,5 +1,10 @@
 #pragma once
 
+// Finds a node's best split from its histograms, one feature at a time, for both growers. A number
+// is cut between two neighbouring bins, and its missing values go to whichever side scores better.
+// Categories are first ranked by their mean, and are then cut like a number. best_cut.h scores the
+// cuts; the rules of the split, and the best one so far, are here.
+
 #include <algorithm>
 #include <cstdint>
 #include <optional>
@@ -73,7 +78,6 @@ inline size_t binAt(const Binner::Column& column, int16_t position) {
   return std::min(bin, column.bins - 1);
 }
 
-// Finds a node's best split, one feature at a time.
 class SplitSearch {
  public:
   static constexpr size_t kMostAtOnce = 64;
@@ -153,7 +157,6 @@ class SplitSearch {
   }
   void considerNumbers(const FeatureHistogram& histogram);
   void considerCategories(const FeatureHistogram& histogram);
-  double mostScore(const FeatureHistogram& histogram, const double* means) const;
   void considerRanking(const FeatureHistogram& histogram, double* keys);
   Choice choose(const FeatureHistogram& histogram, size_t from, size_t to, Random* random) const;
   Cut monotoneCut(const FeatureHistogram& histogram, size_t from, size_t to, Cell start) const;

@@ -1,7 +1,6 @@
 #include "learners/trees/model/tree.h"
 
 #include <algorithm>
-#include <queue>
 
 namespace foldrace::trees {
 
@@ -10,11 +9,6 @@ namespace {
 // What the leaves of a saved tree hold.
 constexpr uint32_t kWithShares = 1;
 constexpr uint32_t kWithCovers = 2;
-
-template <class T>
-void prefetch(const std::vector<T>& items) {
-  for (size_t i = 0; i < items.size(); i += 64 / sizeof(T)) __builtin_prefetch(&items[i], 0, 2);
-}
 
 }  // namespace
 
@@ -47,53 +41,25 @@ std::span<const ClassShare> Tree::sharesOf(uint32_t node) const {
   return {shares_.data() + shareRanges_[node].begin, shares_.data() + shareRanges_[node].end};
 }
 
-// Stepping costs the same for every node, and walking only for the rows that reach it. So a large
-// tree steps through the nodes that held the most training rows.
-std::vector<bool> Tree::nodesToStep() const {
-  const size_t most = predictKernels().mostSteppedLeaves;
-  std::vector<bool> stepped(size(), size() < 2 * most);
-  if (stepped[0]) return stepped;
-  // Only a tree that was just grown depth first has the covers of its inner nodes.
-  std::vector<uint32_t> summed(covers_[0] == 0 ? size() : 0);
-  for (auto node = static_cast<uint32_t>(summed.size()); node-- > 0;) {
-    const uint32_t left = nodes_[node].left;
-    summed[node] = isLeaf(node) ? std::max(covers_[node], 1U) : summed[left] + summed[left + 1];
-  }
-  const std::vector<uint32_t>& rows = summed.empty() ? covers_ : summed;
-  const size_t least = rows[0] / (most / 2);
-  std::priority_queue<std::pair<uint32_t, uint32_t>> waiting;
-  const auto offer = [&](uint32_t node) {
-    if (rows[node] >= least && !isLeaf(node) && nodes_[node].rule <= UINT16_MAX)
-      waiting.emplace(rows[node], node);
-  };
-  offer(0);
-  for (size_t leaves = 1; leaves < most && !waiting.empty(); ++leaves) {
-    const uint32_t node = waiting.top().second;
-    waiting.pop();
-    stepped[node] = true;
-    offer(nodes_[node].left);
-    offer(nodes_[node].left + 1);
-  }
-  return stepped;
-}
-
+// Stepping costs the same for every node, and walking only for the rows that reach it.
 void Tree::finish() {
-  compile(0, nodesToStep());
-  if (hasShares() || 2 * steps_.size() + 1 < size()) return;
+  if (size() >= 2 * predictKernels().mostSteppedLeaves) return;
+  compile(0);
+  if (hasShares()) return;
   leafValues_.resize(std::max<size_t>(leafNodes_.size(), 32));
   std::ranges::transform(leafNodes_, leafValues_.begin(),
                          [&](uint32_t leaf) { return values_[leaf]; });
 }
 
-void Tree::compile(uint32_t node, const std::vector<bool>& stepped) {
-  if (isLeaf(node) || !stepped[node]) return leafNodes_.push_back(node);
+void Tree::compile(uint32_t node) {
+  if (isLeaf(node)) return leafNodes_.push_back(node);
   const auto [feature, left, rule] = nodes_[node];
   const size_t place = steps_.size();
   steps_.push_back(
       {feature, static_cast<uint16_t>(rule), static_cast<uint8_t>(leafNodes_.size()), 0});
-  compile(left, stepped);
+  compile(left);
   steps_[place].next = static_cast<uint8_t>(leafNodes_.size());
-  compile(left + 1, stepped);
+  compile(left + 1);
 }
 
 Tree Tree::truncated(size_t depth) const {
@@ -151,18 +117,12 @@ uint32_t Tree::likeliestClass(uint32_t node) const {
 void Tree::addTo(BinBlock block, double* sums, size_t sumStride) const {
   constexpr size_t kRows = 512;
   constexpr size_t kFewestSteppedRows = 8;
-  const bool stepsAll = 2 * steps_.size() + 1 == size();
   const PredictKernels& kernels = predictKernels();
   uint32_t nodes[kRows];
   alignas(64) uint8_t leaves[kRows];
-  // So many rows reach most of a deep tree, which comes from memory faster in order.
-  if (!stepsAll && 16 * block.rows > size()) {
-    prefetch(nodes_);
-    prefetch(sets_);
-  }
   for (size_t first = 0; first < block.rows; first += kRows, sums += kRows) {
     const BinBlock part{block.bins + first, block.stride, std::min(kRows, block.rows - first)};
-    const bool stepping = part.rows >= kFewestSteppedRows;
+    const bool stepping = !leafNodes_.empty() && part.rows >= kFewestSteppedRows;
     if (stepping) {
       kernels.step(steps_.data(), steps_.size(), sets_.data(), part, leaves);
       if (!leafValues_.empty()) {
@@ -172,7 +132,7 @@ void Tree::addTo(BinBlock block, double* sums, size_t sumStride) const {
     }
     for (size_t row = 0; row < part.rows; ++row)
       nodes[row] = stepping ? leafNodes_[leaves[row]] : 0;
-    if (!stepping || !stepsAll) kernels.walk(nodes_.data(), sets_, part, nodes);
+    if (!stepping) kernels.walk(nodes_.data(), sets_, part, nodes);
     if (shares_.empty()) {
       for (size_t row = 0; row < part.rows; ++row) sums[row] += values_[nodes[row]];
       continue;

@@ -21,7 +21,7 @@ struct Node {
   uint32_t rule;
 };
 
-// A small tree, or the top of a large one, is applied to a vector of rows at once, node by node in
+// A small tree is applied to a vector of rows at once, node by node in
 // preorder. With its leaves numbered from the left, each row holds the first leaf of the subtree
 // that it has reached: those that hold `first` and go right come to hold `next`.
 struct Step {
@@ -105,8 +105,7 @@ class Tree {
   };
 
   void addLeaf();
-  std::vector<bool> nodesToStep() const;
-  void compile(uint32_t node, const std::vector<bool>& stepped);
+  void compile(uint32_t node);
 
   std::vector<Node> nodes_;
   std::vector<BinSet> sets_;
@@ -116,8 +115,8 @@ class Tree {
   std::vector<ClassShare> shares_;
 
   std::vector<Step> steps_;
-  std::vector<uint32_t> leafNodes_;  // where the steps end
-  std::vector<double> leafValues_;   // empty unless those are all leaves, and have no shares
+  std::vector<uint32_t> leafNodes_;  // where the steps end; empty in a large tree
+  std::vector<double> leafValues_;   // theirs, unless they have shares
 };
 
 struct PredictKernels {

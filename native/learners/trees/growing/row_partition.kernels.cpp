@@ -1,6 +1,6 @@
 #include <utility>
 
-#include "learners/trees/growing/growth_kernels.h"
+#include "learners/trees/growing/row_partition.h"
 #include "learners/trees/model/membership.h"
 
 namespace foldrace::trees::FOLDRACE_PATH {
@@ -89,7 +89,7 @@ size_t takeRows(uint64_t* bits, size_t firstWord, size_t endWord, const uint8_t*
   return static_cast<size_t>(out - firstOut);
 }
 #else
-constexpr decltype(GrowthKernels::takeRows) takeRows = nullptr;
+constexpr decltype(PartitionKernels::takeRows) takeRows = nullptr;
 #endif
 
 #ifdef __AVX512F__
@@ -173,6 +173,6 @@ void addWhereSet(const uint64_t* bits, size_t rows, double value, double* sums) 
 
 }  // namespace
 
-const GrowthKernels growthKernels = {partition, takeRows, addWhereSet};
+const PartitionKernels partitionKernels = {partition, takeRows, addWhereSet};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

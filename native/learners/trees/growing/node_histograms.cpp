@@ -1,0 +1,74 @@
+#include "learners/trees/growing/node_histograms.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace foldrace::trees {
+
+template <size_t kFeatures>
+void HistogramScanner::accumulate(const NodeRows& node, const uint32_t* features) {
+  const uint8_t* columns[kFeatures];
+  for (size_t slot = 0; slot < kFeatures; ++slot) columns[slot] = bins_.column(features[slot]);
+  const Cell* const cells = node.cells;
+  for (const size_t row : node.rows) {
+    const Cell cell = cells[row];
+#pragma GCC unroll 8
+    for (size_t slot = 0; slot < kFeatures; ++slot)
+      histograms_[slot * kHistogramStride + columns[slot][row]] += cell;
+  }
+}
+
+void HistogramScanner::accumulateClasses(const NodeRows& node, uint32_t feature) {
+  classWeights_.resize(std::max(classWeights_.size(), binner_[feature].bins * node.classes));
+  const uint8_t* column = bins_.column(feature);
+  for (size_t i = 0; i < node.rows.size(); ++i) {
+    const uint32_t row = node.rows[i];
+    classWeights_[column[row] * node.classes + node.labels[i]] +=
+        static_cast<double>(fixed_.weight(node.cells[row]));
+  }
+}
+
+FeatureSet HistogramScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
+                                  SplitSearch& search) {
+  using Self = HistogramScanner;
+  static constexpr std::array kByCount = {&Self::accumulate<1>, &Self::accumulate<2>,
+                                          &Self::accumulate<3>, &Self::accumulate<4>,
+                                          &Self::accumulate<5>};
+  (this->*kByCount[features.size() - 1])(node, features.data());
+  FeatureSet constant = 0;
+  for (size_t slot = 0; slot < features.size(); ++slot) {
+    if (node.classes > 0) accumulateClasses(node, features[slot]);
+    if (!offer(&histograms_[slot * kHistogramStride], features[slot], node.classes, search))
+      constant |= bitOf(features[slot]);
+  }
+  return constant;
+}
+
+// Packs the occupied bins of one histogram, and leaves it zero. Returns whether there are several.
+bool HistogramScanner::offer(Cell* histogram, uint32_t feature, size_t classes,
+                             SplitSearch& search) {
+  Cell cells[kValueBins + 1];
+  uint8_t bins[kValueBins + 1];
+  size_t size = 0;
+  const size_t binCount = binner_[feature].bins;
+  // Finding the bins first spares each load a wait for the place of the store before it.
+  BinSet occupied = histogramKernels().occupiedBins(histogram, binCount);
+  occupied.words[0] &= ~uint64_t{1};
+  const Cell missing = std::exchange(histogram[0], {});
+  for (size_t first = 0; first < binCount; first += 64) {
+    for (uint64_t word = occupied.words[first / 64]; word != 0; word &= word - 1, ++size) {
+      const size_t bin = first + static_cast<size_t>(std::countr_zero(word));
+      cells[size] = std::exchange(histogram[bin], {});
+      bins[size] = static_cast<uint8_t>(bin);
+    }
+  }
+  search.consider({feature, cells, bins, size, missing, classWeights_.data()});
+  if (classes > 0) {
+    std::fill_n(classWeights_.data(), classes, 0.0);
+    for (size_t i = 0; i < size; ++i) std::fill_n(&classWeights_[bins[i] * classes], classes, 0.0);
+  }
+  return size + (missing.empty() ? 0 : 1) > 1;
+}
+
+}  // namespace foldrace::trees

@@ -1,0 +1,42 @@
+#pragma once
+
+// The general way to search a node of a depth-first tree. A forest draws a few features for each
+// node, so a parent's histograms are of no use to its children, and nothing is subtracted. The
+// histograms of a few features are built in one pass over the node's rows. Most bins of a deep
+// node are empty, so only the occupied ones go on to the split search.
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "learners/trees/growing/histogram_kernels.h"
+#include "learners/trees/growing/node_rows.h"
+#include "learners/trees/growing/split_search.h"
+
+namespace foldrace::trees {
+
+class HistogramScanner {
+ public:
+  static constexpr size_t kMostFeatures = 5;
+
+  HistogramScanner(const Binner& binner, const BinMatrix& bins, const FixedPoint& fixed)
+      : binner_(binner), bins_(bins), fixed_(fixed) {}
+
+  // Returns those of the features that have one bin in the node.
+  FeatureSet scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
+
+ private:
+  template <size_t kFeatures>
+  void accumulate(const NodeRows& node, const uint32_t* features);
+  void accumulateClasses(const NodeRows& node, uint32_t feature);
+  bool offer(Cell* histogram, uint32_t feature, size_t classes, SplitSearch& search);
+
+  const Binner& binner_;
+  const BinMatrix& bins_;
+  const FixedPoint& fixed_;
+  // These two are all zero between scans.
+  std::array<Cell, kMostFeatures * kHistogramStride> histograms_ = {};
+  std::vector<double> classWeights_;
+};
+
+}  // namespace foldrace::trees
