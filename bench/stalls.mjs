@@ -1,5 +1,5 @@
 // The longest that the event loop waits while a million rows are read, trained on and written:
-// `node bench/stalls.mjs [ROWS]`. It fails if any wait is longer than the limit.
+// `npm run bench:stalls [ROWS]`. It fails if any wait is longer than the limit.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -39,6 +39,9 @@ function generate() {
 }
 
 async function step(name, work) {
+  // What earlier steps left behind is no part of this one.
+  globalThis.gc();
+  await setTimeout(100);
   const delays = monitorEventLoopDelay({ resolution: 1 });
   delays.enable();
   // The monitor sees only what lies between two of its ticks.
@@ -58,10 +61,18 @@ const folder = mkdtempSync(join(tmpdir(), 'foldrace-stalls-'));
 const path = (name) => join(folder, name);
 const booster = { model: 'gradient-boosting', trees: 10 };
 const search = { models: [booster], splits: { method: 'kfold', count: 2 }, bootstrap: 20 };
-try {
+async function fromColumns() {
   const columns = generate();
-  console.log('| step | time | longest wait |\n| --- | ---: | ---: |');
   await step('write columns as Parquet', () => writeTable(columns, path('first.parquet')));
+  const { x0, x1, x2, of8, of5000, flag, y } = columns;
+  const some = Object.entries({ x0, x1, x2, of8, of5000, flag, y });
+  const objects = listOf((row) => Object.fromEntries(some.map(([key, all]) => [key, all[row]])));
+  await step('fit row objects', () => fit(objects, { target: 'y', model: booster }));
+}
+
+try {
+  console.log('| step | time | longest wait |\n| --- | ---: | ---: |');
+  await fromColumns();
   const table = await readTable(path('first.parquet'), { types: { time: 'date' } });
   for (const name of ['rows.csv', 'rows.parquet', 'rows.arrow']) {
     await step(`write ${name}`, () => writeTable(table, path(name)));
@@ -80,19 +91,6 @@ try {
   );
   await step('predict an Arrow table', () => model.predict(table));
   await step('evaluate rows.arrow', () => model.evaluate(path('rows.arrow'), { bootstrap: 20 }));
-  const objects = listOf((row) => {
-    const { x0, x1, x2, of8, of5000, flag, y } = columns;
-    return {
-      x0: x0[row],
-      x1: x1[row],
-      x2: x2[row],
-      of8: of8[row],
-      of5000: of5000[row],
-      flag: flag[row],
-      y: y[row],
-    };
-  });
-  await step('fit row objects', () => fit(objects, { target: 'y', model: booster }));
 } finally {
   rmSync(folder, { recursive: true });
 }
