@@ -79,13 +79,16 @@ formats::ArrowArray toArrowArray(const Napi::Value& value, Spans* kept) {
 }
 
 const Export dictionary("arrowDictionary", [](const Napi::CallbackInfo& info) -> Napi::Value {
-  Builder& builder = *handleOf(info[0]);
+  const auto request = info[0].As<Napi::Object>();
+  const Handle builder = handleOf(request.Get("builder"));
   Spans kept;
-  const auto parts =
-      toVector(info[1], [&](const Napi::Value& part) { return toArrowArray(part, &kept); });
-  builder.column.setDictionary(formats::arrowDictionary(parts, builder.column.layout));
-  builder.dictionary = std::move(kept);
-  return info.Env().Undefined();
+  const auto parts = toVector(request.Get("parts"),
+                              [&](const Napi::Value& part) { return toArrowArray(part, &kept); });
+  return startJob(info[1], [=](Context&, const Emit&) -> Message {
+    builder->column.setDictionary(formats::arrowDictionary(parts, builder->column.layout));
+    builder->dictionary = kept;
+    return [](Napi::Env env) { return env.Undefined(); };
+  });
 });
 
 const Export readArrow("arrowRead", [](const Napi::CallbackInfo& info) -> Napi::Value {

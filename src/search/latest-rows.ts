@@ -38,6 +38,7 @@ export async function scoreOnLatest(
   options: TrainOptions,
 ): Promise<LatestScore | null> {
   const { values: times } = findColumn(problem.frame, column, 'a feature') as NumericColumn;
+  await takeBreak(options.signal, times.length);
   const cut = sorted(times)[Math.floor((1 - LATEST_SHARE) * times.length)];
   await takeBreak(options.signal, times.length);
   const sides = binsOf(times, Float64Array.of(-Infinity, cut));

@@ -27,6 +27,7 @@ export class NumpyRandom {
 
   /** Shuffles in place. */
   async shuffle(values: Uint32Array): Promise<Uint32Array> {
+    await takeBreak(this.run.signal, values.length);
     shuffle(this.twister, values);
     await takeBreak(this.run.signal, values.length);
     return values;

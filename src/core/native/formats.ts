@@ -65,7 +65,7 @@ export const openColumn = nativeFunction<
 >('columnOpen');
 export const finishColumn = nativeFunction<[ColumnBuilder], BuiltColumn>('columnFinish');
 
-export const setArrowDictionary = nativeFunction<[ColumnBuilder, ArrowArray[]], void>(
+export const setArrowDictionary = nativeJob<{ builder: ColumnBuilder; parts: ArrowArray[] }, void>(
   'arrowDictionary',
 );
 export const readArrowRows = nativeFunction<

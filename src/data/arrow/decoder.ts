@@ -101,8 +101,12 @@ export class ColumnDecoder {
     }
   }
 
-  addArrow(dictionary: ArrowArray[] | undefined, array: ArrowArray): Promise<void> {
-    if (dictionary && dictionary !== this.dictionary) setArrowDictionary(this.builder, dictionary);
+  async addArrow(dictionary: ArrowArray[] | undefined, array: ArrowArray): Promise<void> {
+    if (dictionary && dictionary !== this.dictionary)
+      await setArrowDictionary(
+        { builder: this.builder, parts: dictionary },
+        { signal: this.signal, threads: 1 },
+      );
     this.dictionary = dictionary;
     const read = (begin: number, end: number) => readArrowRows(this.builder, array, begin, end);
     return inTurns(array.length, this.signal, read, ROWS_A_TURN);
