@@ -1,4 +1,5 @@
 // What the workers do for a search: cross-validate, fit, and score what was fitted.
+import { setImmediate } from 'node:timers/promises';
 import { type EngineCandidate, type Outcome, saveModels } from '../../../core/native/engine';
 import {
   type BucketSplit,
@@ -46,7 +47,11 @@ async function storeOf(learning: Learning, worker: Worker<never>): Promise<RowSt
   const store = stores.get(learning) ?? (await encodeRows(learning, worker));
   stores.set(learning, store);
   // V8 does not know that the engine is about to need the memory of the frames that were read.
-  globalThis.gc?.();
+  // Their arrays are freed on a later turn of the event loop, and by the next collection.
+  for (let round = 0; round < 2; round++) {
+    globalThis.gc?.();
+    await setImmediate();
+  }
   return store;
 }
 
