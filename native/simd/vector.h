@@ -48,6 +48,26 @@ FOLDRACE_INLINE void store(void* to, Vector vector) {
   std::memcpy(to, &vector, sizeof vector);
 }
 
+// For memory that will have left the cache before it is read: x64 then need not fetch it first.
+// `to` is aligned. Other threads may read it only after finishUncachedStores.
+FOLDRACE_INLINE void storeUncached(double* to, Doubles vector) {
+#if defined(__AVX512F__)
+  _mm512_stream_pd(to, vector);
+#elif defined(__AVX2__)
+  _mm256_stream_pd(to, vector);
+#elif defined(__SSE2__)
+  _mm_stream_pd(to, vector);
+#else
+  store(to, vector);
+#endif
+}
+
+FOLDRACE_INLINE void finishUncachedStores() {
+#ifdef __SSE2__
+  _mm_sfence();
+#endif
+}
+
 template <class To, class From>
 FOLDRACE_INLINE To bitCast(From from) {
   return __builtin_bit_cast(To, from);

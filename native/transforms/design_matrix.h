@@ -41,8 +41,11 @@ class DesignMatrix {
 
   // A numeric feature's column, from its value in each of the rows.
   void encode(const Encoder::Column& column, const double* values) {
-    encoderKernels().encode(values, rows_, column, values_.data() + column.feature * kPanelRows,
-                            columns_ * kPanelRows);
+    constexpr size_t kMostCachedCells = 1 << 20;
+    const EncoderKernels& kernels = encoderKernels();
+    const auto write = values_.size() > kMostCachedCells ? kernels.encodeUncached : kernels.encode;
+    write(values, rows_, column, values_.data() + column.feature * kPanelRows,
+          columns_ * kPanelRows);
   }
 
   size_t rows() const { return rows_; }

@@ -95,6 +95,8 @@ struct EncoderKernels {
   // Encodes one column of consecutive panels, which are `panelStep` apart.
   void (*encode)(const double* values, size_t count, const Encoder::Column& column, double* out,
                  size_t panelStep);
+  // The same, for a matrix that is larger than the cache.
+  decltype(encode) encodeUncached;
 };
 
 FOLDRACE_KERNELS(EncoderKernels, encoderKernels)

@@ -75,6 +75,7 @@ void moments(const double* values, const double* weights, size_t count, bool has
 }
 
 // A whole panel's column, on the guess that it has nothing to fill or bound.
+template <bool kUncached>
 FOLDRACE_INLINE bool encodePlain(const double* values, const Encoder::Column& column, double* out) {
   Doubles sizes[2] = {};
   FOLDRACE_UNROLL
@@ -82,18 +83,20 @@ FOLDRACE_INLINE bool encodePlain(const double* values, const Encoder::Column& co
     if (row % 8 == 0) __builtin_prefetch(values + row + 2 * kPanelRows, 0, 2);
     const Doubles some = scaled(load(values + row), column);
     sizes[row / kWidth % 2] += magnitude(some);
-    store(out + row, some);
+    kUncached ? storeUncached(out + row, some) : store(out + row, some);
   }
   return wasPlain(sizes[0] + sizes[1]);
 }
 
+template <bool kUncached>
 void encode(const double* values, size_t count, const Encoder::Column& given, double* out,
             size_t panelStep) {
   const Encoder::Column column = given;
   size_t first = 0;
-  for (; first + kPanelRows <= count && encodePlain(values + first, column, out);
+  for (; first + kPanelRows <= count && encodePlain<kUncached>(values + first, column, out);
        first += kPanelRows)
     out += panelStep;
+  if constexpr (kUncached) finishUncachedStores();
   for (; first < count; first += kPanelRows, out += panelStep) {
     for (size_t row = 0; row < kPanelRows; row += kWidth) {
       const size_t i = first + row;
@@ -108,6 +111,6 @@ void encode(const double* values, size_t count, const Encoder::Column& given, do
 
 }  // namespace
 
-const EncoderKernels encoderKernels = {summarize, moments, encode};
+const EncoderKernels encoderKernels = {summarize, moments, encode<false>, encode<true>};
 
 }  // namespace foldrace::FOLDRACE_PATH

@@ -25,25 +25,40 @@ Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
   const Buffer<Cell>& cells = targets.cells();
   const auto count = static_cast<uint32_t>(binned_.train.rows());
   uint32_t* rows = partition_.data();
-  cells_ = cells.data();
-  if (!options_.bootstrap) {
+  cells_ = {cells.data()};
+  if (!options_.bootstrap && !targets.isCounted()) {
     std::iota(rows, rows + count, 0);
     return sumOf(cells);
   }
-  repeats_.assign(count, 0);
+  repeats_.assign(count, options_.bootstrap ? 0 : 1);
   uint8_t* repeats = repeats_.data();
   Random random(seed);
-  for (uint32_t left = count; left > 0; --left) ++repeats[random.below(count)];
+  for (uint32_t left = options_.bootstrap ? count : 0; left > 0; --left)
+    ++repeats[random.below(count)];
   for (uint32_t row = 0; row < count; ++row)
     repeats[row] = std::min(repeats[row], Targets::kMostRepeats);
   for (uint32_t row = 0; row < count; ++row) {
     *rows = row;
     rows += repeats[row] > 0 ? 1 : 0;
   }
+  if (targets.isCounted()) {
+    const int32_t* labels = targets.fold().labels.data();
+    uint32_t draws = 0;
+    uint32_t drawsOfOne = 0;
+    for (uint32_t row = 0; row < count; ++row) {
+      const uint32_t times = repeats[row];
+      draws += times;
+      drawsOfOne += times & (0 - static_cast<uint32_t>(labels[row]));
+      repeats[row] = kindOfRow(times, labels[row]);
+    }
+    cells_.kinds = repeats;
+    return Counts::of(static_cast<size_t>(rows - partition_.data()), draws, drawsOfOne)
+        .toCell(targets.fixed());
+  }
   if (repeatedCells_.empty()) repeatedCells_ = Buffer<Cell>(count);
   Cell* repeated = repeatedCells_.data();
   const Cell* once = cells.data();
-  cells_ = repeated;
+  cells_ = {repeated};
   Cell total = {};
   for (uint32_t row = 0; row < count; ++row) {
     const int64_t times = repeats[row];

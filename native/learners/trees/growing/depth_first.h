@@ -49,9 +49,9 @@ class DepthFirstGrower {
   RowPartition partition_;
   NodeSearch nodeSearch_;
   size_t lastSize_ = 0;
-  const Cell* cells_ = nullptr;  // by row: the targets, or `repeatedCells_`
+  DrawnCells cells_;
   Buffer<Cell> repeatedCells_;
-  std::vector<uint8_t> repeats_;
+  std::vector<uint8_t> repeats_;  // which become the kinds, where targets are counted
   std::vector<uint32_t> classPlaces_;
   std::vector<uint32_t> localLabels_;
   std::vector<double> classTotals_;

@@ -1,4 +1,6 @@
+#include <array>
 #include <bit>
+#include <utility>
 
 #include "learners/trees/growing/histogram_kernels.h"
 #include "simd/vector.h"
@@ -8,9 +10,51 @@ namespace {
 
 using namespace foldrace::FOLDRACE_PATH;
 
-// A group's bins fit one word, and its histograms the first cache.
-constexpr size_t kMostGroupFeatures = 8;
+constexpr size_t kWordFeatures = 8;
 constexpr size_t kBlockRows = 1024;
+
+// Adds one row's cell to the histograms of the features whose bins are in `words`.
+template <size_t kFeatures>
+FOLDRACE_INLINE void addRow(const uint64_t* words, Cell cell, Cell* histograms) {
+  FOLDRACE_UNROLL
+  for (size_t feature = 0; feature < kFeatures; ++feature) {
+    // In bytes, so that a bin's place costs one rotation and one mask.
+    const size_t place =
+        std::rotr(words[feature / kWordFeatures], static_cast<int>(8 * feature) - 4) & 0xff0;
+    char* histogram = reinterpret_cast<char*>(histograms + feature * kHistogramStride);
+    *reinterpret_cast<Cell*>(histogram + place) += cell;
+  }
+}
+
+// Only as far as the second cache, since the histograms need all of the first. One fetch goes with
+// each row that is added: any faster, and they fill the core's miss buffers and hold up the adding.
+FOLDRACE_INLINE void fetchForLater(const void* address) { __builtin_prefetch(address, 0, 2); }
+
+// A narrow table takes one pass. Each row's bins are loaded before the stores of the row before it,
+// which they would otherwise have to wait for.
+template <size_t kFeatures>
+void addNarrow(const RowBins& bins, std::span<const uint32_t> rows, const Cell* cells,
+               Cell* histograms) {
+  constexpr size_t kAhead = 64;
+  using Words = std::array<uint64_t, (kFeatures + kWordFeatures - 1) / kWordFeatures>;
+  const uint8_t* const bytes = bins.bytes;
+  const size_t stride = bins.stride;
+  Words words = load<Words>(bytes + rows[0] * stride);
+  size_t i = 0;
+  const auto addAndMoveOn = [&]() __attribute__((always_inline)) {
+    const Words own = std::exchange(words, load<Words>(bytes + rows[i + 1] * stride));
+    addRow<kFeatures>(own.data(), cells[rows[i]], histograms);
+  };
+  // Rows that lie close together come in time by themselves.
+  const bool scattered = rows.back() - rows[0] >= 2 * rows.size();
+  for (; scattered && i + kAhead < rows.size(); ++i) {
+    fetchForLater(bytes + rows[i + kAhead] * stride);
+    fetchForLater(cells + rows[i + kAhead]);
+    addAndMoveOn();
+  }
+  for (; i + 1 < rows.size(); ++i) addAndMoveOn();
+  addRow<kFeatures>(words.data(), cells[rows[i]], histograms);
+}
 
 // Where the next block's rows have their bins, or their cells.
 struct NextBlock {
@@ -19,30 +63,21 @@ struct NextBlock {
   size_t stride;
 };
 
-// One fetch goes with each row that is added: any faster, and they fill the core's miss buffers and
-// hold up the adding. They stop at the second cache, since the histograms need all of the first.
 template <size_t kFeatures>
 void addGroup(const uint64_t* words, const Cell* cells, size_t count, NextBlock next,
               Cell* histograms) {
   for (size_t i = 0; i < count; ++i) {
-    __builtin_prefetch(static_cast<const char*>(next.first) + next.rows[i] * next.stride, 0, 2);
+    fetchForLater(static_cast<const char*>(next.first) + next.rows[i] * next.stride);
     const uint64_t word = words[i];
-    const Cell cell = cells[i];
-    FOLDRACE_UNROLL
-    for (size_t feature = 0; feature < kFeatures; ++feature) {
-      // In bytes, so that a bin's place costs one rotation and one mask.
-      const size_t place = std::rotr(word, static_cast<int>(8 * feature) - 4) & 0xff0;
-      char* histogram = reinterpret_cast<char*>(histograms + feature * kHistogramStride);
-      *reinterpret_cast<Cell*>(histogram + place) += cell;
-    }
+    addRow<kFeatures>(&word, cells[i], histograms);
   }
 }
 
-// A node's rows lie scattered. So a block of them is first copied side by side, and is then added
-// to one group of features after another.
+// The histograms of a wider table do not fit the first cache together. So a block of rows is copied
+// side by side, and is then added to one group of features after another, each a word of bins.
 template <size_t kGroups>
-void addInGroups(const RowBins& bins, std::span<const uint32_t> rows, const Cell* cells,
-                 Cell* histograms) {
+void addWide(const RowBins& bins, std::span<const uint32_t> rows, const Cell* cells,
+             Cell* histograms) {
   static constexpr decltype(&addGroup<1>) kBySize[] = {addGroup<1>, addGroup<2>, addGroup<3>,
                                                        addGroup<4>, addGroup<5>, addGroup<6>,
                                                        addGroup<7>, addGroup<8>};
@@ -70,12 +105,21 @@ void addInGroups(const RowBins& bins, std::span<const uint32_t> rows, const Cell
   }
 }
 
+template <size_t kFeatures>
+constexpr auto adderFor() {
+  if constexpr (kFeatures <= 2 * kWordFeatures) {
+    return addNarrow<kFeatures>;
+  } else {
+    return addWide<(kFeatures + kWordFeatures - 1) / kWordFeatures>;
+  }
+}
+
 void addRows(const RowBins& bins, std::span<const uint32_t> rows, const Cell* cells,
              Cell* histograms) {
-  static constexpr decltype(&addRows) kByGroups[] = {addInGroups<1>, addInGroups<2>, addInGroups<3>,
-                                                     addInGroups<4>, addInGroups<5>, addInGroups<6>,
-                                                     addInGroups<7>, addInGroups<8>};
-  kByGroups[(bins.features - 1) / kMostGroupFeatures](bins, rows, cells, histograms);
+  static constexpr auto kByFeatures = []<size_t... kIndex>(std::index_sequence<kIndex...>) {
+    return std::array{adderFor<kIndex + 1>()...};
+  }(std::make_index_sequence<64>());
+  if (!rows.empty()) kByFeatures[bins.features - 1](bins, rows, cells, histograms);
 }
 
 void subtract(Cell* whole, const Cell* part, size_t count) {
@@ -129,8 +173,9 @@ void sumOut(Cell* table, size_t rows, size_t width, Cell* totals) {
   for (; first < width; ++first) sumOutStrip<Cell::Pair, 1>(table + first, rows, width, totals);
 }
 
-BinSet occupiedBins(const Cell* histogram, size_t bins) {
-  constexpr size_t kWords = sizeof(Cell) / sizeof(uint64_t);
+template <class Sum>
+BinSet occupiedBins(const Sum* histogram, size_t bins) {
+  constexpr size_t kWords = sizeof(Sum) / sizeof(uint64_t);
   constexpr size_t kCells = kWidth / kWords;
   BinSet out;
   for (size_t first = 0; first < bins; first += 64) {
@@ -147,6 +192,7 @@ BinSet occupiedBins(const Cell* histogram, size_t bins) {
 
 }  // namespace
 
-const HistogramKernels histogramKernels = {addRows, subtract, sumOut, occupiedBins};
+const HistogramKernels histogramKernels = {addRows, subtract, sumOut, occupiedBins<Cell>,
+                                           occupiedBins<Counts>};
 
 }  // namespace foldrace::trees::FOLDRACE_PATH

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <span>
 
-#include "learners/trees/growing/cell.h"
+#include "learners/trees/growing/counts.h"
 #include "learners/trees/model/rule.h"
 #include "simd/dispatch.h"
 
@@ -33,6 +33,7 @@ struct HistogramKernels {
   void (*sumOut)(Cell* table, size_t rows, size_t width, Cell* totals);
   // The bins that hold a row. A vector's worth past the end must be empty.
   BinSet (*occupiedBins)(const Cell* histogram, size_t bins);
+  BinSet (*countedBins)(const Counts* histogram, size_t bins);
 };
 
 FOLDRACE_KERNELS(HistogramKernels, histogramKernels)

@@ -5,17 +5,35 @@
 #include <utility>
 
 namespace foldrace::trees {
+namespace {
 
-template <size_t kFeatures>
+// What differs between the two kinds of sum.
+Cell sumOfRow(DrawnCells drawn, size_t row, Cell) { return drawn.cells[row]; }
+Counts sumOfRow(DrawnCells drawn, size_t row, Counts) { return kCountsOfKind[drawn.kinds[row]]; }
+
+Cell toCell(Cell sum, const FixedPoint&) { return sum; }
+Cell toCell(Counts sum, const FixedPoint& fixed) { return sum.toCell(fixed); }
+
+BinSet occupiedBins(const Cell* histogram, size_t bins) {
+  return histogramKernels().occupiedBins(histogram, bins);
+}
+BinSet occupiedBins(const Counts* histogram, size_t bins) {
+  return histogramKernels().countedBins(histogram, bins);
+}
+
+}  // namespace
+
+template <class Sum, size_t kFeatures>
 void HistogramScanner::accumulate(const NodeRows& node, const uint32_t* features) {
   const uint8_t* columns[kFeatures];
   for (size_t slot = 0; slot < kFeatures; ++slot) columns[slot] = bins_.column(features[slot]);
-  const Cell* const cells = node.cells;
+  const DrawnCells cells = node.cells;
+  Sum* const histograms = std::get<Slots<Sum>>(histograms_).data();
   for (const size_t row : node.rows) {
-    const Cell cell = cells[row];
+    const Sum sum = sumOfRow(cells, row, Sum{});
 #pragma GCC unroll 8
     for (size_t slot = 0; slot < kFeatures; ++slot)
-      histograms_[slot * kHistogramStride + columns[slot][row]] += cell;
+      histograms[slot * kHistogramStride + columns[slot][row]] += sum;
   }
 }
 
@@ -31,35 +49,45 @@ void HistogramScanner::accumulateClasses(const NodeRows& node, uint32_t feature)
 
 FeatureSet HistogramScanner::scan(const NodeRows& node, std::span<const uint32_t> features,
                                   SplitSearch& search) {
+  return node.cells.kinds != nullptr ? scanAs<Counts>(node, features, search)
+                                     : scanAs<Cell>(node, features, search);
+}
+
+template <class Sum>
+FeatureSet HistogramScanner::scanAs(const NodeRows& node, std::span<const uint32_t> features,
+                                    SplitSearch& search) {
   using Self = HistogramScanner;
-  static constexpr std::array kByCount = {&Self::accumulate<1>, &Self::accumulate<2>,
-                                          &Self::accumulate<3>, &Self::accumulate<4>,
-                                          &Self::accumulate<5>};
+  static constexpr std::array kByCount = {&Self::accumulate<Sum, 1>, &Self::accumulate<Sum, 2>,
+                                          &Self::accumulate<Sum, 3>, &Self::accumulate<Sum, 4>,
+                                          &Self::accumulate<Sum, 5>};
   (this->*kByCount[features.size() - 1])(node, features.data());
   FeatureSet constant = 0;
   for (size_t slot = 0; slot < features.size(); ++slot) {
     if (node.classes > 0) accumulateClasses(node, features[slot]);
-    if (!offer(&histograms_[slot * kHistogramStride], features[slot], node.classes, search))
+    if (!offer(&std::get<Slots<Sum>>(histograms_)[slot * kHistogramStride], features[slot],
+               node.classes, search))
       constant |= bitOf(features[slot]);
   }
   return constant;
 }
 
 // Packs the occupied bins of one histogram, and leaves it zero. Returns whether there are several.
-bool HistogramScanner::offer(Cell* histogram, uint32_t feature, size_t classes,
+template <class Sum>
+bool HistogramScanner::offer(Sum* histogram, uint32_t feature, size_t classes,
                              SplitSearch& search) {
   Cell cells[kValueBins + 1];
   uint8_t bins[kValueBins + 1];
   size_t size = 0;
   const size_t binCount = binner_[feature].bins;
   // Finding the bins first spares each load a wait for the place of the store before it.
-  BinSet occupied = histogramKernels().occupiedBins(histogram, binCount);
+  BinSet occupied = occupiedBins(histogram, binCount);
   occupied.words[0] &= ~uint64_t{1};
-  const Cell missing = std::exchange(histogram[0], {});
+  const FixedPoint fixed = fixed_;
+  const Cell missing = toCell(std::exchange(histogram[0], {}), fixed);
   for (size_t first = 0; first < binCount; first += 64) {
     for (uint64_t word = occupied.words[first / 64]; word != 0; word &= word - 1, ++size) {
       const size_t bin = first + static_cast<size_t>(std::countr_zero(word));
-      cells[size] = std::exchange(histogram[bin], {});
+      cells[size] = toCell(std::exchange(histogram[bin], {}), fixed);
       bins[size] = static_cast<uint8_t>(bin);
     }
   }

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "learners/trees/growing/histogram_kernels.h"
@@ -26,16 +27,23 @@ class HistogramScanner {
   FeatureSet scan(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
 
  private:
-  template <size_t kFeatures>
+  // A Sum is a Cell, or Counts.
+  template <class Sum>
+  using Slots = std::array<Sum, kMostFeatures * kHistogramStride>;
+
+  template <class Sum>
+  FeatureSet scanAs(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
+  template <class Sum, size_t kFeatures>
   void accumulate(const NodeRows& node, const uint32_t* features);
   void accumulateClasses(const NodeRows& node, uint32_t feature);
-  bool offer(Cell* histogram, uint32_t feature, size_t classes, SplitSearch& search);
+  template <class Sum>
+  bool offer(Sum* histogram, uint32_t feature, size_t classes, SplitSearch& search);
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const FixedPoint& fixed_;
   // These two are all zero between scans.
-  std::array<Cell, kMostFeatures * kHistogramStride> histograms_ = {};
+  std::tuple<Slots<Cell>, Slots<Counts>> histograms_ = {};
   std::vector<double> classWeights_;
 };
 

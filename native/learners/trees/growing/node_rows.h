@@ -10,9 +10,17 @@
 
 namespace foldrace::trees {
 
+// The cells of a tree's rows, by row number.
+struct DrawnCells {
+  const Cell* cells = nullptr;
+  const uint8_t* kinds = nullptr;  // set where `cells` is by kind of row (see counts.h)
+
+  const Cell& operator[](size_t row) const { return cells[kinds != nullptr ? kinds[row] : row]; }
+};
+
 struct NodeRows {
   std::span<const uint32_t> rows;
-  const Cell* cells;  // by row number
+  DrawnCells cells;
   // With more than two classes: how many the node holds, and each of its rows' place among them.
   size_t classes = 0;
   const uint32_t* labels = nullptr;

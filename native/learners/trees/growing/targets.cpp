@@ -14,7 +14,9 @@ double typicalValue(std::span<const double> values) {
 }
 
 Targets::Targets(const Fold& fold, std::span<const double> weights)
-    : fold_(fold), cells_(fold.train.size()) {
+    : fold_(fold),
+      isCounted_(fold.classes == 2 && weights.empty() && fold.train.size() <= Counts::kMostRows),
+      cells_(isCounted_ ? kCountsOfKind.size() : fold.train.size()) {
   constexpr double kHeadroom = kMostRepeats + 1;
   const size_t rows = fold.train.size();
   fixed_ = FixedPoint(rows, 1, totalWeight(weights, rows) * kHeadroom);
@@ -22,8 +24,13 @@ Targets::Targets(const Fold& fold, std::span<const double> weights)
   const auto weightOf = [&](size_t row) {
     return std::max<int64_t>(1, static_cast<int64_t>(weightAt(weights, row) * fixed_.weightScale));
   };
+  if (fold.classes > 0) fixed_.sumScale = fixed_.weightScale;
+  if (isCounted_) {
+    for (size_t kind = 0; kind < cells_.size(); ++kind)
+      cells_[kind] = kCountsOfKind[kind].toCell(fixed_);
+    return;
+  }
   if (fold.classes > 0) {
-    fixed_.sumScale = fixed_.weightScale;
     for (size_t row = 0; row < rows; ++row) {
       const int64_t weight = weightOf(row);
       cells_[row] = {fold.labels[row] == 1 ? weight : 0, fixed_.packRow(weight)};

@@ -1,6 +1,6 @@
 #pragma once
 
-// A fold's weighted targets as cells, one for each training row, for depth-first trees. Two classes
+// A fold's weighted targets as cells, for depth-first trees. Two classes
 // are a regression on the indicator of class 1, since Gini impurity is then twice the variance.
 // With more classes only the weights are used.
 
@@ -8,7 +8,7 @@
 
 #include "base/buffer.h"
 #include "learners/fold.h"
-#include "learners/trees/growing/cell.h"
+#include "learners/trees/growing/counts.h"
 
 namespace foldrace::trees {
 
@@ -16,11 +16,14 @@ class Targets {
  public:
   // A bootstrap may count a row this many times without overflow.
   static constexpr uint8_t kMostRepeats = 31;
+  static_assert(kindOfRow(kMostRepeats, 1) < kCountsOfKind.size());
 
   Targets(const Fold& fold, std::span<const double> weights);
 
   const Fold& fold() const { return fold_; }
   const FixedPoint& fixed() const { return fixed_; }
+  // Whether Counts serve. There is then a cell for each kind of row, and else one for each row.
+  bool isCounted() const { return isCounted_; }
   const Buffer<Cell>& cells() const { return cells_; }
   bool manyClasses() const { return fold_.classes > 2; }
 
@@ -29,6 +32,7 @@ class Targets {
 
  private:
   const Fold& fold_;
+  bool isCounted_;
   FixedPoint fixed_;
   double centre_ = 0;
   Buffer<Cell> cells_;
