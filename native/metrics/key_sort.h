@@ -93,12 +93,16 @@ class CellMap {
     };
   }
 
-  size_t operator()(uint64_t key) const {
+  size_t operator()(uint64_t key) const { return locate<0>(key); }
+
+  // The cell, followed by kBits more that place the key within it.
+  template <int kBits>
+  size_t locate(uint64_t key) const {
     const uint64_t position = positionOf(std::min(std::max(key, lowest_), highest_));
-    if (slope_ > 0) return (position >> 32) * slope_ >> 32;
+    if (slope_ > 0) return (position >> 32) * slope_ >> (32 - kBits);
     const uint64_t* edge = &edges_[position >> segmentShift_];
     const uint64_t within = position << (64 - segmentShift_) >> (64 - kWithinBits);
-    return (edge[0] + ((edge[1] - edge[0]) >> kWithinBits) * within) >> kFractionBits;
+    return (edge[0] + ((edge[1] - edge[0]) >> kWithinBits) * within) >> (kFractionBits - kBits);
   }
 
  private:

@@ -4,6 +4,7 @@
 
 #include "metrics/areas.h"
 #include "metrics/buckets.h"
+#include "metrics/rank_sum.h"
 
 namespace foldrace::metrics {
 namespace {
@@ -119,6 +120,10 @@ void sweep(Context& context, const RankedRows& rows, bool aucOnly, Scores& score
 }  // namespace
 
 void scoreRanking(Context& context, const RankedRows& rows, Scores& scores, bool aucOnly) {
+  if (const auto auc = aucOnly ? aucByRankSum(context, rows) : std::nullopt) {
+    scores[kAuc] = *auc;
+    return;
+  }
   (rows.weights.empty() ? sweep<UnitEntry> : sweep<WeightedEntry>)(context, rows, aucOnly, scores);
 }
 

@@ -95,7 +95,7 @@ test.each(Object.keys(SHAPES))('ranking agrees on many scores %s', (shape) => {
   }
 });
 
-// Many rows with a rare class, and scores that are mostly distinct.
+// Mostly distinct scores, so that a rare class is ranked by table; the rest make it search.
 const ODDITIES: Record<string, (u: number, label: number) => number> = {
   nothing: (u, label) => Math.log(u / (1 - u)) + label,
   'classes far apart': (u, label) => u + 3 * label,
