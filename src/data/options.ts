@@ -71,7 +71,7 @@ function isEncoding(label: unknown): boolean {
   }
 }
 
-export const READ_RULES: Rules<ReadOptions> = {
+const READ_RULES: Rules<ReadOptions> = {
   format: oneOf(FORMATS),
   encoding: ['an encoding such as "utf-8", "utf-16le" or "windows-1252"', isEncoding],
   sheet: [
