@@ -89,10 +89,10 @@ export async function threeWaySplit(data: Data, options: ThreeWayOptions = {}): 
     target === undefined
       ? { frame, sourceRows: undefined }
       : await labelRows(frame, { ...options, target });
-  const parts = await setAside(labelled, plan, options);
+  const subsets = await setAside(labelled, plan, options);
   return {
-    train: toSourceRows(parts.train, labelled),
-    validation: toSourceRows(parts.validation, labelled),
-    holdout: toSourceRows(parts.holdout, labelled),
+    train: toSourceRows(subsets.train, labelled),
+    validation: toSourceRows(subsets.validation, labelled),
+    holdout: toSourceRows(subsets.holdout, labelled),
   };
 }

@@ -10,7 +10,7 @@ export interface Flag {
   help: string;
   /** What help calls the value. A flag without one is a switch, which sets false if it begins with `no-`. */
   value?: string;
-  /** The option that it sets, as `name` or `name.part`; by default its own name in camel case. */
+  /** The option that it sets, as `name` or `name.inner`; by default its own name in camel case. */
   option?: string;
   /** May be given more than once. */
   repeats?: boolean;
@@ -29,7 +29,7 @@ export interface Command {
   run(operands: string[], options: Options, signal: AbortSignal): Promise<void>;
 }
 
-/** The option that a flag sets, and any part of it. */
+/** The option that a flag sets, and any option within it. */
 export function optionOf(name: string, { option }: Flag): string[] {
   return (
     option ?? name.replace(/^no-/, '').replace(/-(.)/g, (_, letter) => letter.toUpperCase())

@@ -12,7 +12,7 @@ const MENTION = new RegExp(
   'g',
 );
 
-/** A message about a split begins with the part of the option that is at fault. */
+/** A message about a split begins with the setting of the option that is at fault. */
 const SPLIT_PREFIX = /^splits(?:\.(\w+))?:/;
 
 function flagsFor(name: string, flags: Record<string, Flag>): string[] {
@@ -26,7 +26,9 @@ function flagsFor(name: string, flags: Record<string, Flag>): string[] {
 export function inFlags(message: string, flags: Record<string, Flag>, args: string[]): string {
   const isGiven = (flag: string): boolean => args.some((arg) => arg.split('=')[0] === flag);
   return message
-    .replace(SPLIT_PREFIX, (_, part?: string) => (part ? `The ${part} of --split:` : '--split:'))
+    .replace(SPLIT_PREFIX, (_, setting?: string) =>
+      setting ? `The ${setting} of --split:` : '--split:',
+    )
     .replace(MENTION, (mention, name?: string, column?: string, type?: string) => {
       const fitting = name === undefined ? [] : flagsFor(name, flags);
       if (fitting.length === 0) return mention;

@@ -17,7 +17,7 @@ export function speakFor({ flags }: Command, args: string[]): void {
 function fitted(line: string, width: number): string[] {
   if (textWidth(line) <= width) return [line];
   const indent = ' '.repeat(line.length - line.trimStart().length) + HANGING_INDENT;
-  return wrap(line, width - indent.length).map((part, at) => (at > 0 ? indent + part : part));
+  return wrap(line, width - indent.length).map((piece, at) => (at > 0 ? indent + piece : piece));
 }
 
 /** For other programs to read: nothing is wrapped, reworded or coloured. */
@@ -28,8 +28,8 @@ export function printData(text: string): void {
 export function printResult(result: object | string, json?: unknown): void {
   const shown = (line: string, at: number, lines: string[]): string[] => {
     const style = styleOf(line, lines[at - 1]);
-    const parts = fitted(line, terminalWidth());
-    return style ? parts.map((part) => paint(process.stdout, style, part)) : parts;
+    const pieces = fitted(line, terminalWidth());
+    return style ? pieces.map((piece) => paint(process.stdout, style, piece)) : pieces;
   };
   printData(
     json

@@ -10,12 +10,12 @@ const REDRAW_MILLISECONDS = 100;
 
 function progressLine({ done, total, seconds, leader }: Progress, width: number): string {
   const filled = Math.round((BAR_WIDTH * done) / total);
-  const parts = [`${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${done}/${total} fits`];
+  const pieces = [`${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${done}/${total} fits`];
   if (done > 0 && done < total)
-    parts.push(`${formatSeconds((seconds * (total - done)) / done)} left`);
+    pieces.push(`${formatSeconds((seconds * (total - done)) / done)} left`);
   if (leader)
-    parts.push(`best ${leader.metric} ${formatScore(leader.score)} ${candidateText(leader)}`);
-  const [line] = wrap(printable(parts.join(' · ')), width - 1);
+    pieces.push(`best ${leader.metric} ${formatScore(leader.score)} ${candidateText(leader)}`);
+  const [line] = wrap(printable(pieces.join(' · ')), width - 1);
   return line.replace(/^█+/, (bar) => paint(process.stderr, 'cyan', bar));
 }
 

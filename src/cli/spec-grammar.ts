@@ -47,15 +47,17 @@ export function parseSpec(
   textKeys: string[] = [],
 ): Record<string, unknown> {
   if (text.startsWith('{')) return parseJson(text);
-  const [name, ...parts] = text.split(':').map((part) => part.trim());
+  const [name, ...settings] = text.split(':').map((setting) => setting.trim());
   const entries = new Map<string, unknown>([[nameKey, name]]);
-  for (const part of parts) {
-    const equals = part.indexOf('=');
-    const key = part.slice(0, equals).trim();
-    const given = part.slice(equals + 1).trim();
+  for (const setting of settings) {
+    const equals = setting.indexOf('=');
+    const key = setting.slice(0, equals).trim();
+    const given = setting.slice(equals + 1).trim();
     const values = given.split(',').map((value) => value.trim());
     if (equals < 1 || values.includes('')) {
-      throw invalidOption(`In ${show(text)}: expected key=value or key=a,b, found ${show(part)}.`);
+      throw invalidOption(
+        `In ${show(text)}: expected key=value or key=a,b, found ${show(setting)}.`,
+      );
     }
     if (entries.has(key)) throw invalidOption(`In ${show(text)}: ${show(key)} is given twice.`);
     const parsed = values.map(parseValue);

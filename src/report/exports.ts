@@ -10,8 +10,10 @@ type Cell = string | number | null;
 
 function exportedColumns({ results }: ComparisonData): [name: string, cells: Cell[]][] {
   const metrics = Object.keys(results[0].metrics) as MetricName[];
-  const scores = (name: MetricName, part: 'mean' | 'std'): Cell[] =>
-    results.map(({ metrics }) => (Number.isNaN(metrics[name][part]) ? null : metrics[name][part]));
+  const scores = (name: MetricName, statistic: 'mean' | 'std'): Cell[] =>
+    results.map(({ metrics }) =>
+      Number.isNaN(metrics[name][statistic]) ? null : metrics[name][statistic],
+    );
   return Object.entries({
     rank: results.map((_, index) => index + 1),
     model: results.map(({ model }) => model),

@@ -126,10 +126,10 @@ function namingUnder(
   const { version, fingerprint: found } = readHeader(path, line);
   const { underivedOptions, ...expected } = fingerprint;
   if (version === 1) expected.options = underivedOptions;
-  const differing = Object.keys(expected).filter((part) => found[part] !== expected[part]);
+  const differing = Object.keys(expected).filter((aspect) => found[aspect] !== expected[aspect]);
   // An earlier release may have read or split the same table otherwise, which its hashes cannot tell from another table.
-  const refused = differing.filter((part) =>
-    version < VERSION ? part === 'seed' : part !== 'models' || !isOpen,
+  const refused = differing.filter((aspect) =>
+    version < VERSION ? aspect === 'seed' : aspect !== 'models' || !isOpen,
   );
   if (refused.length > 0)
     throw refusal(path, `is from a search with other ${refused.join(' and ')}`);

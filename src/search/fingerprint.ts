@@ -20,12 +20,12 @@ async function digest(items: Iterable<Hashable>, run: RunOptions): Promise<strin
       item.length,
       run.signal,
       (begin, end) => {
-        const part = item.subarray(begin, end);
+        const piece = item.subarray(begin, end);
         // A missing value has many bit patterns, depending on where the data came from.
         hash.update(
-          part instanceof Float64Array && part.includes(NaN)
-            ? part.map((value) => (Number.isNaN(value) ? -Number.MAX_VALUE : value))
-            : part,
+          piece instanceof Float64Array && piece.includes(NaN)
+            ? piece.map((value) => (Number.isNaN(value) ? -Number.MAX_VALUE : value))
+            : piece,
         );
       },
       HASHED_AT_ONCE,

@@ -35,16 +35,18 @@ export function outOfFold(
   splits: Split[],
   labelled: Pick<Labelled, 'sourceRows'>,
 ): OutOfFold {
-  const parts = outcomes.filter((outcome): outcome is Required<Outcome> => !!outcome?.predictions);
+  const predicted = outcomes.filter(
+    (outcome): outcome is Required<Outcome> => !!outcome?.predictions,
+  );
   const rows = new Uint32Array(
-    parts.reduce((sum, { split }) => sum + splits[split].test.length, 0),
+    predicted.reduce((sum, { split }) => sum + splits[split].test.length, 0),
   );
   const numbers = new Uint32Array(rows.length);
   const values = new Float64Array(
-    parts.reduce((sum, { predictions }) => sum + predictions.length, 0),
+    predicted.reduce((sum, { predictions }) => sum + predictions.length, 0),
   );
   let first = 0;
-  for (const { split, predictions } of parts) {
+  for (const { split, predictions } of predicted) {
     const { test } = splits[split];
     rows.set(test, first);
     numbers.fill(split, first, first + test.length);

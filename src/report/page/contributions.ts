@@ -1,6 +1,6 @@
 import { formatQuantity } from '../format';
 import type { Cells, Contributions, ExplainedOutput, Section } from '../html/content';
-import { byClass, type Child, charts, count, element, part, words } from './dom';
+import { byClass, type Child, charts, count, element, panel, words } from './dom';
 import { effectChart } from './effect';
 import { explainedText } from './results';
 import { rangeOf, strips } from './strip';
@@ -100,7 +100,7 @@ function explained(all: Contributions, output: ExplainedOutput, target: string):
 export function contributions(section: Section): Child {
   const { contributions: all, comparison } = section;
   if (!all?.outputs.length) return undefined;
-  return part(
+  return panel(
     'What moves the predictions',
     element(
       'p.note',

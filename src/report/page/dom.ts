@@ -86,7 +86,7 @@ export function chart(title: string, options: Plot.PlotOptions): HTMLElement {
   return element('figure', element('figcaption', title), plot);
 }
 
-export const part = (title: string, ...children: Child[]): HTMLElement =>
+export const panel = (title: string, ...children: Child[]): HTMLElement =>
   element('section', element('h2', title), ...children);
 
 export const charts = (...children: Child[]): HTMLElement => element('div.charts', ...children);

@@ -1,6 +1,6 @@
 import { formatQuantity } from '../format';
 import type { Section } from '../html/content';
-import { bar, type Child, element, part, percent, records, row, words } from './dom';
+import { bar, type Child, element, panel, percent, records, row, words } from './dom';
 
 export function ensemble({ ensemble: shown, comparison }: Section): Child {
   if (!shown) return undefined;
@@ -13,7 +13,7 @@ export function ensemble({ ensemble: shown, comparison }: Section): Child {
     ]),
   );
   const change = temperature > 1 ? 'softens' : 'sharpens';
-  return part(
+  return panel(
     'The ensemble',
     element(
       'p.note',

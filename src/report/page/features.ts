@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { ColumnDescription, DescriptionData } from '../../data/describe/description';
 import { formatQuantity } from '../format';
 import type { Section } from '../html/content';
-import { bar, bins, type Child, count, element, part, records, row, words } from './dom';
+import { bar, bins, type Child, count, element, panel, records, row, words } from './dom';
 import { explainedText, scoreLike } from './results';
 
 const SMALL = { width: 160, height: 24, margin: 1, axis: null };
@@ -16,7 +16,7 @@ export function importance(section: Section): Child {
     row([words(feature), scoreLike(mean, means[0]), scoreLike(std, means[0]), bar(mean, from, to)]),
   );
   const heads = ['Feature', 'Importance', 'Std', 'Relative size'];
-  return part(
+  return panel(
     'Feature importance',
     element('p.note', `${method} ${explainedText(section)}`),
     records('Importance', heads, rows),
@@ -43,7 +43,7 @@ export function profiles({ rows, duplicateRows, columns, target }: DescriptionDa
   });
   const heads = ['Column', 'Type', 'Missing', 'Distinct', 'Histogram', 'Values'];
   const shares = target?.classes.map(({ value, share }) => `${value} ${count(100 * share)}%`);
-  return part(
+  return panel(
     'Columns',
     element('p.note', `Rows: ${count(rows)} · Duplicate rows: ${count(duplicateRows)}`),
     target && element('p.note', [`Target: ${target.name}`, ...(shares ?? [])].join(' · ')),

@@ -1,6 +1,6 @@
 import { formatSeconds } from '../format';
 import type { Section } from '../html/content';
-import { element, part, records, row, words } from './dom';
+import { element, panel, records, row, words } from './dom';
 import { nameOf, score, scoreLike, scoreRange, tunedText } from './results';
 import { isWithin, strip } from './strip';
 
@@ -56,5 +56,5 @@ export function leaderboard({ comparison, candidates }: Section): HTMLElement {
     results.some(({ tied }) => tied) && 'Tied: the folds cannot tell it from the leader. ',
     results.length < candidates && `These are the best ${results.length} of ${candidates}.`,
   ];
-  return part('Leaderboard', board, element('p.note', ...notes));
+  return panel('Leaderboard', board, element('p.note', ...notes));
 }

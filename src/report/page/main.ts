@@ -1,7 +1,7 @@
 import type { ReportContent, Section } from '../html/content';
 import { classCurves, confusionMatrix, thresholdSlider } from './classification';
 import { contributions } from './contributions';
-import { type Child, count, element, part } from './dom';
+import { type Child, count, element, panel } from './dom';
 import { ensemble } from './ensemble';
 import { importance, profiles } from './features';
 import { leaderboard } from './leaderboard';
@@ -13,7 +13,7 @@ import { verdict } from './verdict';
 function predictions({ diagnosis, comparison: { classes, positive } }: Section): Child {
   if (!diagnosis) return undefined;
   const { source, rows, curves, sweep, confusion } = diagnosis;
-  return part(
+  return panel(
     'How the chosen model predicts',
     element(
       'p.note',
@@ -65,7 +65,7 @@ document.body.append(
     ...content.notes.map((note) => element('p.note', note)),
     ...content.sections.map(article),
     content.description && profiles(content.description),
-    part(
+    panel(
       'To repeat this run',
       element('p.note', `Use foldrace ${content.version} with these options.`),
       element('pre', content.options),

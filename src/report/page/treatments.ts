@@ -1,7 +1,7 @@
 import type { ColumnTreatment } from '../../model/problem/treatments';
 import type { Section } from '../html/content';
 import { derivedText } from '../treatments';
-import { type Child, count, element, part, records, row, words } from './dom';
+import { type Child, count, element, panel, records, row, words } from './dom';
 
 const MEANINGS: Record<ColumnTreatment['derived'][number] | 'shared parts' | 'left out', string> = {
   calendar: 'Calendar parts are a date’s hour, weekday, month and the like.',
@@ -31,7 +31,7 @@ export function treatments({ comparison: { treatments: shown }, columns }: Secti
   const notes = meaningsOf(shown);
   if (shown.length < columns)
     notes.push(`These are ${shown.length} of ${count(columns)} columns, with the plain ones last.`);
-  return part(
+  return panel(
     'How each column was treated',
     records('Treatments', ['Column', 'Used as', 'Derived'], rows),
     element('p.note', notes.join(' ')),

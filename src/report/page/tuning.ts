@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { ComparisonData, Result } from '../../search/comparison';
-import { chart, charts, part } from './dom';
+import { chart, charts, panel } from './dom';
 import { finished, nameOf, score, settingsOf, settingText, tunedSettings } from './results';
 import { timing } from './timing';
 
@@ -52,7 +52,7 @@ export function tuning(comparison: ComparisonData): HTMLElement | undefined {
       );
     }
   }
-  return part(
+  return panel(
     figures.length ? 'Time and settings' : 'Time',
     timing(results, comparison.metric, title),
     charts(...figures),
