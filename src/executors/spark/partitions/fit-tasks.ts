@@ -1,5 +1,5 @@
 // What the workers do for a search: cross-validate, fit, and score what was fitted.
-import { setImmediate } from 'node:timers/promises';
+
 import { type EngineCandidate, type Outcome, saveModels } from '../../../core/native/engine';
 import {
   type BucketSplit,
@@ -22,6 +22,7 @@ import type { Schema } from '../../../model/problem/problem';
 import { weightsIn } from '../../../model/problem/rows';
 import { loadPredictor } from '../../../model/saved/load';
 import type { Tuned } from '../../../search/predictions';
+import { collectGarbage } from '../worker-group/garbage';
 import { withScratchFile } from '../worker-group/spool';
 import type { Worker, WorkerTask } from '../worker-group/worker';
 import { type Labelling, labelledFrames, someRows } from './frames';
@@ -47,11 +48,7 @@ async function storeOf(learning: Learning, worker: Worker<never>): Promise<RowSt
   const store = stores.get(learning) ?? (await encodeRows(learning, worker));
   stores.set(learning, store);
   // V8 does not know that the engine is about to need the memory of the frames that were read.
-  // Their arrays are freed on a later turn of the event loop, and by the next collection.
-  for (let round = 0; round < 2; round++) {
-    globalThis.gc?.();
-    await setImmediate();
-  }
+  await collectGarbage();
   return store;
 }
 

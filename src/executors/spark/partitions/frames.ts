@@ -1,5 +1,5 @@
 // A worker's dealt rows, read back as frames.
-import { setImmediate } from 'node:timers/promises';
+
 import { FoldraceError } from '../../../core/errors';
 import { allocateFloat64 } from '../../../core/native/addon';
 import { binsOf, gather } from '../../../core/native/columns';
@@ -12,6 +12,7 @@ import type { Column, Frame, NumericColumn } from '../../../data/frame';
 import { type GroupLabel, groupRows } from '../../../data/groups';
 import { encodeFeature, type Feature } from '../../../model/problem/features';
 import { hasMissing, isEmpty, labelledRows } from '../../../model/problem/rows';
+import { collectGarbage } from '../worker-group/garbage';
 import type { Worker } from '../worker-group/worker';
 import { type ColumnOutline, hashesOf, type PieceFacts } from './deal';
 
@@ -98,7 +99,7 @@ export async function* framesOf(
     held.push({ rows, columns });
     end += rows;
     if ((end - first) * wanted.length < FRAME_CELLS && end < keys.length) continue;
-    await setImmediate();
+    await collectGarbage(8 * (end - first) * wanted.length);
     if (worker.signal.aborted) throw abortError(worker.signal);
     yield { frame: await concatFrames(held, worker), keys: keys.subarray(first, end) };
     [held, first] = [[], end];

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { ioError } from '../../../core/files/io-error';
+import { collectGarbage } from './garbage';
 import type { Piece } from './protocol';
 
 /** A piece whose cells are on disk. */
@@ -32,6 +33,7 @@ export class Spool {
     for await (const { order, facts, cells } of records) {
       const places = cells.map((cell) => this.append(serialize(cell)));
       this.pieces.push({ order, facts, cell: this.readerOf(places) });
+      await collectGarbage(places.reduce((sum, [, length]) => sum + length, 0));
     }
     this.pieces.sort((a, b) => a.order[0] - b.order[0] || a.order[1] - b.order[1]);
   }
