@@ -66,7 +66,10 @@ def environment() -> dict[str, str]:
 def start(node: list[str], name: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
     context = TaskContext.get()
     worker = os.path.join(SparkFiles.get(PACKAGE), "dist", "executors", "spark", "worker.js")
-    arguments = ["--expose-gc", worker, name, str(context.cpus()), str(context.partitionId())]
+    cpus = str(context.cpus())
+    # V8's helper threads keep to the task's cores. Each one's stack counts against a memory limit.
+    flags = ["--expose-gc", f"--v8-pool-size={cpus}"]
+    arguments = [*flags, worker, name, cpus, str(context.partitionId())]
     for program in node:
         with contextlib.suppress(FileNotFoundError):
             return subprocess.Popen(

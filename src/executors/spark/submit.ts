@@ -24,6 +24,8 @@ const DEFAULT_CONF = {
   // Arrow's own allocator reserves more address space than spark.executor.pyspark.memory may allow.
   'spark.executorEnv.ARROW_DEFAULT_MEMORY_POOL': 'system',
   'spark.executorEnv.MALLOC_ARENA_MAX': '2',
+  // A task reads one file at a time, and each idle thread's stack counts against a memory limit.
+  'spark.executorEnv.UV_THREADPOOL_SIZE': '1',
   // Else malloc raises this by itself, and keeps what a batch of rows has freed.
   'spark.executorEnv.MALLOC_MMAP_THRESHOLD_': '131072',
 };
