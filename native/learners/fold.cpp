@@ -36,6 +36,22 @@ Fold::Fold(Context& context, const Dataset& data, Rows trainRows, Rows testRows,
   renumberClasses(data.classes);
 }
 
+Fold::Fold(const Fold& source, const Table& table, const Partitioned* partitioned)
+    : context(source.context),
+      table(table),
+      train(source.train),
+      test(source.test),
+      seed(source.seed),
+      classes(source.classes),
+      classIds(source.classIds),
+      labels(source.labels),
+      values(source.values),
+      weights(source.weights),
+      link(source.link),
+      ranks(source.ranks),
+      partitioned(partitioned),
+      allRows(source.allRows) {}
+
 void Fold::renumberClasses(size_t datasetClasses) {
   std::vector<int32_t> numbers(datasetClasses);
   for (const int32_t label : labels) numbers[label] = 1;

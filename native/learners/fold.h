@@ -43,6 +43,9 @@ class Fold {
   Fold(Context& context, const Dataset& data, Rows trainRows, Rows testRows, uint64_t seed,
        const Partitioned* partitioned = nullptr);
 
+  // The same split of a table with other features. `source` must outlive it.
+  Fold(const Fold& source, const Table& table, const Partitioned* partitioned);
+
   Context& context;
   const Table& table;
   Rows train;

@@ -57,14 +57,16 @@ Embedding::Column Embedding::fitNumber(const Feature& feature, Rows rows, size_t
   return column;
 }
 
-Embedding::Embedding(Context& context, const Table& table, Rows rows, bool withRamps)
+Embedding::Embedding(Context& context, const Table& table, Rows rows, bool withRamps,
+                     bool withWaves)
     : columns_(table.features.size()) {
   const auto isOwnNumber = [](const Feature& each) {
     return !each.categorical && each.madeFrom[0] < 0;
   };
   const size_t ramps =
-      withRamps ? rampsFor(std::max<size_t>(std::ranges::count_if(table.features, isOwnNumber), 1))
-                : 0;
+      withRamps || withWaves
+          ? rampsFor(std::max<size_t>(std::ranges::count_if(table.features, isOwnNumber), 1))
+          : 0;
   context.parallelFor(columns_.size(), [&](size_t index) {
     const Feature& feature = table.features[index];
     if (feature.categorical) {
@@ -72,6 +74,9 @@ Embedding::Embedding(Context& context, const Table& table, Rows rows, bool withR
       columns_[index].categories = CategoryMap(feature, rows, kMostCategories);
     } else {
       columns_[index] = fitNumber(feature, rows, isOwnNumber(feature) ? ramps : 0);
+      Column& column = columns_[index];
+      if (withWaves && !column.knots.empty()) column.waves = std::min(ramps, kMostWaves);
+      if (!withRamps) column.knots.clear();
     }
   });
   finish();
@@ -88,6 +93,7 @@ Embedding::Embedding(Reader& reader, const TableShape& shape) {
     column.centre = reader.number();
     column.factor = reader.number();
     column.flagsMissing = reader.flag();
+    if (shape.format > 2) column.waves = reader.index(kMostWaves + 1);
     column.knots = reader.numbers<float>(reader.index(kMostRamps + 2), 1, kFarthest);
     for (size_t knot = 1; knot < column.knots.size(); ++knot)
       expectSaved(column.knots[knot] - column.knots[knot - 1] >= kLeastRamp,
@@ -104,7 +110,9 @@ void Embedding::finish() {
     const size_t inputs = column.categorical
                               ? column.categories.size()
                               : 1 + (column.flagsMissing ? 1 : 0) + column.slopes.size();
-    sources_.insert(sources_.end(), inputs, feature);
+    sources_.insert(sources_.end(), inputs + column.waves, feature);
+    waves_.insert(waves_.end(), inputs, 0);
+    waves_.insert(waves_.end(), column.waves, 1);
   }
 }
 
@@ -117,13 +125,14 @@ void Embedding::save(Writer& writer) const {
     writer.number(column.centre);
     writer.number(column.factor);
     writer.integer(column.flagsMissing ? 1 : 0);
+    writer.integer(column.waves);
     writer.integer(column.knots.size());
     writer.numbers(column.knots);
   }
 }
 
 size_t Embedding::memory() const {
-  size_t bytes = memoryOf(columns_, sources_);
+  size_t bytes = memoryOf(columns_, sources_, waves_);
   for (const Column& column : columns_)
     bytes += memoryOf(column.knots, column.slopes) + column.categories.memory();
   return bytes;
@@ -165,12 +174,15 @@ onnx::Value Embedding::toOnnx(std::span<const onnx::Column> inputs) const {
                               .cast(onnx::Type::kFloat)
                               .op("Identity")
                               .cast(onnx::Type::kDouble);
-    parts.push_back(x / (x * x / double{kClip * kClip} + 1.0).op("Sqrt"));
+    const onnx::Value clipped = x / (x * x / double{kClip * kClip} + 1.0).op("Sqrt");
+    parts.push_back(clipped);
     if (column.flagsMissing) parts.push_back(isMissing.cast(onnx::Type::kDouble));
-    if (column.slopes.empty()) continue;
-    const std::vector<double> knots(column.knots.begin(), column.knots.end() - 1);
-    const std::vector<double> slopes(column.slopes.begin(), column.slopes.end());
-    parts.push_back(((x - x.row(knots)) * x.row(slopes)).clip(0, 1) - 0.5);
+    if (!column.slopes.empty()) {
+      const std::vector<double> knots(column.knots.begin(), column.knots.end() - 1);
+      const std::vector<double> slopes(column.slopes.begin(), column.slopes.end());
+      parts.push_back(((x - x.row(knots)) * x.row(slopes)).clip(0, 1) - 0.5);
+    }
+    parts.insert(parts.end(), column.waves, clipped);
   }
   return onnx::concat(parts);
 }
@@ -195,17 +207,20 @@ void Embedding::expand(const CompactRows& compact, Rows rows, float* inputs, siz
     const float* knots = column.knots.data();
     const float* slopes = column.slopes.data();
     const size_t ramps = column.slopes.size();
+    const size_t waves = column.waves;
     const bool flagsMissing = column.flagsMissing;
     for (size_t i = 0; i < rows.size(); ++i) {
       const float given = compact[rows[i] * features + j];
       const float value = std::isnan(given) ? 0 : given;
       float* out = inputs + i * stride;
-      *out++ = value / std::sqrt(1 + value * value / (kClip * kClip));
+      const float clipped = value / std::sqrt(1 + value * value / (kClip * kClip));
+      *out++ = clipped;
       if (flagsMissing) *out++ = std::isnan(given) ? 1 : 0;
       for (size_t ramp = 0; ramp < ramps; ++ramp)
         out[ramp] = std::min(std::max((value - knots[ramp]) * slopes[ramp], 0.0F), 1.0F) - 0.5F;
+      std::fill_n(out + ramps, waves, clipped);
     }
-    inputs += (flagsMissing ? 2 : 1) + ramps;
+    inputs += (flagsMissing ? 2 : 1) + ramps + waves;
   }
 }
 

@@ -1,5 +1,6 @@
 #include "learners/boosting/mean_correction.h"
 #include "learners/trees/tree_settings.h"
+#include "learners/with_pairs.h"
 
 namespace foldrace::trees {
 namespace {
@@ -98,7 +99,16 @@ class GradientBoosting final : public StagedLearner {
   }
 };
 
+struct PairBoosting final : WithPairs {
+  PairBoosting()
+      : WithPairs(
+            "pair-boosting",
+            "Gradient boosting that also sees sums, differences, ratios and products of columns.",
+            std::make_unique<GradientBoosting>()) {}
+};
+
 const Registration<GradientBoosting> registration;
+const Registration<PairBoosting> withPairs;
 
 }  // namespace
 }  // namespace foldrace::trees

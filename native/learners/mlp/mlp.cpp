@@ -17,10 +17,12 @@ struct EmbeddedFold {
   std::shared_ptr<const Embedding> embedding;
   CompactRows train;
 
-  static std::shared_ptr<const EmbeddedFold> of(Fold& fold, bool withRamps) {
-    return fold.prepared<EmbeddedFold>(withRamps ? "embedded" : "clipped", [&] {
-      auto embedding =
-          std::make_shared<const Embedding>(fold.context, fold.table, fold.train, withRamps);
+  static std::shared_ptr<const EmbeddedFold> of(Fold& fold, bool withRamps, bool withWaves) {
+    const std::string key =
+        std::string(withRamps ? "ramps" : "clipped") + (withWaves ? " and waves" : "");
+    return fold.prepared<EmbeddedFold>(key, [&] {
+      auto embedding = std::make_shared<const Embedding>(fold.context, fold.table, fold.train,
+                                                         withRamps, withWaves);
       return EmbeddedFold{embedding, embedding->apply(fold.context, fold.table, fold.train)};
     });
   }
@@ -69,6 +71,9 @@ Declaration declare() {
        Setting::flag("embedNumbers", true,
                      "Also gives each number as ramps between its quantiles, for effects with "
                      "steps and bends."),
+       Setting::flag("periodic", false,
+                     "Also gives each number as waves of learnt frequencies, and learns a scale "
+                     "for every input."),
        Setting::flag(
            "earlyStopping", true,
            "Sets a tenth of the training rows aside, and keeps the epoch that does best on them."),
@@ -86,7 +91,8 @@ class Mlp final : public Learner {
   Mlp() : Learner(declare()) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
-    const auto embedded = EmbeddedFold::of(fold, settings.flag("embedNumbers"));
+    const auto embedded =
+        EmbeddedFold::of(fold, settings.flag("embedNumbers"), settings.flag("periodic"));
     Examples examples{
         embedded->embedding.get(), &embedded->train, fold.classes, fold.labels, fold.values,
         fold.weightsFor(settings)};
@@ -97,8 +103,10 @@ class Mlp final : public Learner {
                                                : standardize(examples.values, examples.weights,
                                                              TargetScale::of(fold, settings));
 
-    const NetworkShape shape{embedded->embedding->size(), settings.count("layers"),
-                             settings.count("width"), scoresPerRow(fold.classes)};
+    const NetworkShape shape{
+        embedded->embedding->size(), settings.count("layers"), settings.count("width"),
+        scoresPerRow(fold.classes),
+        settings.flag("periodic") ? embedded->embedding->waves() : std::span<const float>()};
     std::vector<std::optional<Network>> trained(settings.count("networks"));
     fold.context.parallelFor(trained.size(), [&](size_t index) {
       const std::vector<uint32_t> validation = settings.flag("earlyStopping")
@@ -133,10 +141,15 @@ class Mlp final : public Learner {
     const double networks = settings.number("networks");
     const double ramps =
         settings.flag("embedNumbers") ? std::min(160.0, size.features * Embedding::kMostRamps) : 0;
-    const double inputs = size.columns + ramps;
+    const double waves =
+        settings.flag("periodic") ? std::min(160.0, size.features * Embedding::kMostWaves) : 0;
+    const double inputs = size.columns + ramps + waves;
     const double weights = width * (inputs + (layers - 1) * width + size.outputs + 16);
     const auto batchSize = static_cast<double>(batchSizeFor(size.rows, settings));
-    const double perRow = weights * (0.075 + 1.5 / batchSize) + 2 * (inputs + layers * width);
+    // An input layer needs the errors of the first layer's inputs too.
+    const double adapting = settings.flag("periodic") ? inputs * (0.5 + 0.025 * width) : 0;
+    const double perRow =
+        adapting + weights * (0.075 + 1.5 / batchSize) + 2 * (inputs + layers * width);
     return {networks * static_cast<double>(epochsFor(size.rows, settings)) * size.rows * perRow,
             networks * (0.25 * weights + 1000), networks * 4 * weights};
   }

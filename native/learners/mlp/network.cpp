@@ -21,7 +21,10 @@ void Network::layOut(const NetworkShape& shape) {
     layers.push_back({inputs, outputs, padded(outputs), size});
     size += (inputs + 1) * padded(outputs);
   }
-  weights.resize(size);
+  inputLayer = size;
+  isWave.assign(shape.waves.begin(), shape.waves.end());
+  isWave.resize(padded(isWave.size()));
+  weights.resize(size + 3 * isWave.size());
 }
 
 // Calls visit(layer, place) for each weight and bias, without the padding.
@@ -35,6 +38,15 @@ void Network::eachWeight(const Visit& visit) const {
   }
 }
 
+// Calls visit(place) for each input's scale, and for a wave's frequency and phase.
+template <class Visit>
+void Network::eachInputWeight(const Visit& visit) const {
+  for (size_t input = 0; !isWave.empty() && input < layers[0].inputs; ++input) {
+    for (size_t part = 0; part < (isWave[input] > 0 ? 3 : 1); ++part)
+      visit(inputPlace(part, input));
+  }
+}
+
 // Uniform, with a variance of one over the inputs (LeCun et al., 1998); the last layer starts
 // smaller.
 Network::Network(const NetworkShape& shape, uint64_t seed) {
@@ -45,32 +57,52 @@ Network::Network(const NetworkShape& shape, uint64_t seed) {
         std::sqrt(3 / static_cast<double>(layer.inputs + 1)) * (&layer == &layers.back() ? 0.3 : 1);
     weights[place] = static_cast<float>((2 * random.uniform() - 1) * bound);
   });
+  // Waves start low and slow, so that the first steps fit the plain effects.
+  for (size_t input = 0; input < shape.waves.size(); ++input) {
+    weights[inputPlace(0, input)] = isWave[input] > 0 ? 0.5F : 1;
+    weights[inputPlace(1, input)] = static_cast<float>((2 * random.uniform() - 1) * 0.3);
+    weights[inputPlace(2, input)] = static_cast<float>(random.uniform());
+  }
 }
 
 Network::Network(Reader& reader, const NetworkShape& shape) {
   reader.expectRoom(shape.inputs + (shape.layers - 1) * shape.width + shape.outputs,
                     shape.width * sizeof(float));
   layOut(shape);
-  eachWeight(
-      [&](const Layer&, size_t place) { weights[place] = reader.number<float>(kLargestWeight); });
+  const auto read = [&](size_t place) { weights[place] = reader.number<float>(kLargestWeight); };
+  eachWeight([&](const Layer&, size_t place) { read(place); });
+  eachInputWeight(read);
 }
 
 void Network::save(Writer& writer) const {
   eachWeight([&](const Layer&, size_t place) { writer.number(weights[place]); });
+  eachInputWeight([&](size_t place) { writer.number(weights[place]); });
 }
 
 Batch::Batch(const Network& network, size_t mostRows)
-    : network_(network), slopes_(network.layers.size()) {
+    : network_(network), slopes_(network.layers.size()), transposed_(slopes_.size()) {
   // An odd number of cache lines keeps the rows from competing for the same cache sets.
   const auto strideFor = [](size_t count) { return padded(count) | kRowMultiple; };
   strides_.push_back(strideFor(network.layers[0].inputs));
   for (const Network::Layer& layer : network.layers) strides_.push_back(strideFor(layer.outputs));
   for (const size_t stride : strides_) values_.emplace_back(mostRows * stride);
+  if (!network.isWave.empty()) given_ = values_[0];
+}
+
+InputLayer Batch::inputLayer(size_t rows) const {
+  return {rows,
+          network_.isWave.size(),
+          strides_[0],
+          network_.isWave.data(),
+          &network_.weights[network_.inputLayer],
+          given_.data()};
 }
 
 void Batch::applyLayer(size_t index, size_t rows) {
   const Network::Layer& layer = network_.layers[index];
   const float* weights = network_.weights.data();
+  if (index == 0 && !given_.empty())
+    networkKernels().adaptInputs(inputLayer(rows), values_[0].data());
   networkKernels().multiply({rows, layer.stride, layer.inputs, values_[index].data(),
                              strides_[index], 1, weights + layer.first, layer.stride,
                              weights + layer.biases(), values_[index + 1].data(),
@@ -108,14 +140,16 @@ void Batch::backward(size_t rows, std::span<float> gradients) {
     kernels.multiply({layer.inputs, layer.stride, rows, inputs, 1, strides_[index], errors,
                       errorStride, nullptr, &gradients[layer.first], layer.stride});
     kernels.sumRows(errors, rows, layer.stride, errorStride, &gradients[layer.biases()]);
-    if (index == 0) return;
+    if (index == 0 && given_.empty()) return;
 
     const size_t stride = strides_[index];
-    transposed_.resize(std::max(transposed_.size(), layer.outputs * stride));
+    transposed_[index].resize(layer.outputs * stride);
     kernels.transpose(&network_.weights[layer.first], layer.inputs, layer.outputs, layer.stride,
-                      transposed_.data(), stride);
+                      transposed_[index].data(), stride);
     kernels.multiply({rows, padded(layer.inputs), layer.outputs, errors, errorStride, 1,
-                      transposed_.data(), stride, nullptr, inputs, stride});
+                      transposed_[index].data(), stride, nullptr, inputs, stride});
+    if (index == 0)
+      return kernels.inputGradients(inputLayer(rows), inputs, &gradients[network_.inputLayer]);
     kernels.scale(inputs, slopes_[index].data(), rows * stride);
   }
 }

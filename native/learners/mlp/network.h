@@ -7,6 +7,7 @@
 
 #include "base/aligned.h"
 #include "base/bytes.h"
+#include "learners/mlp/network_kernels.h"
 
 namespace foldrace::mlp {
 
@@ -15,6 +16,8 @@ struct NetworkShape {
   size_t layers;  // hidden ones
   size_t width;
   size_t outputs;
+  // Empty, unless there is an input layer (see InputLayer).
+  std::span<const float> waves = {};
 };
 
 // The weights of a fully connected network, in one array.
@@ -37,14 +40,23 @@ class Network {
   Network(Reader& reader, const NetworkShape& shape);
 
   void save(Writer& writer) const;
+  // Of the input layer: part 0 has the scales, 1 the frequencies and 2 the phases.
+  size_t inputPlace(size_t part, size_t input) const {
+    return inputLayer + part * isWave.size() + input;
+  }
 
   std::vector<Layer> layers;
   Aligned<float> weights;
+  // Padded. The input layer's weights follow those of the others, from `inputLayer` on.
+  Aligned<float> isWave;
+  size_t inputLayer = 0;
 
  private:
   void layOut(const NetworkShape& shape);
   template <class Visit>
   void eachWeight(const Visit& visit) const;
+  template <class Visit>
+  void eachInputWeight(const Visit& visit) const;
 };
 
 // The working memory for taking batches of rows through a network, and their errors back.
@@ -52,7 +64,7 @@ class Batch {
  public:
   Batch(const Network& network, size_t mostRows);
 
-  float* inputs() { return values_[0].data(); }
+  float* inputs() { return (given_.empty() ? values_[0] : given_).data(); }
   size_t inputStride() const { return strides_[0]; }
   // The row's outputs after `forward`. Before `backward`, put the loss's derivatives here.
   float* outputsOf(size_t row) { return &values_.back()[row * strides_.back()]; }
@@ -65,12 +77,14 @@ class Batch {
 
  private:
   void applyLayer(size_t index, size_t rows);
+  InputLayer inputLayer(size_t rows) const;
 
   const Network& network_;
   std::vector<size_t> strides_;
   std::vector<Aligned<float>> values_;  // the inputs of each layer, and then the outputs
   std::vector<Aligned<float>> slopes_;
-  Aligned<float> transposed_;
+  Aligned<float> given_;  // what an input layer takes
+  std::vector<Aligned<float>> transposed_;
 };
 
 }  // namespace foldrace::mlp

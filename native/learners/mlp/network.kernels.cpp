@@ -150,6 +150,53 @@ void activate(float* values, float* slopes, size_t count, float dropout, uint32_
   }
 }
 
+struct Wave {
+  FOLDRACE_INLINE explicit Wave(Floats turns) {
+    constexpr float kRounding = 0x1.8p23F;
+    const Floats near = turns - ((turns + kRounding) - kRounding);
+    value = kWaveHeight * near * (1.0F - 4.0F * near * near);
+    slope = kWaveHeight * (1.0F - 12.0F * near * near);
+  }
+
+  Floats value;
+  Floats slope;
+};
+
+void adaptInputs(const InputLayer& given, float* out) {
+  const InputLayer layer = given;
+  for (size_t i = 0; i < layer.columns; i += kFloats) {
+    const auto isWave = load<Floats>(layer.isWave + i) > 0;
+    const auto scale = load<Floats>(layer.weights + i);
+    const auto frequency = load<Floats>(layer.weights + layer.columns + i);
+    const auto phase = load<Floats>(layer.weights + 2 * layer.columns + i);
+    for (size_t at = i; at < layer.rows * layer.stride; at += layer.stride) {
+      const auto x = load<Floats>(layer.inputs + at);
+      store(out + at, scale * (isWave ? Wave(frequency * x + phase).value : x));
+    }
+  }
+}
+
+void inputGradients(const InputLayer& given, const float* errors, float* gradients) {
+  const InputLayer layer = given;
+  for (size_t i = 0; i < layer.columns; i += kFloats) {
+    const auto isWave = load<Floats>(layer.isWave + i) > 0;
+    const auto scale = isWave ? load<Floats>(layer.weights + i) : Floats{};
+    const auto frequency = load<Floats>(layer.weights + layer.columns + i);
+    const auto phase = load<Floats>(layer.weights + 2 * layer.columns + i);
+    Floats ofScale = {}, ofFrequency = {}, ofPhase = {};
+    for (size_t at = i; at < layer.rows * layer.stride; at += layer.stride) {
+      const auto x = load<Floats>(layer.inputs + at), error = load<Floats>(errors + at);
+      const Wave wave(frequency * x + phase);
+      ofScale += error * (isWave ? wave.value : x);
+      ofFrequency += error * wave.slope * x;
+      ofPhase += error * wave.slope;
+    }
+    store(gradients + i, ofScale);
+    store(gradients + layer.columns + i, ofFrequency * scale);
+    store(gradients + 2 * layer.columns + i, ofPhase * scale);
+  }
+}
+
 void scale(float* values, const float* factors, size_t count) {
   for (size_t i = 0; i < count; i += kFloats)
     store(values + i, load<Floats>(values + i) * load<Floats>(factors + i));
@@ -211,6 +258,7 @@ void adam(const AdamStep& given, const float* gradients, size_t count, float* fi
 
 }  // namespace
 
-const NetworkKernels networkKernels = {multiply, activate, scale, sumRows, transpose, adam};
+const NetworkKernels networkKernels = {adaptInputs, inputGradients, multiply,  activate,
+                                       scale,       sumRows,        transpose, adam};
 
 }  // namespace foldrace::mlp::FOLDRACE_PATH

@@ -10,6 +10,10 @@ namespace foldrace::mlp {
 // Rows of every matrix but the inputs are padded to a multiple of this many floats.
 constexpr size_t kRowMultiple = 16;
 
+// A wave is this times t (1 - 4t²), where t is the distance to the nearest whole turn. It repeats
+// smoothly like the sine, and needs no approximation to be the same bits everywhere.
+constexpr float kWaveHeight = 5.196152F;
+
 // out = bias + a b. Each entry is one chain of fused multiply-adds, in order of depth, so it is
 // the same bits at every vector width.
 struct Product {
@@ -34,7 +38,20 @@ struct AdamStep {
   float secondCorrection;
 };
 
+// What a network does to each input before its first layer: it may turn it into a wave of a learnt
+// frequency and phase, and it scales it (Holzmüller et al., 2024). Rows are `stride` apart.
+struct InputLayer {
+  size_t rows;
+  size_t columns;
+  size_t stride;
+  const float* isWave;   // 1 or 0
+  const float* weights;  // the scales, then the frequencies, then the phases
+  const float* inputs;
+};
+
 struct NetworkKernels {
+  void (*adaptInputs)(const InputLayer& layer, float* out);
+  void (*inputGradients)(const InputLayer& layer, const float* errors, float* gradients);
   void (*multiply)(const Product& product);
   // Applies x (1 + x / √(1 + x²)) / 2 in place, a smooth ramp like GELU that needs no exponential.
   // Unless `slopes` is null, it also drops that share of the values, and writes the derivatives.

@@ -3,6 +3,22 @@
 #include <algorithm>
 
 namespace foldrace::mlp {
+namespace {
+
+onnx::Value adaptInputs(const Network& network, const onnx::Value& x) {
+  const auto rowFrom = [&](const float* first) {
+    return x.row(std::vector<double>(first, first + network.layers[0].inputs));
+  };
+  const auto part = [&](size_t index) {
+    return rowFrom(&network.weights[network.inputPlace(index, 0)]);
+  };
+  const onnx::Value turns = x * part(1) + part(2);
+  const onnx::Value near = turns - (turns + 0.5).op("Floor");
+  const onnx::Value wave = near * (near * near * -4.0 + 1.0) * double{kWaveHeight};
+  return (x + (wave - x) * rowFrom(network.isWave.data())) * part(0);
+}
+
+}  // namespace
 
 NetworkModel::NetworkModel(Reader& reader, const TableShape& shape)
     : embedding_(std::make_shared<const Embedding>(reader, shape)), classes_(shape.classes) {
@@ -11,9 +27,10 @@ NetworkModel::NetworkModel(Reader& reader, const TableShape& shape)
               TargetScale::read(reader, 0)};
     expectSaved(scale_.lowest <= scale_.highest, "a range is empty");
   }
-  const NetworkShape own{embedding_->size(), reader.index(kMostLayers + 1),
-                         reader.index(kMostWidth + 1), scoresPerRow(classes_)};
+  NetworkShape own{embedding_->size(), reader.index(kMostLayers + 1), reader.index(kMostWidth + 1),
+                   scoresPerRow(classes_)};
   expectSaved(own.layers > 0 && own.width > 0, "a network has no units");
+  if (shape.format > 2 && reader.flag()) own.waves = embedding_->waves();
   for (size_t left = reader.count(1); left > 0; --left) networks_.emplace_back(reader, own);
 }
 
@@ -32,6 +49,7 @@ void NetworkModel::save(Writer& writer) const {
   }
   writer.integer(networks_[0].layers.size() - 1);
   writer.integer(networks_[0].layers[0].outputs);
+  writer.integer(networks_[0].isWave.empty() ? 0 : 1);
   writer.integer(networks_.size());
   for (const Network& network : networks_) network.save(writer);
 }
@@ -44,7 +62,7 @@ onnx::Value NetworkModel::toOnnx(std::span<const onnx::Column> inputs) const {
   const onnx::Value embedded = embedding_->toOnnx(inputs);
   onnx::Value sum = embedded.scalar(0);
   for (const Network& network : networks_) {
-    onnx::Value x = embedded;
+    onnx::Value x = network.isWave.empty() ? embedded : adaptInputs(network, embedded);
     for (const Network::Layer& layer : network.layers) {
       if (&layer != network.layers.data()) x = x * (x / (x * x + 1.0).op("Sqrt") * 0.5 + 0.5);
       std::vector<float> weights;

@@ -14,6 +14,9 @@ namespace {
 
 constexpr double kFirstDecay = 0.9;
 constexpr double kSecondDecay = 0.99;
+// The input layer's weights have further to go than the others, so they take longer steps.
+constexpr double kScaleRate = 6;
+constexpr double kWaveRate = 3;
 constexpr double kWarmUpShare = 0.05;
 
 class Optimizer {
@@ -33,10 +36,17 @@ class Optimizer {
         peakRate_ * std::min(progress / kWarmUpShare, (1 - progress) / (1 - kWarmUpShare));
     firstPower_ *= kFirstDecay;
     secondPower_ *= kSecondDecay;
-    networkKernels().adam(
-        {static_cast<float>(rate / (1 - firstPower_)), static_cast<float>(1 - rate * weightDecay_),
-         kFirstDecay, kSecondDecay, static_cast<float>(1 / (1 - secondPower_))},
-        gradients.data(), gradients.size(), first_.data(), second_.data(), network_.weights.data());
+    const auto update = [&](size_t first, size_t count, double factor, double decay) {
+      networkKernels().adam({static_cast<float>(factor * rate / (1 - firstPower_)),
+                             static_cast<float>(1 - std::min(factor * rate * decay, 0.5)),
+                             kFirstDecay, kSecondDecay, static_cast<float>(1 / (1 - secondPower_))},
+                            gradients.data() + first, count, first_.data() + first,
+                            second_.data() + first, network_.weights.data() + first);
+    };
+    const size_t layers = network_.inputLayer, inputs = network_.isWave.size();
+    update(0, layers, 1, weightDecay_);
+    update(layers, inputs, kScaleRate, weightDecay_);
+    update(layers + inputs, 2 * inputs, kWaveRate, 0);
   }
 
   Aligned<float> gradients;

@@ -167,6 +167,8 @@ export interface ModelSettings {
     dropout?: number;
     /** Also gives each number as ramps between its quantiles, for effects with steps and bends. Default: true. */
     embedNumbers?: boolean;
+    /** Also gives each number as waves of learnt frequencies, and learns a scale for every input. Default: false. */
+    periodic?: boolean;
     /** Sets a tenth of the training rows aside, and keeps the epoch that does best on them. Default: true. */
     earlyStopping?: boolean;
     /** How many networks are averaged, each from its own random start. Default: 1. */
@@ -203,6 +205,49 @@ export interface ModelSettings {
     scale?: 'standard' | 'minmax' | 'none';
     /** What fills a missing value in a numeric column. Default: median. */
     impute?: 'median' | 'mean' | 'zero';
+  };
+  /** Gradient boosting that also sees sums, differences, ratios and products of columns. */
+  'pair-boosting': {
+    /** The number of rounds; with more than two classes, each adds a tree per class. Default: 100. */
+    trees?: number;
+    /** The most leaves in a tree. Default: 31. */
+    leaves?: number;
+    /** Shrinks each tree's contribution. Default: 0.1. */
+    learningRate?: number;
+    /** The fewest training rows in a leaf. Default: 20. */
+    minLeaf?: number;
+    /** The most splits from the root to a leaf. Default: no limit. */
+    maxDepth?: number | null;
+    /** The L2 penalty on leaf values. Default: 0, or up to 10 where a class is rare. */
+    l2?: number | null;
+    /** The share of the rows drawn for each round. Default: 1. */
+    rowFraction?: number;
+    /** The share of the features that each split chooses from. Default: 1. */
+    featureFraction?: number;
+    /** Tries one random cut of each number, which makes a smoother model. Default: false. */
+    randomCuts?: boolean;
+    /** The most bins of a number, rounded up to a multiple of 255. Default: 255. */
+    bins?: number;
+    /** What is minimised: the model predicts the mean, the median, a quantile, or the mean of counts. Default: squared. */
+    loss?: 'squared' | 'absolute' | 'quantile' | 'poisson';
+    /** With the quantile loss, the share of targets to lie below the prediction. Default: 0.5. */
+    quantile?: number;
+    /** Fits the log of the target, shifted first if it is not above 0. This suits targets with a long upper tail. Default: false. */
+    logTarget?: boolean;
+    /** With `logTarget`, what is predicted. The median only undoes the log, and suits the absolute error. Default: mean. */
+    backTransform?: 'mean' | 'median';
+    /** Where no training target is negative, predicts 0 in place of a negative value. Default: true. */
+    nonNegative?: boolean;
+    /** By column name: 1 where the prediction may only rise with the column, -1 where it may only fall. Default: none. */
+    monotone?: Readonly<Record<string, number>> | null;
+    /** Sets some training rows aside, and stops when their loss stops falling. Default: false. */
+    earlyStopping?: boolean;
+    /** With early stopping, the rounds without progress that end the fit. Default: 10. */
+    patience?: number;
+    /** With early stopping, the share of the rows set aside. Default: 0.1. */
+    validationFraction?: number;
+    /** Weighs each class: `balanced` gives all the same total, or give a weight for each label. Default: none. */
+    classWeight?: 'none' | 'balanced' | Readonly<Record<string, number>>;
   };
   /** Quadratic discriminant analysis: normal classes, each with its own covariance. */
   qda: {
