@@ -5,13 +5,20 @@
 #include <numeric>
 
 #include "algebra/functions.h"
+#include "base/random.h"
 #include "data/table.h"
 #include "engine/ensemble.h"
 
 namespace foldrace {
 namespace {
 
-constexpr size_t kSteps = 25;
+// Members are picked greedily (Caruana et al., 2004) on each of some parts of the rows, and the
+// picks are added up. On all rows at once they would follow the noise of a small table.
+constexpr size_t kRounds = 12;
+constexpr size_t kPartsOfRows = 4;
+constexpr size_t kSteps = 8;
+// A member with a smaller share adds less than it costs to fit and to run.
+constexpr double kLeastShare = 0.05;
 constexpr size_t kMostRows = 60000;
 // Of a long search, the first families and the best of the others take part.
 constexpr size_t kFirstFamilies = 16;
@@ -78,7 +85,7 @@ class Chooser {
   }
 
   // Overwrites the essentials.
-  double lossOf(std::vector<double>& values) const {
+  double lossOf(std::vector<double>& values, std::span<const double> weights) const {
     if (classes_ > 0) {
       for (double& value : values) value += 1e-7;
       functionKernels().log(values.data(), values.size());
@@ -86,9 +93,9 @@ class Chooser {
     double loss = 0;
     for (size_t i = 0; i < values.size(); ++i) {
       const double value = values[i];
-      loss += weights_[i] * (classes_ > 0             ? -value
-                             : request_.absoluteError ? std::abs(value)
-                                                      : value * value);
+      loss += weights[i] * (classes_ > 0             ? -value
+                            : request_.absoluteError ? std::abs(value)
+                                                     : value * value);
     }
     return std::isnan(loss) ? HUGE_VAL : loss;
   }
@@ -107,7 +114,7 @@ class Chooser {
       context.poll();
       if (!fits(nothing, entrant)) continue;
       std::vector<double> values = essentialsOf(entrant);
-      const std::pair own(lossOf(values), entrant);
+      const std::pair own(lossOf(values, weights_), entrant);
       auto& best = byFamily.try_emplace(request_.entrants[entrant].family, own).first->second;
       best = std::min(best, own);
     }
@@ -120,33 +127,58 @@ class Chooser {
     return chosen;
   }
 
-  std::vector<double> weightsOf(Context& context, const std::vector<size_t>& entrants) const {
+  // Adds to `picks` those of one round. `essentials` are by place among `entrants`.
+  void pickOn(size_t round, const std::vector<size_t>& entrants,
+              std::vector<std::vector<double>> essentials, std::vector<double>& picks) const {
+    // A very small table has no rows to spare.
+    const size_t parts = std::clamp<size_t>(places_.size() / 64, 1, kPartsOfRows);
+    std::vector<double> weights = weights_;
+    std::vector<size_t> kept;
+    for (size_t i = 0; i < places_.size(); ++i) {
+      if (deriveSeed(round / parts, rowOf(places_[i])) % parts == round % parts) kept.push_back(i);
+    }
+    const auto keep = [&](std::vector<double>& values) {
+      for (size_t i = 0; i < kept.size(); ++i) values[i] = values[kept[i]];
+      values.resize(kept.size());
+    };
+    keep(weights);
+    std::ranges::for_each(essentials, keep);
+    std::vector<double> sums(kept.size());
+    std::vector<double> trial(kept.size());
+    for (size_t step = 1; step <= kSteps && !kept.empty(); ++step) {
+      std::pair<double, size_t> best(HUGE_VAL, SIZE_MAX);
+      const double share = 1 / static_cast<double>(step);
+      for (size_t at = 0; at < entrants.size(); ++at) {
+        for (size_t i = 0; i < sums.size(); ++i) trial[i] = (sums[i] + essentials[at][i]) * share;
+        best = std::min(best, std::pair(lossOf(trial, weights), at));
+      }
+      for (size_t i = 0; i < sums.size(); ++i) sums[i] += essentials[best.second][i];
+      ++picks[entrants[best.second]];
+    }
+  }
+
+  std::vector<double> weightsOf(Context& context, std::vector<size_t> entrants) const {
     std::vector<std::vector<double>> essentials(entrants.size());
     std::ranges::transform(entrants, essentials.begin(),
                            [&](size_t each) { return essentialsOf(each); });
     std::vector<double> picks(request_.entrants.size());
-    std::vector<double> spent(request_.limits.size());
-    std::vector<double> sums(places_.size());
-    std::vector<double> trial(places_.size());
-    for (size_t step = 1; step <= kSteps && !entrants.empty(); ++step) {
+    for (size_t round = 0; round < kRounds && !entrants.empty(); ++round) {
       context.poll();
-      std::pair<double, size_t> best(HUGE_VAL, SIZE_MAX);
-      const double share = 1 / static_cast<double>(step);
-      for (size_t at = 0; at < entrants.size(); ++at) {
-        if (picks[entrants[at]] == 0 && !fits(spent, entrants[at])) continue;
-        for (size_t i = 0; i < sums.size(); ++i) trial[i] = (sums[i] + essentials[at][i]) * share;
-        best = std::min(best, std::pair(lossOf(trial), at));
-      }
-      const size_t picked = entrants[best.second];
-      for (size_t i = 0; i < sums.size(); ++i) sums[i] += essentials[best.second][i];
-      if (picks[picked]++ > 0) continue;
-      for (size_t k = 0; k < spent.size(); ++k) spent[k] += request_.entrants[picked].costs[k];
+      pickOn(round, entrants, essentials, picks);
     }
-    // A member that was picked only once adds less than it costs to fit and to run.
-    if (!picks.empty() && std::ranges::max(picks) > 2) std::ranges::replace(picks, 1.0, 0.0);
-    const double total = std::max(std::accumulate(picks.begin(), picks.end(), 0.0), 1.0);
-    for (double& pick : picks) pick /= total;
-    return picks;
+    // The most picked come first, for as long as the limits allow.
+    std::ranges::stable_sort(entrants, std::greater(), [&](size_t each) { return picks[each]; });
+    std::vector<double> weights(picks.size());
+    std::vector<double> spent(request_.limits.size());
+    double total = 0;
+    for (const size_t entrant : entrants) {
+      const bool isMinor = total > 0 && picks[entrant] < kLeastShare * kRounds * kSteps;
+      if (isMinor || !fits(spent, entrant)) continue;
+      total += weights[entrant] = std::max(picks[entrant], 1.0);
+      for (size_t k = 0; k < spent.size(); ++k) spent[k] += request_.entrants[entrant].costs[k];
+    }
+    for (double& weight : weights) weight /= std::max(total, 1.0);
+    return weights;
   }
 
   // 1, unless another lowers the log loss by more than chance would.
@@ -158,7 +190,7 @@ class Chooser {
       std::vector<double> own(places_.size());
       for (size_t i = 0; i < own.size(); ++i)
         own[i] = all[i * classes_ + request_.truth.labels[rowOf(places_[i])]];
-      return lossOf(own);
+      return lossOf(own, weights_);
     };
     std::pair best(lossAt(1) - weightedMean(weights_, {}), 1.0);
     for (const double temperature :
