@@ -6,9 +6,12 @@ import { join } from 'node:path';
 import { POOL, predictPool } from './predict.mjs';
 
 const SHARES = [0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1];
-const LENGTH = 22;
+const LENGTH = 20;
+/** A table's gain counts ever less beyond this, so that a few easy tables do not decide for all. */
+const USUAL_GAIN = 0.02;
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+const damped = (gain) => Math.sign(gain) * USUAL_GAIN * Math.log1p(Math.abs(gain) / USUAL_GAIN);
 const lowest = (items, by) =>
   items.map((item) => [by(item), item]).sort((a, b) => a[0] - b[0])[0]?.[1];
 
@@ -52,7 +55,7 @@ const costOf = (family) =>
 const scoreOf = (blends) =>
   mean(
     tables.map(({ task, bestSingle }, at) =>
-      blends[at] ? Math.log(errorOf(task, blends[at]) / bestSingle) : 9,
+      blends[at] ? damped(Math.log(errorOf(task, blends[at]) / bestSingle)) : 9,
     ),
   );
 const withFamily = (blends, family) =>
@@ -62,8 +65,10 @@ const chosen = [];
 let blends = [];
 while (chosen.length < LENGTH) {
   const before = scoreOf(blends);
-  const others = [...POOL.keys()].filter((family) => !chosen.includes(family));
-  // A large table may get no further than the first, so that one is simply the best.
+  // A large table may get no further than the first, so that is simply the best plain booster.
+  const others = [...POOL.keys()].filter((family) =>
+    chosen.length > 0 ? !chosen.includes(family) : POOL[family].model === 'gradient-boosting',
+  );
   const family = lowest(
     others,
     (each) =>

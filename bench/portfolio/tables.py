@@ -1,7 +1,7 @@
 """Writes the tables that the portfolio is chosen on: tables.py OUT DATA TRAINING_ROWS
 
 DATA is the folder of real data that the tests use. TRAINING_ROWS holds NAME-train.csv for each
-table in DATA/suite/index.json: the suite's test rows are never read.
+table in DATA/suite/index.json: the test rows of the suite and of DATA/arena are never used.
 """
 
 import json
@@ -14,6 +14,8 @@ import pandas as pd
 from sklearn import datasets
 
 MOST_ROWS = {"binary": 4500, "regression": 4500, "multiclass": 2400}
+# TabArena's copies of tables that come from another source too.
+ALREADY_THERE = {"bank-marketing", "concrete_compressive_strength", "credit-g", "healthcare_insurance_expenses", "wine_quality"}
 
 Table = tuple[str, str, str, pd.DataFrame]  # name, task, target, rows
 
@@ -27,6 +29,12 @@ def real(data: Path, training_rows: Path) -> Iterator[Table]:
         path = training_rows / f"{case['name']}-train.csv"
         rows = pd.read_csv(path, dtype=str, keep_default_na=False)
         yield case["name"], case["task"], case["target"], rows
+
+    for name, case in json.loads((data / "arena/index.json").read_text()).items():
+        if name in ALREADY_THERE:
+            continue
+        rows = pd.read_csv(data / f"arena/{name}.csv.gz", dtype=str, keep_default_na=False)
+        yield name, case["task"], case["target"], rows.query("split == 'train'").drop(columns="split")
 
     def headless(name: str) -> pd.DataFrame:
         return pd.read_csv(data / name, header=None, skipinitialspace=True).add_prefix("x")

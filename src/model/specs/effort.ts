@@ -11,7 +11,7 @@ export const EFFORTS = ['quick', 'good', 'best'] as const;
 export type Effort = (typeof EFFORTS)[number];
 
 // Times are estimated seconds on one core, for five folds.
-const BASE_SECONDS = 22;
+const BASE_SECONDS = 32;
 const SECONDS_PER_CELL = 1e-5;
 const FITS_IN_FIVE_FOLDS = 4;
 /** Every candidate's out-of-fold predictions are held until the ensemble is chosen. */
@@ -59,7 +59,7 @@ function grownFor(spec: FamilySpec, rows: number): FamilySpec {
 /** The same model with less noise in it. */
 function bagged(spec: FamilySpec): FamilySpec {
   const averages = findLearner(spec.model).settings.some(({ name }) => name === 'networks');
-  return averages ? { ...spec, networks: 4 } : scaled(spec, 2.5);
+  return averages ? { ...spec, networks: 4 * Number(spec.networks ?? 1) } : scaled(spec, 2.5);
 }
 
 class Lineup {

@@ -65,7 +65,7 @@ export function suitedTo(
 /** Where families are drawn from. Each setting takes one of its list's values. */
 const SPACES: Record<string, unknown[]>[] = [
   {
-    model: ['gradient-boosting'],
+    model: ['gradient-boosting', 'pair-boosting'],
     trees: [800],
     learningRate: [0.03],
     leaves: [4, 8, 16, 31, 63, 127],
@@ -86,6 +86,8 @@ const SPACES: Record<string, unknown[]>[] = [
     weightDecay: [0.02, 0.1, 0.4],
     dropout: [0, 0.05, 0.15, 0.3],
     embedNumbers: [false, true],
+    periodic: [false, true, true],
+    networks: [1, 4],
     earlyStopping: [false, false, true],
     logTarget: [false, true],
   },
