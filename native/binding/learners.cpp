@@ -61,10 +61,7 @@ void addCapabilities(Napi::Env env, const Declaration& declaration, Napi::Object
   if (!use.never.empty()) byDefault.Set("never", use.never);
   object.Set("byDefault", byDefault);
 
-  Napi::Object overPartitions = Napi::Object::New(env);
-  overPartitions.Set("method", kMethods.at(static_cast<size_t>(declaration.overPartitions.method)));
-  overPartitions.Set("order", declaration.overPartitions.order);
-  object.Set("overPartitions", overPartitions);
+  object.Set("overPartitions", kMethods.at(static_cast<size_t>(declaration.overPartitions)));
 }
 
 const Export declarations("learners", [](const Napi::CallbackInfo& info) -> Napi::Value {

@@ -34,17 +34,12 @@ struct DefaultUse {
 };
 
 // How a learner is fitted where no one process holds all of the rows.
-struct OverPartitions {
-  enum class Method : uint8_t {
-    kNone,
-    kVariances,    // each class's means and variances
-    kCovariances,  // and its covariances
-    kGradients,    // the loss's gradient and Hessian, once for each Newton step
-    kOwnFit,       // `fit` and `crossValidate` take a partitioned fold
-  };
-
-  Method method = Method::kNone;
-  int order = 1000;  // its place in the default set there
+enum class OverPartitions : uint8_t {
+  kNone,
+  kVariances,    // each class's means and variances
+  kCovariances,  // and its covariances
+  kGradients,    // the loss's gradient and Hessian, once for each Newton step
+  kOwnFit,       // `fit` and `crossValidate` take a partitioned fold
 };
 
 // All that the rest of foldrace knows about a learner. Options, types, help and docs follow from
@@ -59,7 +54,7 @@ struct Declaration {
   Input input;
   Complexity complexity = {};
   DefaultUse byDefault = {};
-  OverPartitions overPartitions = {};
+  OverPartitions overPartitions = OverPartitions::kNone;
   bool holdsRows = false;  // whether its saved model has copies of training rows
 };
 

@@ -13,10 +13,10 @@
 namespace foldrace::partitions {
 namespace {
 
-using Method = OverPartitions::Method;
+using Method = OverPartitions;
 
 std::unique_ptr<Model> fitSingle(Fold& fold, const Learner& learner, const Settings& settings) {
-  const Method method = learner.declaration.overPartitions.method;
+  const Method method = learner.declaration.overPartitions;
   if (method == Method::kOwnFit) return learner.fit(fold, settings);
   if (method != Method::kNone) return fitFromStatistics(fold, learner, settings);
   if (fold.partitioned->sample.classIds != fold.classIds)
@@ -125,7 +125,7 @@ std::vector<PooledOutcome> crossValidateAcross(PartitionedSplit& split,
   Fold& fold = foldOf(split, learner);
   PooledResults results(split, scoring, outcomes);
   if (learner != nullptr && learner->declaration.input == Input::kBins &&
-      learner->declaration.overPartitions.method == Method::kOwnFit) {
+      learner->declaration.overPartitions == Method::kOwnFit) {
     attempt(outcomes, [&] { crossValidateNonNegative(*learner, fold, settings, results); });
   } else {
     std::vector<double> predictions(fold.test.size() * fold.width());

@@ -16,7 +16,7 @@ namespace foldrace::partitions {
 namespace {
 
 using gaussian::ClassMoments;
-using Method = OverPartitions::Method;
+using Method = OverPartitions;
 using Vector = std::vector<double>;
 
 constexpr size_t kMostEntries = size_t{1} << 22;
@@ -214,7 +214,7 @@ std::unique_ptr<Model> fitLogistic(const Fold& fold, const Settings& settings) {
 
 std::unique_ptr<Model> fitFromStatistics(Fold& fold, const Learner& learner,
                                          const Settings& settings) {
-  const Method method = learner.declaration.overPartitions.method;
+  const Method method = learner.declaration.overPartitions;
   if (method == Method::kGradients) return fitLogistic(fold, settings);
   if (fold.classes == 0) return fitLinear(fold, learner, settings);
   const bool full = method == Method::kCovariances;

@@ -55,7 +55,7 @@ class Baseline final : public Learner {
                  Input::kNone,
                  {.rank = 0},
                  {},
-                 {OverPartitions::Method::kOwnFit, 50}}) {}
+                 OverPartitions::kOwnFit}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     if (fold.classes == 0) return std::make_unique<ConstantModel>(std::vector{fold.meanValue()});

@@ -67,7 +67,7 @@ class GradientBoosting final : public StagedLearner {
                {"learningRate", 1},
                {"l2", -1}}},
              {},
-             {OverPartitions::Method::kOwnFit, 70}}) {}
+             OverPartitions::kOwnFit}) {}
 
   double cost(const Fold& fold, const Settings& settings) const override {
     const size_t outputs = fold.classes > 2 ? fold.classes : 1;

@@ -107,7 +107,7 @@ Declaration declare(Kind kind) {
             Input::kBins,
             {120, directions},
             {},
-            {OverPartitions::Method::kOwnFit, 65}};
+            OverPartitions::kOwnFit};
   }
   return {"random-forest",
           "The average of deep trees, each grown on a bootstrap sample.",
@@ -116,7 +116,7 @@ Declaration declare(Kind kind) {
           Input::kBins,
           {130, directions},
           {},
-          {OverPartitions::Method::kOwnFit, 60}};
+          OverPartitions::kOwnFit};
 }
 
 class Forest final : public Learner {

@@ -92,8 +92,7 @@ struct NaiveBayes final : Gaussian {
                  unscaledByDefault(settingsWith(Setting::number(
                      "shrinkage", 1e-9,
                      "The share of the largest column variance that is added to every variance."))),
-                 Shape::kDiagonal, solveNaiveBayes, 10, {},
-                 {OverPartitions::Method::kVariances, 30}) {}
+                 Shape::kDiagonal, solveNaiveBayes, 10, {}, OverPartitions::kVariances) {}
 };
 
 struct Lda final : Gaussian {
@@ -105,8 +104,7 @@ struct Lda final : Gaussian {
                     "shrinkage", 0,
                     "How far the covariance moves towards its mean variance times the identity.")
                     .atMost(1)),
-            Shape::kFull, solveLda, 50, {.mostColumns = 1000},
-            {OverPartitions::Method::kCovariances, 40}) {}
+            Shape::kFull, solveLda, 50, {.mostColumns = 1000}, OverPartitions::kCovariances) {}
 
   std::unique_ptr<Model> load(Context&, Reader& reader, const TableShape& shape) const override {
     return std::make_unique<LinearModel>(reader, shape);

@@ -81,7 +81,7 @@ class ElasticNet final : public Learner {
              Input::kEncoded,
              {20, {{"alpha", -1}, {"l1Ratio", -1}}},
              {},
-             {OverPartitions::Method::kCovariances, 10}}) {}
+             OverPartitions::kCovariances}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     const CentredRows rows(fold, settings);

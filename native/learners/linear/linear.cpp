@@ -14,7 +14,7 @@ class Linear final : public Learner {
                  Input::kEncoded,
                  {.rank = 30},
                  {.mostColumns = 1000},
-                 {OverPartitions::Method::kCovariances, 0}}) {}
+                 OverPartitions::kCovariances}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     return fitOrdinary(CentredRows(fold, settings), settings);

@@ -88,7 +88,7 @@ class Logistic final : public Learner {
                  Input::kEncoded,
                  {40, {{"C", 1}, {"l1Ratio", -1}}},
                  {},
-                 {OverPartitions::Method::kGradients, 20}}) {}
+                 OverPartitions::kGradients}) {}
 
   std::unique_ptr<Model> fit(Fold& fold, const Settings& settings) const override {
     return Path(fold, settings).solve(settings);

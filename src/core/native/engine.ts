@@ -43,11 +43,8 @@ export interface LearnerDeclaration {
     never?: string;
     inQuickSet: boolean;
   };
-  /** How it is fitted where no process holds all rows, and its place in the default set there. */
-  overPartitions: {
-    method: 'none' | 'variances' | 'covariances' | 'gradients' | 'own-fit';
-    order: number;
-  };
+  /** How it is fitted where no process holds all rows. */
+  overPartitions: 'none' | 'variances' | 'covariances' | 'gradients' | 'own-fit';
 }
 
 /**

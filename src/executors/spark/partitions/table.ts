@@ -292,8 +292,7 @@ export class PartitionedTable implements Table {
     });
     const [{ model: engine }] = await loadEngines(bytes, schema);
     const warnings = warning ? [{ code: 'NOT_CONVERGED', message: `${model}: ${warning}` }] : [];
-    const needsAllRows =
-      model !== 'ensemble' && findLearner(model).overPartitions.method === 'none';
+    const needsAllRows = model !== 'ensemble' && findLearner(model).overPartitions === 'none';
     if (needsAllRows && split.sampleShare < 1) {
       const message = `${model} cannot be fitted over partitions, so it learnt from a sample of about ${Math.round(split.sampleShare * rows)} of the ${counted(rows, 'row')}.`;
       warnings.push({ code: 'FITTED_ON_SAMPLE', message });
