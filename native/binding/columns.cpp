@@ -1,6 +1,7 @@
 // The addon's side of src/core/native/columns.ts, which says what each operation does.
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "base/key_index.h"
 #include "base/sort.h"

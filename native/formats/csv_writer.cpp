@@ -37,7 +37,7 @@ void appendNumber(std::string& out, double value) {
   char text[40];
   const double size = std::abs(value);
   // Most numbers in tables have few decimals. Up to 15 digits, only one decimal gives a double.
-  if (const auto scaled = static_cast<int64_t>(std::min(size, 1e9) * 1e6 + 0.5);
+  if (const auto scaled = std::llrint(std::min(size, 1e9) * 1e6);
       size < 1e9 && static_cast<double>(scaled) / 1e6 == size) {
     text[0] = '-';
     char* point = std::to_chars(text + std::signbit(value), text + 16, scaled / 1'000'000).ptr;

@@ -59,7 +59,7 @@ class Cursor {
   // An unsigned integer of up to eight bytes.
   uint64_t word(size_t length = 1) {
     uint64_t value = 0;
-    std::copy_n(take(length).data(), length, reinterpret_cast<char*>(&value));
+    std::copy_n(take(length).begin(), length, reinterpret_cast<char*>(&value));
     return value;
   }
 

@@ -66,6 +66,7 @@ std::vector<std::vector<double>> PartitionedSplit::categoryShares() {
   constexpr double kRowsOfEach = 32;
   const Block& layout = request_.store->layout();
   std::vector<std::vector<double>> counts;
+  counts.reserve(layout.features.size());
   for (const Feature& feature : layout.features)
     counts.emplace_back(feature.categorical ? feature.levels : 0);
   counts.emplace_back(layout.classes);
