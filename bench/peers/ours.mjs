@@ -1,6 +1,6 @@
 // Our side of one workload: `ours.mjs NAME FILE` prints { part: { seconds, score } }.
-import { readFileSync } from 'node:fs';
-import { compare, fit, readTable, rocAuc } from 'foldrace';
+import { readFileSync, rmSync } from 'node:fs';
+import { compare, fit, readTable, rocAuc, writeTable } from 'foldrace';
 
 const [name, file] = process.argv.slice(2);
 const workloads = JSON.parse(readFileSync(new URL('workloads.json', import.meta.url), 'utf8'));
@@ -36,9 +36,21 @@ async function auc(table) {
   return { auc: { seconds, score } };
 }
 
+const bestOfThree = async (work) => ({
+  seconds: Math.min((await timed(work))[0], (await timed(work))[0], (await timed(work))[0]),
+});
+
 async function load() {
-  const read = async () => (await timed(() => readTable(file)))[0];
-  return { load: { seconds: Math.min(await read(), await read(), await read()) } };
+  const load = await bestOfThree(() => readTable(file));
+  const [table, parquet, csv] = [await readTable(file), `${file}.ours.parquet`, `${file}.ours.csv`];
+  const times = {
+    load,
+    'parquet-write': await bestOfThree(() => writeTable(table, parquet)),
+    'parquet-read': await bestOfThree(() => readTable(parquet)),
+    'csv-write': await bestOfThree(() => writeTable(table, csv)),
+  };
+  for (const path of [parquet, csv]) rmSync(path);
+  return times;
 }
 
 const run = trainRows ? singleFit : models ? search : auc;

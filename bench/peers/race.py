@@ -129,6 +129,16 @@ def load(path: Path) -> Iterator[Timing]:
     }
     for peer, read in readers.items():
         yield "load", "", peer, min(timed(read, path)[0] for _ in range(3)), None
+    frame, parquet, csv = polars.read_csv(path), Path(f"{path}.parquet"), Path(f"{path}.peer.csv")
+    works: dict[str, Callable[[], Any]] = {
+        "parquet-write": lambda: frame.write_parquet(parquet, compression="snappy"),
+        "parquet-read": lambda: polars.read_parquet(parquet),
+        "csv-write": lambda: frame.write_csv(csv),
+    }
+    for part, work in works.items():
+        yield part, "", "Polars", min(timed(work)[0] for _ in range(3)), None
+    parquet.unlink()
+    csv.unlink()
 
 
 def peers(name: str, path: Path, wanted: Wanted) -> Iterator[Timing]:

@@ -15,7 +15,13 @@ from sklearn import datasets
 
 MOST_ROWS = {"binary": 4500, "regression": 4500, "multiclass": 2400}
 # TabArena's copies of tables that come from another source too.
-ALREADY_THERE = {"bank-marketing", "concrete_compressive_strength", "credit-g", "healthcare_insurance_expenses", "wine_quality"}
+ALREADY_THERE = {
+    "bank-marketing",
+    "concrete_compressive_strength",
+    "credit-g",
+    "healthcare_insurance_expenses",
+    "wine_quality",
+}
 
 Table = tuple[str, str, str, pd.DataFrame]  # name, task, target, rows
 
@@ -34,7 +40,12 @@ def real(data: Path, training_rows: Path) -> Iterator[Table]:
         if name in ALREADY_THERE:
             continue
         rows = pd.read_csv(data / f"arena/{name}.csv.gz", dtype=str, keep_default_na=False)
-        yield name, case["task"], case["target"], rows.query("split == 'train'").drop(columns="split")
+        yield (
+            name,
+            case["task"],
+            case["target"],
+            rows.query("split == 'train'").drop(columns="split"),
+        )
 
     def headless(name: str) -> pd.DataFrame:
         return pd.read_csv(data / name, header=None, skipinitialspace=True).add_prefix("x")
