@@ -66,6 +66,7 @@ test.each(LEARNER_TASKS)('$model, $task', async ({ model, task }) => {
 test.each([
   ['regression', { model: 'gradient-boosting', bins: 510, logTarget: true }],
   ['regression', { model: 'mlp', networks: 2, logTarget: true }],
+  ['regression', { model: 'mlp', periodic: true }],
   ['regression', { model: 'knn', weights: 'distance' }],
   ['multiclass', { model: 'knn', weights: 'distance', classWeight: 'balanced' }],
   ['multiclass', { model: 'svm', kernel: 'linear' }],
