@@ -42,16 +42,17 @@ export async function arrayOf<Item>(
 export async function forEachConcurrently<Item>(
   items: Iterable<Item>,
   lanes: number,
-  work: (item: Item) => Promise<void>,
+  work: (item: Item, index: number) => Promise<void>,
 ): Promise<void> {
-  const queue = [...items].reverse();
+  const all = [...items];
+  const queue = all.entries();
   const failures: unknown[] = [];
-  const drain = async (): Promise<void> => {
-    while (queue.length > 0 && failures.length === 0) {
-      await work(queue.pop() as Item).catch((error) => failures.push(error));
+  const lane = async (): Promise<void> => {
+    for (const [index, item] of queue) {
+      if (failures.length === 0) await work(item, index).catch((error) => failures.push(error));
     }
   };
-  await Promise.all(Array.from({ length: lanes }, drain));
+  await Promise.all(Array.from({ length: Math.min(lanes, all.length) }, lane));
   if (failures.length > 0) throw failures[0];
 }
 

@@ -3,6 +3,7 @@
 import { FoldraceError } from '../core/errors';
 import { invalidOption } from '../core/options';
 import { counted, show } from '../core/text/show';
+import { forEachConcurrently } from '../core/turns';
 import { findColumn } from '../data/columns';
 import { type GroupLabel, groupRows } from '../data/groups';
 import type { Labelled } from '../model/problem/problem';
@@ -49,23 +50,6 @@ export function mapGroups<From, To>(
   );
 }
 
-/** Works on a few items at once; after a failure it starts no more, and waits for the rest. */
-export async function eachAtOnce<Item>(
-  items: Item[],
-  lanes: number,
-  work: (item: Item, index: number) => Promise<void>,
-): Promise<void> {
-  const queue = items.entries();
-  const failures: unknown[] = [];
-  const lane = async (): Promise<void> => {
-    for (const [index, item] of queue) {
-      if (failures.length === 0) await work(item, index).catch((error) => failures.push(error));
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(lanes, items.length) }, lane));
-  if (failures.length > 0) throw failures[0];
-}
-
 /** Takes each group that is still going one step on, `lanes` at a time. Fails where none is left. */
 export async function advance<From, To>(
   groups: Grouped<From>[],
@@ -73,7 +57,7 @@ export async function advance<From, To>(
   lanes = 1,
 ): Promise<Grouped<To>[]> {
   const next = new Array<Grouped<To>>(groups.length);
-  await eachAtOnce(groups, lanes, async (item, index) => {
+  await forEachConcurrently(groups, lanes, async (item, index) => {
     const { group, rows } = item;
     try {
       next[index] = item.error ? item : { group, rows, value: await step(item.value, group) };

@@ -1,6 +1,8 @@
 // Carries a plan out: the searches, their ensembles, and what follows them.
+
 import { FoldraceError } from '../core/errors';
-import { advance, eachAtOnce, valuesOf } from './by-group';
+import { forEachConcurrently } from '../core/turns';
+import { advance, valuesOf } from './by-group';
 import type { Call } from './call';
 import { comparisonSoFar } from './conclude';
 import { gatherEvidence, type ReportData } from './evidence';
@@ -24,7 +26,7 @@ export async function runPlan<Result extends Searched>(
   try {
     await runSearches(all, call, lanes, limit);
     const allowances = limit.allowances();
-    await eachAtOnce(all, lanes, async (search, at) => {
+    await forEachConcurrently(all, lanes, async (search, at) => {
       search.board.affordable = allowances[at].each;
       if (options.ensemble) await search.addEnsemble(allowances[at]);
     });

@@ -1,7 +1,8 @@
 // Runs searches under one thread budget, time limit, checkpoint and progress count.
+
 import { FoldraceError, type Warning } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
-import { eachAtOnce } from './by-group';
+import { forEachConcurrently } from '../core/turns';
 import type { Call } from './call';
 import type { Checkpoint } from './checkpoint';
 import { adoptEarlierFits } from './earlier-fits';
@@ -69,7 +70,7 @@ export async function runSearches(
     report();
     // Every group gets its first candidates before any gets more.
     for (let wave = 0; searches.some(({ waves }) => wave < waves.length); wave++)
-      await eachAtOnce(searches, lanes, async (search, index) => {
+      await forEachConcurrently(searches, lanes, async (search, index) => {
         if (wave >= search.waves.length) return;
         const onOutcomes = (outcomes: Outcome[]): void => {
           // Outcomes that arrive after a stop cover only some of the candidates that share work, and
