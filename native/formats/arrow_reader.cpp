@@ -27,8 +27,7 @@ Bytes textAt(const ArrowArray& array, size_t row) {
 
 Bytes cellAt(const ArrowArray& array, const CellLayout& layout, size_t row) {
   if (!isValid(array, row) || layout.kind == CellLayout::kNull) return {};
-  if (layout.kind == CellLayout::kBit)
-    return Bytes("\0\1", 2).substr(bitAt(array.values, array.bitOffset + row), 1);
+  if (layout.kind == CellLayout::kBit) return bitCell(array.values, array.bitOffset + row);
   if (layout.width > 0) return slice(array.values, row * layout.width, layout.width);
   const Bytes text = textAt(array, row);
   return text.empty() ? "" : text;

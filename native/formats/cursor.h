@@ -32,6 +32,11 @@ Bytes bytesOf(const Word& word) {
 
 inline bool bitAt(Bytes bitmap, size_t index) { return (bitmap[index / 8] >> (index % 8)) & 1; }
 
+// The bit as a cell of one byte.
+inline Bytes bitCell(Bytes bitmap, size_t index) {
+  return Bytes("\0\1", 2).substr(bitAt(bitmap, index), 1);
+}
+
 inline Bytes slice(Bytes bytes, uint64_t start, uint64_t length) {
   ensure(start <= bytes.size() && length <= bytes.size() - start, "is cut short");
   return bytes.substr(start, length);

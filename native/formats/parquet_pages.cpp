@@ -6,7 +6,6 @@
 namespace foldrace::formats {
 namespace {
 
-constexpr const char* kInvalid = "has a page that is invalid";
 constexpr int64_t kAbsent = INT64_MIN;
 
 enum ThriftType : uint8_t {

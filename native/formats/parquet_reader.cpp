@@ -6,8 +6,6 @@
 namespace foldrace::formats {
 namespace {
 
-constexpr const char* kInvalid = "has a page that is invalid";
-
 enum Encoding : uint8_t {
   kPlain = 0,
   kPlainDictionary = 2,
@@ -81,7 +79,7 @@ void readPlain(Cursor in, const CellLayout& layout, size_t count, const Use& use
   const Bytes bits = in.take(layout.kind == CellLayout::kBit ? (count + 7) / 8 : 0);
   for (size_t at = 0; at < count; ++at) {
     if (layout.kind == CellLayout::kBit) {
-      use(Bytes("\0\1", 2).substr(bitAt(bits, at), 1));
+      use(bitCell(bits, at));
     } else {
       use(in.take(layout.width > 0 ? layout.width : in.word(4)));
     }

@@ -21,6 +21,8 @@ struct ArrowArray {
 std::vector<Bytes> arrowDictionary(std::span<const ArrowArray> parts, const CellLayout& layout);
 void readArrow(const ArrowArray& array, size_t begin, size_t end, ColumnBuilder& out);
 
+constexpr const char* kInvalid = "has a page that is invalid";
+
 // A page of a Parquet column chunk (https://parquet.apache.org/docs/file-format/data-pages).
 struct ParquetPage {
   enum Kind : uint8_t { kData, kIndex, kDictionary, kDataV2 };
