@@ -6,7 +6,7 @@ namespace foldrace {
 namespace {
 
 struct ExtendedFold {
-  std::unique_ptr<Dataset> data;
+  std::unique_ptr<Table> table;
   std::unique_ptr<Fold> fold;
 };
 
@@ -46,11 +46,10 @@ std::shared_ptr<const Derivation> FoldInputs::derivation() { return derived()->d
 Fold& FoldInputs::foldFor(LearnerKind readBy) {
   if (!derivation()) return plain_;
   const auto extend = [&] {
-    auto data = std::make_unique<Dataset>(data_);
-    derivation()->extend(*data, derived()->columns, readBy);
-    auto fold =
-        std::make_unique<Fold>(plain_.context, *data, plain_.train, plain_.test, plain_.seed);
-    return ExtendedFold{std::move(data), std::move(fold)};
+    auto table = std::make_unique<Table>(plain_.table);
+    derivation()->extend(*table, derived()->columns, readBy);
+    auto fold = std::make_unique<Fold>(plain_, *table, nullptr);
+    return ExtendedFold{std::move(table), std::move(fold)};
   };
   const std::string key = std::to_string(static_cast<int>(readBy)).append(" derived");
   return *plain_.prepared<ExtendedFold>(key, extend)->fold;

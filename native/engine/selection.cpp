@@ -127,22 +127,23 @@ class Chooser {
     return chosen;
   }
 
-  // Adds to `picks` those of one round. `essentials` are by place among `entrants`.
+  // Adds to `picks` those of one round. `ofAllRows` has the essentials of each of `entrants`.
   void pickOn(size_t round, const std::vector<size_t>& entrants,
-              std::vector<std::vector<double>> essentials, std::vector<double>& picks) const {
+              const std::vector<std::vector<double>>& ofAllRows, std::vector<double>& picks) const {
     // A very small table has no rows to spare.
     const size_t parts = std::clamp<size_t>(places_.size() / 64, 1, kPartsOfRows);
-    std::vector<double> weights = weights_;
     std::vector<size_t> kept;
     for (size_t i = 0; i < places_.size(); ++i) {
       if (deriveSeed(round / parts, rowOf(places_[i])) % parts == round % parts) kept.push_back(i);
     }
-    const auto keep = [&](std::vector<double>& values) {
-      for (size_t i = 0; i < kept.size(); ++i) values[i] = values[kept[i]];
-      values.resize(kept.size());
+    const auto ofKept = [&](const std::vector<double>& all) {
+      std::vector<double> values(kept.size());
+      for (size_t i = 0; i < kept.size(); ++i) values[i] = all[kept[i]];
+      return values;
     };
-    keep(weights);
-    std::ranges::for_each(essentials, keep);
+    const std::vector<double> weights = ofKept(weights_);
+    std::vector<std::vector<double>> essentials(entrants.size());
+    std::ranges::transform(ofAllRows, essentials.begin(), ofKept);
     std::vector<double> sums(kept.size());
     std::vector<double> trial(kept.size());
     for (size_t step = 1; step <= kSteps && !kept.empty(); ++step) {
