@@ -18,14 +18,15 @@ SelectionRequest toSelectionRequest(const Napi::Object& object, const Search& se
   for (const Unit& unit : search.units) request.tests.push_back(unit.test);
   request.absoluteError = object.Get("absoluteError").ToBoolean();
   request.limits = toVector(object.Get("limits"), toNumber);
+  request.repeatedShare = toNumber(object.Get("repeatedShare"));
   request.splitWeights = toVector(object.Get("splitWeights"), toNumber);
   if (request.splitWeights.size() != request.tests.size())
     throw Error("INTERNAL", "The weights do not match the splits.");
   request.entrants = toVector(object.Get("entrants"), [&](const Napi::Value& value) {
     const auto fields = value.As<Napi::Object>();
-    Entrant entrant{toSize(fields.Get("family")),
-                    toVector(fields.Get("predictions"), share<double>),
-                    toVector(fields.Get("costs"), toNumber)};
+    Entrant entrant{
+        toSize(fields.Get("family")), toVector(fields.Get("predictions"), share<double>),
+        toVector(fields.Get("costs"), toNumber), fields.Get("recallsTargets").ToBoolean()};
     const auto isWhole = [&](const SharedSpan<double>& predictions,
                              const SharedSpan<uint32_t>& test) {
       return predictions.size() == test.size() * std::max<size_t>(data.classes, 1);

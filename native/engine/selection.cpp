@@ -23,6 +23,8 @@ constexpr size_t kMostRows = 60000;
 // Of a long search, the first families and the best of the others take part.
 constexpr size_t kFirstFamilies = 16;
 constexpr size_t kMostFamilies = 48;
+// How much worse new rows may be predicted, for the sake of those that repeat a training row.
+constexpr double kMostCostOfRecall = 1.02;
 
 // A row's place among a split's test rows.
 struct Place {
@@ -63,7 +65,9 @@ class Chooser {
   }
 
   Blend choose(Context& context) const {
-    Blend blend{weightsOf(context, bestOfFamilies(context))};
+    const std::vector<size_t> entrants = bestOfFamilies(context);
+    Blend blend{weightsOf(context, entrants)};
+    if (request_.repeatedShare > 0) favourRecall(entrants, blend.weights);
     if (classes_ > 0) blend.temperature = temperatureOf(blend.weights);
     return blend;
   }
@@ -180,6 +184,44 @@ class Chooser {
     }
     for (double& weight : weights) weight /= std::max(total, 1.0);
     return weights;
+  }
+
+  // Where rows repeat, new rows will repeat them too, but splits that keep copies together cannot
+  // show what a member gains by recalling them. So its weight is raised for the loss that is
+  // expected over both kinds of row.
+  void favourRecall(const std::vector<size_t>& entrants, std::vector<double>& weights) const {
+    const auto found = std::ranges::find_if(
+        entrants, [&](size_t each) { return request_.entrants[each].recallsTargets; });
+    if (found == entrants.end()) return;
+    std::vector<double> blended(places_.size()), spent(request_.limits.size());
+    for (size_t entrant = 0; entrant < weights.size(); ++entrant) {
+      if (weights[entrant] == 0) continue;
+      const std::vector<double> own = essentialsOf(entrant);
+      for (size_t i = 0; i < own.size(); ++i) blended[i] += weights[entrant] * own[i];
+      for (size_t k = 0; entrant != *found && k < spent.size(); ++k)
+        spent[k] += request_.entrants[entrant].costs[k];
+    }
+    if (!fits(spent, *found)) return;
+    const std::vector<double> own = essentialsOf(*found);
+    const double perfect = classes_ > 0 ? 1 : 0;
+    const auto lossAt = [&](double added, bool isRepeated) {
+      std::vector<double> trial(own.size());
+      const double share = added + (1 - added) * weights[*found];
+      for (size_t i = 0; i < trial.size(); ++i) {
+        trial[i] = (1 - added) * blended[i] + added * own[i];
+        if (isRepeated) trial[i] += share * (perfect - own[i]);
+      }
+      return lossOf(trial, weights_);
+    };
+    const double most = kMostCostOfRecall * lossAt(0, false);
+    std::pair best(HUGE_VAL, 0.0);
+    for (const double added : {0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7}) {
+      const double onNew = lossAt(added, false);
+      if (onNew > most) break;
+      best = std::min(best, {std::lerp(onNew, lossAt(added, true), request_.repeatedShare), added});
+    }
+    for (double& weight : weights) weight *= 1 - best.second;
+    weights[*found] += best.second;
   }
 
   // 1, unless another lowers the log loss by more than chance would.

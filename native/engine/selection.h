@@ -16,6 +16,7 @@ struct Entrant {
   size_t family;
   std::vector<SharedSpan<double>> predictions;  // for each split's test rows
   std::vector<double> costs;                    // one for each of the request's limits
+  bool recallsTargets = false;                  // whether it gives a training row its own target
 };
 
 struct SelectionRequest {
@@ -25,6 +26,7 @@ struct SelectionRequest {
   std::vector<Entrant> entrants;
   bool absoluteError = false;  // in regression, in place of the squared error; else the log loss
   std::vector<double> limits;  // on the members' summed costs
+  double repeatedShare = 0;    // of the table's rows, where the splits keep copies together
 };
 
 struct Blend {

@@ -1,6 +1,12 @@
 // After a search: the weighted average of its candidates that predicts best, as one more candidate.
-import { type Outcome, type SearchRequest, selectEnsemble } from '../core/native/engine';
+import {
+  type Outcome,
+  type SearchRequest,
+  type SelectionRequest,
+  selectEnsemble,
+} from '../core/native/engine';
 import { type Candidate, ensembleOf, membersOf } from '../model/specs/candidates';
+import { recallsTargets } from '../model/specs/families';
 import type { Estimator } from '../model/specs/footprint';
 import type { CompareOptions } from './options';
 import { type Scoreboard, summarize } from './scoreboard';
@@ -34,18 +40,25 @@ function splitWeights(board: Scoreboard, finished: Entrant[], trust?: number[]):
   });
 }
 
+interface Circumstances extends Pick<SelectionRequest, 'repeatedShare'> {
+  estimator: Estimator;
+  allowance: Allowance;
+  trust?: number[];
+}
+
 /** Adds the ensemble to the board, if any candidate is within the limits. Gives its place, and its main member. */
 export async function enterEnsemble(
   board: Scoreboard,
   finished: Entrant[],
   request: SearchRequest,
-  { estimator, allowance, trust }: { estimator: Estimator; allowance: Allowance; trust?: number[] },
+  { estimator, allowance, trust, repeatedShare }: Circumstances,
   { maxRowMicroseconds = Infinity, signal, threads }: CompareOptions,
 ): Promise<{ place: number; main: Entrant } | undefined> {
   const seconds = board.fitSeconds();
   const entrants = finished.map(({ place, outcomes }) => ({
     family: board.familyOf(place),
     predictions: outcomes.map(({ predictions }) => predictions as Float64Array),
+    recallsTargets: recallsTargets(board.candidates[place]),
     costs: [
       maxRowMicroseconds < Infinity
         ? estimator.footprint(board.candidates[place]).rowMicroseconds
@@ -57,6 +70,7 @@ export async function enterEnsemble(
     {
       ...request,
       entrants,
+      repeatedShare,
       limits: [maxRowMicroseconds, allowance.total],
       splitWeights: splitWeights(board, finished, trust),
       absoluteError: board.metric === 'mae',

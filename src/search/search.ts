@@ -201,7 +201,8 @@ export class Search {
     if (finished.length < 2) return;
     const units = folds.splits.map(({ test }, split) => ({ split, test, candidates: [] }));
     const request = { ...this.request, units, candidates: [] };
-    const within = { estimator: this.estimator, allowance, trust };
+    const repeatedShare = (folds.copiedRows ?? 0) / this.table.rows;
+    const within = { estimator: this.estimator, allowance, trust, repeatedShare };
     const simple = finished.filter(({ place }) => this.isSimple(board.candidates[place]));
     // In time order the simple models are the fallback, so they get an ensemble of their own.
     const hasFallback = trust && simple.length > 1 && simple.length < finished.length;

@@ -156,7 +156,15 @@ export interface Outcome {
 /** The search's units give the splits. Its candidates are not read. */
 export interface SelectionRequest extends SearchRequest {
   /** Of each family, only the best takes part. `predictions` has those of each split. */
-  entrants: { family: number; predictions: Float64Array[]; costs: number[] }[];
+  entrants: {
+    family: number;
+    predictions: Float64Array[];
+    costs: number[];
+    /** Whether it gives a training row its own target. */
+    recallsTargets: boolean;
+  }[];
+  /** The share of the rows that repeat an earlier one, where the splits keep copies together. */
+  repeatedShare: number;
   /** The most that each of the members' costs may sum to. */
   limits: number[];
   /** How much the rows of each split count. */

@@ -25,6 +25,11 @@ export function familyKey({ model, params }: Candidate): string {
 /** Whether each tree corrects those before it, so that there can be too many. */
 export const isBoosted = (spec: FamilySpec): boolean => 'trees' in spec && 'learningRate' in spec;
 
+/** Fully grown trees that each see every row give a training row its own target. */
+export const recallsTargets = ({ model, params }: Candidate): boolean =>
+  model === 'extra-trees' &&
+  Object.keys(params).every((name) => ['trees', 'featureFraction'].includes(name));
+
 /** None where the model cannot do the task. A booster is also scored at up to `stops` fewer trees. */
 export function expandFamily(spec: FamilySpec, task: Task, stops = 8): Candidate[] {
   const learner = findLearner(spec.model);
