@@ -102,6 +102,24 @@ function review() {
   };
 }
 
+/** For sale. The dearer it is, the less certain its price. */
+function house() {
+  const district = pick('centre', 'harbour', 'suburbs', 'suburbs');
+  const area = Math.round(40 + exponential(70));
+  const age = Math.floor(80 * uniform());
+  const perMetre = { centre: 5200, harbour: 4100, suburbs: 2600 }[district] * (1 - age / 400);
+  const price = 1000 * Math.round((area * perMetre * Math.exp(0.12 * normal())) / 1000);
+  const rent = 10 * Math.round((300 + area * perMetre * 0.003 * Math.exp(0.08 * normal())) / 10);
+  return { district, area, age, price, rent: missingIn(0.3, rent) };
+}
+
+/** A month later, some customers have a new kind of line, and support gets more calls. */
+function laterCustomer(index) {
+  const row = customer(3000 + index);
+  const calls = row.calls + pick(0, 0, 1);
+  return { ...row, calls, internet: uniform() < 0.1 ? '5G' : row.internet };
+}
+
 const tables = {
   customers: times(2000, customer),
   'new-customers': times(3, (index) => ({ ...customer(2000 + index), churned: undefined })),
@@ -109,6 +127,8 @@ const tables = {
   sales: sales(730),
   visits: times(150, visits).flat(),
   reviews: times(1000, review),
+  houses: times(2000, house),
+  'next-month': times(1000, laterCustomer),
 };
 
 const folder = new URL('../samples/', import.meta.url);

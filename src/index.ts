@@ -1,8 +1,11 @@
 export { compare } from './api/compare';
 export { describe } from './api/describe';
 export { type FitOptions, fit } from './api/fit';
-export { loadModel, type Model, type Probabilities } from './api/model';
+export { loadModel } from './api/load-model';
+export type { IntervalOptions, Model, Probabilities } from './api/model';
+export type { MultiTargetModel } from './api/multi-target-model';
 export { readTable } from './api/read-table';
+export type { ModelRefitOptions } from './api/refit';
 export {
   makeSplits,
   type Parts,
@@ -10,8 +13,9 @@ export {
   type ThreeWayOptions,
   threeWaySplit,
 } from './api/splits';
+export type { MultiTargetOptions } from './api/targets';
 export { train } from './api/train';
-export type { GroupedTraining, Training } from './api/training';
+export type { GroupedTraining, MultiTargetTraining, Training } from './api/training';
 export { type ErrorCode, FoldraceError, type Warning } from './core/errors';
 export type { SparkExecutor } from './core/executor-options';
 export type { ColumnDescription, Description } from './data/describe/description';
@@ -22,14 +26,17 @@ export { type WriteOptions, writeTable } from './data/write/write-table';
 export type { DescribeOptions } from './executors/executor';
 export * from './metrics';
 export type { RowPrediction } from './model/conform';
+export type { ColumnDrift, Drift, DriftOptions } from './model/drift/drift';
 export type { EvaluateOptions, Evaluation } from './model/evaluation/evaluate';
 export type { Importance, ImportanceOptions } from './model/evaluation/importance';
 export type { ExplainOptions, Explanation } from './model/explain';
 export type { PredictOptions } from './model/inputs';
+export type { Coverage, Intervals } from './model/intervals';
 export type { ExportOptions } from './model/onnx';
 export type { ModelScores } from './model/predictor';
 export type { ColumnTreatment, Treatment } from './model/problem/treatments';
 export type { PredictFileOptions } from './model/scoring/score-file';
+export type { TopOptions, TopRow } from './model/scoring/top-rows';
 export type { Effort } from './model/specs/effort';
 export type { ModelGrid, ModelName, ModelSpec } from './model/specs/specs';
 export type { GroupedComparison } from './report/by-group';

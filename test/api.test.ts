@@ -11,7 +11,8 @@ test('the exports', () => {
     FoldraceError accuracy averagePrecision balancedAccuracy bestThreshold brier compare
     confusionMatrix describe f1 fit loadModel logLoss mae makeSplits mcc mse pearson
     prAuc precision precisionRecallCurve r2 readTable recall rmse rocAuc rocCurve
-    threeWaySplit train writeTable`),
+    threeWaySplit train writeTable
+    mape meanError pinball poissonDeviance quadraticKappa rmsle smape wape`),
   );
 });
 
@@ -32,18 +33,24 @@ test.each(
     effort no-ensemble max-row-microseconds
     no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
     race report time-limit checkpoint threads spark spark-conf spark-node spark-load no-spark-load out
-    threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
+    per-target threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
     encoding sheet separator header no-header skip-lines escape decimal date-order types missing`,
     predict: `
-    out out-format partition-by overwrite keep threshold explain background threads format encoding sheet separator
+    interval top towards target out out-format partition-by overwrite keep threshold explain background threads format encoding sheet separator
     header no-header skip-lines escape decimal date-order types missing spark spark-conf
     spark-node`,
     evaluate: `
-    weight group time threshold bootstrap importance metric repeats max-rows seed threads json format encoding
+    by report target weight group time threshold bootstrap importance metric repeats max-rows seed threads json format encoding
     sheet separator header no-header skip-lines escape decimal date-order types missing spark
     spark-conf spark-node`,
+    drift: `
+    fail-on-drift min-distance report target threads json format encoding sheet separator header no-header
+    skip-lines escape decimal date-order types missing spark spark-conf spark-node`,
+    refit: `
+    out holdout threads json format encoding sheet separator header no-header skip-lines escape decimal
+    date-order types missing spark spark-conf spark-node spark-load no-spark-load`,
     export: `
-    out`,
+    out target`,
     models: `
     json`,
   }),

@@ -80,19 +80,57 @@ const Export scatter("scatter", [](Info info) {
 
 const Export matrixColumn("matrixColumn", [](Info info) {
   const std::span<double> values = view<double>(info[0]);
-  const size_t width = toSize(info[1]), column = toSize(info[2]);
-  if (column >= width) throw Error("INTERNAL", "No such column.");
+  const size_t width = toSize(info[1]);
+  const auto columns = info[2].IsNumber() ? std::span<uint32_t>() : view<uint32_t>(info[2]);
+  const size_t usual = info[2].IsNumber() ? toSize(info[2]) : width;
   Buffer<double> out(values.size() / width);
-  for (size_t row = 0; row < out.size(); ++row) out[row] = values[row * width + column];
+  for (size_t row = 0; row < out.size(); ++row) {
+    const size_t column = row < columns.size() ? columns[row] : usual;
+    if (column >= width) throw Error("INTERNAL", "No such column.");
+    out[row] = values[row * width + column];
+  }
+  return finish(info.Env(), std::move(out));
+});
+
+const Export matrixRows("matrixRows", [](Info info) {
+  const std::span<double> values = view<double>(info[0]);
+  const size_t width = toSize(info[1]);
+  const std::span<uint32_t> rows = view<uint32_t>(info[2]);
+  Buffer<double> out(rows.size() * width);
+  for (size_t at = 0; at < rows.size(); ++at) {
+    if ((rows[at] + size_t{1}) * width > values.size()) throw Error("INTERNAL", "No such row.");
+    std::copy_n(&values[rows[at] * width], width, &out[at * width]);
+  }
   return finish(info.Env(), std::move(out));
 });
 
 const Export combine("combine", [](Info info) {
-  const std::span<double> left = view<double>(info[0]), right = view<double>(info[2]);
-  const bool isProduct = toString(info[1]) == "*";
-  Buffer<double> out(std::min(left.size(), right.size()));
-  for (size_t row = 0; row < out.size(); ++row)
-    out[row] = isProduct ? left[row] * right[row] : left[row] - right[row];
+  const std::span<double> left = view<double>(info[0]);
+  const std::string name = toString(info[1]);
+  double number = info[2].IsNumber() ? toNumber(info[2]) : 0;
+  const size_t step = info[2].IsNumber() ? 0 : 1;
+  const std::span<double> right = step == 0 ? std::span(&number, 1) : view<double>(info[2]);
+  Buffer<double> out(step == 0 ? left.size() : std::min(left.size(), right.size()));
+  const auto apply = [&](const auto& operation) {
+    for (size_t row = 0; row < out.size(); ++row)
+      out[row] = operation(left[row], right[row * step]);
+  };
+  if (name == "+")
+    apply(std::plus());
+  else if (name == "-")
+    apply(std::minus());
+  else if (name == "*")
+    apply(std::multiplies());
+  else if (name == "/")
+    apply(std::divides());
+  else if (name == "<=")
+    apply(std::less_equal());
+  else if (name == "min")
+    apply([](double a, double b) { return std::min(a, b); });
+  else if (name == "max")
+    apply([](double a, double b) { return std::max(a, b); });
+  else
+    apply([](double a, double b) { return std::abs(a - b); });
   return finish(info.Env(), std::move(out));
 });
 
@@ -154,6 +192,40 @@ const Export sorted("sorted", [](Info info) {
   const auto isNumber = [](double value) { return isPresent(value); };
   sortNumbers({out.begin(), std::ranges::copy_if(values, out.begin(), isNumber).out});
   return finish(info.Env(), std::move(out));
+});
+
+const Export highestRows("highestRows", [](Info info) -> Napi::Value {
+  const std::span<double> values = view<double>(info[0]);
+  Buffer<uint32_t> rows(values.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  const size_t count = std::min(toSize(info[1]), rows.size());
+  std::ranges::partial_sort(rows, rows.begin() + count, {}, [&](uint32_t row) {
+    return std::pair(isPresent(values[row]) ? -values[row] : HUGE_VAL, row);
+  });
+  return toTypedArray(info.Env(), std::move(rows), count);
+});
+
+const Export quantiles("quantiles", [](Info info) -> Napi::Value {
+  const std::span<double> values = view<double>(info[0]);
+  const auto weights = info[2].IsUndefined() ? std::span<double>() : view<double>(info[2]);
+  std::vector<std::pair<double, double>> weighted;
+  double total = 0;
+  for (size_t row = 0; row < values.size(); ++row) {
+    const double weight = row < weights.size() ? weights[row] : 1;
+    if (!isPresent(values[row]) || weight == 0) continue;
+    weighted.emplace_back(values[row], weight);
+    total += weight;
+  }
+  std::ranges::sort(weighted);
+  std::vector<double> found(std::min(toSize(info[1]), weighted.size()));
+  double passed = 0;
+  for (size_t k = 0, at = 0; k < found.size(); ++k) {
+    const double share = static_cast<double>(k + 1) / static_cast<double>(found.size() + 1);
+    while (at + 1 < weighted.size() && passed + weighted[at].second < share * total)
+      passed += weighted[at++].second;
+    found[k] = weighted[at].first;
+  }
+  return toArray(info.Env(), found);
 });
 
 const Export summarize("summarize", [](Info info) -> Napi::Value {
@@ -237,6 +309,19 @@ const Export sortedDistinct("sortedDistinct", [](Info info) {
       return [found](Napi::Env env) { return found->release(env); };
     });
   });
+});
+
+const Export classSets("classSets", [](Info info) {
+  const std::span<double> values = view<double>(info[0]);
+  const size_t classes = toSize(info[1]);
+  const double least = toNumber(info[2]);
+  Buffer<double> members(values.size());
+  for (size_t first = 0; classes > 0 && first + classes <= values.size(); first += classes) {
+    const std::span<double> row = values.subspan(first, classes);
+    const double cut = std::min(least, std::ranges::max(row));
+    for (size_t k = 0; k < classes; ++k) members[first + k] = row[k] >= cut ? row[k] : 0;
+  }
+  return finish(info.Env(), std::move(members));
 });
 
 const Export decideClasses("decideClasses", [](Info info) {

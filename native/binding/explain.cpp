@@ -51,6 +51,7 @@ const Export explain("explain", [](const Napi::CallbackInfo& info) {
 });
 
 // For each row, the `count` features of one output with the largest values, and those values.
+// With a `direction` of 1 or -1, only values of that sign count, and a place may stay -1.
 const Export strongestReasons(
     "strongestReasons", [](const Napi::CallbackInfo& info) -> Napi::Value {
       const std::span<double> values = view<double>(info[0]);
@@ -58,8 +59,12 @@ const Export strongestReasons(
       const size_t features = toSize(info[2]);
       const size_t count = std::min(features, toSize(info[3]));
       const size_t rows = outputs.size();
-      std::vector<int32_t> places(count * rows);
-      std::vector<double> strongest(places.size());
+      const double direction = toNumber(info[4]);
+      const auto strength = [=](double value) {
+        return direction == 0 ? std::abs(value) : direction * value;
+      };
+      std::vector<int32_t> places(count * rows, -1);
+      std::vector<double> strongest(places.size(), NAN);
       std::vector<int32_t> order(features);
       for (size_t row = 0; row < rows; ++row) {
         const size_t first = row * (values.size() / rows) + outputs[row] * features;
@@ -68,8 +73,9 @@ const Export strongestReasons(
         std::iota(order.begin(), order.end(), 0);
         std::ranges::partial_sort(
             order, order.begin() + static_cast<ptrdiff_t>(count), {},
-            [&](int32_t j) { return std::pair(-std::abs(values[first + j]), j); });
+            [&](int32_t j) { return std::pair(-strength(values[first + j]), j); });
         for (size_t rank = 0; rank < count; ++rank) {
+          if (direction != 0 && strength(values[first + order[rank]]) <= 0) break;
           places[rank * rows + row] = order[rank];
           strongest[rank * rows + row] = values[first + order[rank]];
         }

@@ -7,13 +7,14 @@
 #include "binding/job.h"
 #include "binding/module.h"
 #include "binding/peers.h"
+#include "binding/truth.h"
 #include "binding/values.h"
 #include "metrics/across_peers.h"
 #include "metrics/curves.h"
-#include "metrics/evaluation.h"
 #include "metrics/fold_thresholds.h"
 #include "metrics/hard_labels.h"
 #include "metrics/labels.h"
+#include "metrics/on_request.h"
 #include "metrics/probability.h"
 #include "metrics/scorer.h"
 #include "metrics/threshold.h"
@@ -25,14 +26,6 @@ using Info = const Napi::CallbackInfo&;
 
 // Below this, waking a team costs more than it saves.
 constexpr size_t kParallelValues = 1 << 17;
-
-size_t sizeAt(const Napi::Object& object, const char* key) {
-  return object.Get(key).As<Napi::Number>().Uint32Value();
-}
-
-void require(bool condition) {
-  if (!condition) throw Error("INTERNAL", "The arrays to score do not match.");
-}
 
 // Calls `visit` with a span of whatever element type the array has.
 template <class Visit>
@@ -63,40 +56,6 @@ void runNow(size_t values, const std::function<void(Context&)>& work) {
   Context context(values < kParallelValues ? 1 : threadBudget());
   context.run([&] { work(context); });
 }
-
-// Reads an array in place, or so that it outlives the call.
-template <class T>
-SharedSpan<T> arrayAt(const Napi::Object& object, const char* key, bool outlive = false) {
-  const Napi::Value value = object.Get(key);
-  if (value.IsUndefined()) return {};
-  if (!outlive) return {view<T>(value), nullptr};
-  return std::is_integral_v<T> ? copy<T>(value) : share<T>(value);
-}
-
-void requireClasses(std::span<const int32_t> labels, size_t classes) {
-  require(std::ranges::all_of(labels, [=](int32_t l) { return static_cast<size_t>(l) < classes; }));
-}
-
-struct TruthArrays {
-  TruthArrays(const Napi::Object& request, bool outlive)
-      : weights(arrayAt<double>(request, "weights", outlive)) {
-    const size_t classes = sizeAt(request, "classes");
-    if (classes > 0) {
-      labels = arrayAt<int32_t>(request, "target", outlive);
-    } else {
-      values = arrayAt<double>(request, "target", outlive);
-    }
-    truth = {classes, sizeAt(request, "positive"), labels, values, weights};
-    require(weights.empty() || weights.size() == labels.size() + values.size());
-    require(classes != 2 || truth.positive < 2);
-    requireClasses(labels, classes);
-  }
-
-  SharedSpan<double> weights;
-  SharedSpan<int32_t> labels;
-  SharedSpan<double> values;
-  Truth truth;
-};
 
 std::span<const int32_t> predictedClasses(const Napi::Value& value, const Truth& truth) {
   const std::span<const int32_t> predicted = view<int32_t>(value);
@@ -193,6 +152,15 @@ const Export tuneThreshold("tuneThreshold", [](Info info) -> Napi::Value {
       });
 });
 
+Napi::Value fromDecided(Napi::Env env, const metrics::DecidedScores& decided,
+                        std::span<const metrics::Metric> wanted) {
+  auto result = Napi::Object::New(env);
+  result.Set("scores",
+             toArray(env, wanted, [&](metrics::Metric metric) { return decided.scores[metric]; }));
+  result.Set("confusion", toTypedArray(env, decided.confusion));
+  return result;
+}
+
 const Export scoreAtThreshold("scoreAtThreshold", [](Info info) -> Napi::Value {
   const auto request = info[0].As<Napi::Object>();
   const TruthArrays arrays(request, true);
@@ -217,46 +185,9 @@ const Export scoreAtThreshold("scoreAtThreshold", [](Info info) -> Napi::Value {
       info[1], [arrays, rule, splits, wanted](Context& context, const Emit&) -> Message {
         return [wanted, all = metrics::scoreAtThreshold(context, arrays.truth, splits, rule)](
                    Napi::Env env) {
-          return toArray(env, all, [&](const metrics::Scores& scores) {
-            return toArray(env, wanted, [&](metrics::Metric metric) { return scores[metric]; });
+          return toArray(env, all, [&](const metrics::DecidedScores& own) {
+            return fromDecided(env, own, wanted);
           });
-        };
-      });
-});
-
-Napi::Value fromEstimate(Napi::Env env, const metrics::Estimate& estimate) {
-  auto result = Napi::Object::New(env);
-  result.Set("score", estimate.score);
-  result.Set("interval", toArray(env, std::array{estimate.low, estimate.high}));
-  return result;
-}
-
-const Export estimateScores("estimateScores", [](Info info) -> Napi::Value {
-  const auto request = info[0].As<Napi::Object>();
-  const SharedSpan<uint32_t> ranks = arrayAt<uint32_t>(request, "ranks", true);
-  const metrics::Resampling resampling{sizeAt(request, "resamples"), sizeAt(request, "seed"), ranks,
-                                       request.Get("inTimeOrder").ToBoolean()};
-  return startJob(
-      info[1],
-      [resampling, ranks, names = toVector(request.Get("metrics"), toString),
-       arrays = TruthArrays(request, true), values = arrayAt<double>(request, "values", true),
-       decisions = arrayAt<int32_t>(request, "decisions", true)](Context& context,
-                                                                 const Emit&) -> Message {
-        const Truth& truth = arrays.truth;
-        require(decisions.size() == truth.labels.size());
-        require(values.size() == truth.labels.size() * truth.classes + truth.values.size());
-        requireClasses(decisions, truth.classes);
-        require(ranks.empty() || (ranks.size() == truth.labels.size() + truth.values.size() &&
-                                  std::ranges::max(ranks) < ranks.size()));
-        return [estimates =
-                    metrics::estimateScores(context, truth, {values, decisions}, names, resampling),
-                confusion = metrics::confusionMatrix(truth, decisions)](Napi::Env env) {
-          auto result = Napi::Object::New(env);
-          result.Set("estimates", toArray(env, estimates, [&](const auto& each) {
-                       return fromEstimate(env, each);
-                     }));
-          result.Set("confusion", toTypedArray(env, confusion));
-          return result;
         };
       });
 });
@@ -279,14 +210,7 @@ const Export scoreAcross("scoreAcross", [](Info info) -> Napi::Value {
         require(decisions.size() == truth.labels.size());
         requireClasses(decisions, truth.classes);
         return [wanted, pooled = metrics::scoreAcross(context, peers, truth, {values, decisions})](
-                   Napi::Env env) {
-          auto result = Napi::Object::New(env);
-          result.Set("scores", toArray(env, wanted, [&](metrics::Metric metric) {
-                       return pooled.scores[metric];
-                     }));
-          result.Set("confusion", toTypedArray(env, pooled.confusion));
-          return result;
-        };
+                   Napi::Env env) { return fromDecided(env, pooled, wanted); };
       });
 });
 
@@ -343,6 +267,25 @@ const Export scoreValues("scoreValues", [](Info info) -> Napi::Value {
   runNow(arrays.truth.classes > 2 ? predictions.size() : 0,
          [&](Context& context) { score = scorer.score(context, predictions)[0]; });
   return Napi::Number::New(info.Env(), score);
+});
+
+const Export scoreErrors("scoreErrors", [](Info info) -> Napi::Value {
+  const TruthArrays arrays(info[0].As<Napi::Object>(), false);
+  const std::span<const double> predicted = view<double>(info[1]);
+  require(predicted.size() == arrays.values.size());
+  return Napi::Number::New(info.Env(), metrics::scoreErrors(toString(info[2]), arrays.truth,
+                                                            predicted, toNumber(info[3])));
+});
+
+const Export scoreTop("scoreTop", [](Info info) -> Napi::Value {
+  const TruthArrays arrays(info[0].As<Napi::Object>(), false);
+  const std::span<const double> scores = view<double>(info[1]);
+  require(scores.size() == arrays.labels.size());
+  const metrics::TopShares shares = metrics::scoreTop(arrays.truth, scores, toNumber(info[2]));
+  auto result = Napi::Object::New(info.Env());
+  result.Set("precision", shares.precision);
+  result.Set("lift", shares.lift);
+  return result;
 });
 
 const Export scoreHardLabels("scoreHardLabels", [](Info info) -> Napi::Value {

@@ -75,16 +75,21 @@ const Export saveModels("saveModels", [](const Napi::CallbackInfo& info) {
 
 const Export loadModels("loadModels", [](const Napi::CallbackInfo& info) {
   const auto request = info[0].As<Napi::Object>();
-  const std::span<int32_t> levels = view<int32_t>(request.Get("levels"));
-  const TableShape shape{{levels.begin(), levels.end()},
-                         toSize(request.Get("classes")),
-                         toSize(request.Get("format"))};
+  const auto shapes = toVector(request.Get("shapes"), [&](const Napi::Value& value) {
+    const auto shape = value.As<Napi::Object>();
+    const std::span<int32_t> levels = view<int32_t>(shape.Get("levels"));
+    return TableShape{{levels.begin(), levels.end()},
+                      toSize(shape.Get("classes")),
+                      toSize(request.Get("format"))};
+  });
   return startJob(info[1],
-                  [shape, bytes = share<uint8_t>(request.Get("bytes"))](Context& context,
-                                                                        const Emit&) -> Message {
+                  [shapes, bytes = share<uint8_t>(request.Get("bytes"))](Context& context,
+                                                                         const Emit&) -> Message {
                     std::vector<Handle> models;
-                    for (Reader reader(bytes); !reader.done();)
-                      models.push_back(std::make_shared<const Fitted>(context, reader, shape));
+                    Reader reader(bytes);
+                    for (size_t at = 0; at < shapes.size() && !reader.done(); ++at)
+                      models.push_back(std::make_shared<const Fitted>(context, reader, shapes[at]));
+                    expectSaved(reader.done(), "it has more models than its header lists");
                     return [models](Napi::Env env) {
                       return toArray(env, models, [&](const Handle& model) {
                         Napi::Object result = Napi::Object::New(env);

@@ -1,10 +1,12 @@
 #include "engine/selection.h"
 
+#include "algebra/panels.h"
 #include "binding/arrays.h"
 #include "binding/job.h"
 #include "binding/module.h"
 #include "binding/requests.h"
 #include "binding/values.h"
+#include "engine/ensemble.h"
 #include "engine/test_targets.h"
 
 namespace foldrace::binding {
@@ -39,6 +41,28 @@ SelectionRequest toSelectionRequest(const Napi::Object& object, const Search& se
   return request;
 }
 
+Napi::Value fromBlend(Napi::Env env, const Blend& blend) {
+  Napi::Object result = Napi::Object::New(env);
+  result.Set("weights", toArray(env, blend.weights));
+  result.Set("temperature", blend.temperature);
+  return result;
+}
+
+const Export blend("blendPredictions", [](const Napi::CallbackInfo& info) -> Napi::Value {
+  const auto entrants = toVector(info[0], view<double>);
+  const auto given = info[1].As<Napi::Object>();
+  const std::vector<double> weights = toVector(given.Get("weights"), toNumber);
+  std::vector<double> sums(entrants.at(0).size());
+  for (size_t at = 0; at < entrants.size(); ++at) {
+    if (entrants[at].size() != sums.size())
+      throw Error("INTERNAL", "The predictions differ in length.");
+    if (weights.at(at) > 0)
+      panelKernels().addScaled(sums.data(), weights[at], entrants[at].data(), sums.size());
+  }
+  finishAverage(sums, toSize(info[2]), toNumber(given.Get("temperature")));
+  return toTypedArray(info.Env(), sums);
+});
+
 const Export select("selectEnsemble", [](const Napi::CallbackInfo& info) {
   const Search search = toSearch(info[0]);
   return startJob(
@@ -54,8 +78,9 @@ const Export select("selectEnsemble", [](const Napi::CallbackInfo& info) {
         });
         return [selection, scores](Napi::Env env) {
           Napi::Object result = Napi::Object::New(env);
-          result.Set("weights", toArray(env, selection->blend.weights));
-          result.Set("temperature", selection->blend.temperature);
+          result.Set("blend", fromBlend(env, selection->blend));
+          result.Set("heldOut", toArray(env, selection->heldOut,
+                                        [&](const Blend& own) { return fromBlend(env, own); }));
           result.Set("scores",
                      toArray(env, scores, [&](const auto& own) { return toArray(env, own); }));
           result.Set("predictions", toArray(env, selection->predictions, [&](const auto& own) {

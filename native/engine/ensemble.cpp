@@ -23,6 +23,13 @@ void applyTemperature(std::span<double> probabilities, size_t classes, double te
   }
 }
 
+void finishAverage(std::span<double> sums, size_t classes, double temperature) {
+  if (classes == 0) return;
+  // The shares may sum to a rounding more than 1.
+  for (double& sum : sums) sum = std::min(sum, 1.0);
+  applyTemperature(sums, classes, temperature);
+}
+
 std::unique_ptr<Model> fitLearner(const Learner& learner, FoldInputs& inputs,
                                   const Settings& settings) {
   Fold& fold = inputs.foldFor(learner.declaration.input);
@@ -200,11 +207,7 @@ void Ensemble::predict(Context& context, const Table& table, Rows rows, double* 
     member.model->predict(context, inputsOf(table, member), rows, own.data());
     for (size_t i = 0; i < own.size(); ++i) sums[i] += member.share * own[i];
   }
-  // The shares may sum to a rounding more than 1.
-  if (classes_ > 0) {
-    for (double& sum : sums) sum = std::min(sum, 1.0);
-  }
-  applyTemperature(sums, classes_, temperature_);
+  finishAverage(sums, classes_, temperature_);
 }
 
 }  // namespace foldrace

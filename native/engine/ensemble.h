@@ -14,6 +14,9 @@ namespace foldrace {
 // Below 1 that makes a model surer, and above 1 less sure (Guo et al., 2017).
 void applyTemperature(std::span<double> probabilities, size_t classes, double temperature);
 
+// Turns a weighted sum of the members' predictions into the ensemble's.
+void finishAverage(std::span<double> sums, size_t classes, double temperature);
+
 // A weighted average of models of one fold. It reads a table with every derived column, and gives
 // each member those that it was fitted on.
 class Ensemble final : public Model {

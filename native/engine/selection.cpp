@@ -44,10 +44,7 @@ std::vector<double> blendAt(const SelectionRequest& request, const Blend& blend,
       for (size_t k = 0; k < width; ++k) blended[i * width + k] += weight * own[k];
     }
   }
-  if (request.truth.classes > 0) {
-    for (double& value : blended) value = std::min(value, 1.0);
-  }
-  applyTemperature(blended, request.truth.classes, blend.temperature);
+  finishAverage(blended, request.truth.classes, blend.temperature);
   return blended;
 }
 
@@ -268,6 +265,7 @@ Selection selectEnsemble(Context& context, const SelectionRequest& request) {
   const size_t width = std::max<size_t>(truth.classes, 1);
   const std::vector<std::vector<Place>> parts = partsOf(request);
   Selection selection;
+  selection.heldOut.resize(parts.size());
   for (const auto& test : request.tests) selection.predictions.emplace_back(test.size() * width);
 
   context.parallelFor(parts.size() + 1, [&](size_t scored) {
@@ -283,7 +281,7 @@ Selection selectEnsemble(Context& context, const SelectionRequest& request) {
       }
     }
     const Blend blend = Chooser(request, std::move(others)).choose(context);
-    if (scored == parts.size()) selection.blend = blend;
+    (scored < parts.size() ? selection.heldOut[scored] : selection.blend) = blend;
     const std::vector<double> blended = blendAt(request, blend, own);
     for (size_t i = 0; i < own.size(); ++i)
       std::copy_n(&blended[i * width], width,

@@ -36,7 +36,9 @@ struct Blend {
 
 struct Selection {
   Blend blend;  // chosen on all splits
-  // For each split, the predictions of a blend that was chosen without its rows.
+  // For each split, a blend that was chosen without its rows, and its predictions for them. A
+  // single split has a blend for each half.
+  std::vector<Blend> heldOut;
   std::vector<std::vector<double>> predictions;
 };
 

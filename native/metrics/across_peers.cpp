@@ -123,10 +123,10 @@ Scores scoreValues(Peers& peers, const Truth& truth, std::span<const double> pre
 
 }  // namespace
 
-PooledScores scoreAcross(Context& context, Peers& peers, const Truth& truth,
-                         const Predicted& predicted) {
+DecidedScores scoreAcross(Context& context, Peers& peers, const Truth& truth,
+                          const Predicted& predicted) {
   if (truth.classes == 0) return {scoreValues(peers, truth, predicted.values), {}};
-  PooledScores pooled;
+  DecidedScores pooled;
   std::vector<Scores> byClass;
   for (size_t label = 0; label < truth.classes; ++label) {
     if (truth.classes == 2 && label != truth.positive) continue;

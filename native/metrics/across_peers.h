@@ -7,18 +7,14 @@
 
 #include "base/peers.h"
 #include "metrics/evaluation.h"
+#include "metrics/hard_labels.h"
 #include "metrics/threshold.h"
 
 namespace foldrace::metrics {
 
-struct PooledScores {
-  Scores scores;
-  std::vector<double> confusion;  // as confusionMatrix
-};
-
 // Label metrics judge the decisions, and the others the values.
-PooledScores scoreAcross(Context& context, Peers& peers, const Truth& truth,
-                         const Predicted& predicted);
+DecidedScores scoreAcross(Context& context, Peers& peers, const Truth& truth,
+                          const Predicted& predicted);
 
 // The weight of each class at one score.
 struct ScorePoint {

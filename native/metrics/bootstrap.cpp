@@ -111,7 +111,7 @@ Buffer<double> Bootstrap::drawWeights(size_t resample) const {
   return weights;
 }
 
-std::array<double, 2> Bootstrap::interval(Metric metric, double score,
+std::array<double, 2> Bootstrap::interval(std::optional<Metric> metric, double score,
                                           std::vector<double> resampled) const {
   const auto count = static_cast<double>(resampled.size());
   const auto undefined =
@@ -124,7 +124,9 @@ std::array<double, 2> Bootstrap::interval(Metric metric, double score,
   std::ranges::sort(resampled);
   std::array ends = {quantile(resampled, 0.025), quantile(resampled, 0.975)};
   if (std::isinf(units) || !std::isfinite(score)) return ends;
-  for (double& end : ends) end = widened(metric, score, end, widening(units));
+  for (double& end : ends)
+    end = metric ? widened(*metric, score, end, widening(units))
+                 : std::lerp(score, end, widening(units));
   return ends;
 }
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -30,7 +31,9 @@ class Bootstrap {
   Buffer<double> drawWeights(size_t resample) const;
 
   // The 95% interval of `score`, from the resamples' scores, of which some may be undefined.
-  std::array<double, 2> interval(Metric metric, double score, std::vector<double> resampled) const;
+  // Without a `metric`, nothing is known of the score's range.
+  std::array<double, 2> interval(std::optional<Metric> metric, double score,
+                                 std::vector<double> resampled) const;
 
  private:
   size_t rows_;

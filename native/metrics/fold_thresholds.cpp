@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "metrics/hard_labels.h"
-
 namespace foldrace::metrics {
 namespace {
 
@@ -58,10 +56,10 @@ std::array<double, 2> thresholdsFor(Context& context, const Truth& truth,
 
 }  // namespace
 
-std::vector<Scores> scoreAtThreshold(Context& context, const Truth& truth,
-                                     std::span<const TestedRows> splits,
-                                     const ThresholdRule& rule) {
-  std::vector<Scores> scores(splits.size());
+std::vector<DecidedScores> scoreAtThreshold(Context& context, const Truth& truth,
+                                            std::span<const TestedRows> splits,
+                                            const ThresholdRule& rule) {
+  std::vector<DecidedScores> scores(splits.size());
   context.parallelFor(splits.size(), [&](size_t index) {
     const std::array<double, 2> thresholds = thresholdsFor(context, truth, splits, index, rule);
     Scored own;
@@ -71,7 +69,9 @@ std::vector<Scores> scoreAtThreshold(Context& context, const Truth& truth,
       const bool flagged = own.scores.back() >= thresholds.at(place % 2);
       decisions.push_back(static_cast<int32_t>(flagged ? truth.positive : 1 - truth.positive));
     }
-    scoreHardLabels({2, truth.positive, own.labels, {}, own.weights}, decisions, scores[index]);
+    const Truth tested{2, truth.positive, own.labels, {}, own.weights};
+    scoreHardLabels(tested, decisions, scores[index].scores);
+    scores[index].confusion = confusionMatrix(tested, decisions);
   });
   return scores;
 }

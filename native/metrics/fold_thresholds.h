@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "metrics/hard_labels.h"
 #include "metrics/threshold.h"
 
 namespace foldrace::metrics {
@@ -23,7 +24,8 @@ struct ThresholdRule {
 
 // Each split's scores of hard labels, at the threshold that the model will get. A tuned threshold
 // comes from the other splits' rows: in time order, from the earlier ones where there are any.
-std::vector<Scores> scoreAtThreshold(Context& context, const Truth& truth,
-                                     std::span<const TestedRows> splits, const ThresholdRule& rule);
+std::vector<DecidedScores> scoreAtThreshold(Context& context, const Truth& truth,
+                                            std::span<const TestedRows> splits,
+                                            const ThresholdRule& rule);
 
 }  // namespace foldrace::metrics

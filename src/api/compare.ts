@@ -5,7 +5,8 @@ import { type Comparison, presentComparison } from '../report/present';
 import { mapGroups, valuesOf } from '../search/by-group';
 import { COMPARE_RULES, type CompareOptions } from '../search/options';
 import { planComparison } from '../search/plan';
-import { reportIfAsked, search } from './search';
+import { checkReport } from './destinations';
+import { callOf, reportIfAsked, search } from './search';
 
 /**
  * Cross-validates every candidate on the same splits, and ranks them; with `by`, in each group.
@@ -34,8 +35,10 @@ export async function compare(
   options: CompareOptions,
 ): Promise<Comparison | GroupedComparison> {
   checkOptions(options, COMPARE_RULES, ['target']);
-  const compared = await search(data, options, planComparison);
-  await reportIfAsked(data, options, compared);
+  const call = callOf(options);
+  await checkReport(data, options);
+  const compared = await search(data, call, planComparison);
+  await reportIfAsked(data, options, [compared]);
   const { groups, warnings } = compared;
   const comparisons = mapGroups(groups, ({ findings }) => findings.comparison);
   if (options.by === undefined) return presentComparison(valuesOf(comparisons)[0]);

@@ -1,5 +1,4 @@
 import { executorRule } from '../core/executor-options';
-import { checkDestination } from '../core/files/destination';
 import { checkOptions, filePath, RUN_RULES, type Rules } from '../core/options';
 import type { Description } from '../data/describe/description';
 import type { Data } from '../data/load';
@@ -7,6 +6,7 @@ import { chooseExecutor } from '../executors/choose';
 import type { DescribeOptions } from '../executors/executor';
 import { PROBLEM_RULES } from '../model/problem/options';
 import { presentDescription } from '../report/present';
+import { checkReport } from './destinations';
 
 const { target, task, ignore, read, features } = PROBLEM_RULES;
 const DESCRIBE_RULES: Rules<DescribeOptions> = {
@@ -30,8 +30,7 @@ const DESCRIBE_RULES: Rules<DescribeOptions> = {
 export async function describe(data: Data, options: DescribeOptions = {}): Promise<Description> {
   checkOptions(options, DESCRIBE_RULES);
   const { target, columns, report } = options;
-  if (report !== undefined)
-    await checkDestination('report', report, typeof data === 'string' ? { input: data } : {});
+  await checkReport(data, options);
 
   const wanted = columns && target !== undefined ? [...columns, target] : columns;
   const description = await (await chooseExecutor(options)).describe(data, {

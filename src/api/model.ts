@@ -9,6 +9,7 @@ import type { Label } from '../data/labels';
 import type { Data } from '../data/load';
 import type { Task } from '../data/task';
 import { type RowPrediction, rowScorer } from '../model/conform';
+import type { Drift, DriftOptions } from '../model/drift/drift';
 import type { EvaluateOptions, Evaluation } from '../model/evaluation/evaluate';
 import {
   type Importance,
@@ -23,25 +24,44 @@ import {
   loadBackground,
 } from '../model/explain';
 import { loadInputs, PREDICT_RULES, type PredictOptions } from '../model/inputs';
+import {
+  DEFAULT_LEVEL,
+  type Intervals,
+  intervalsAround,
+  LEVEL_RULE,
+  levelWarnings,
+  requireCalibration,
+  requireTask,
+  setAt,
+  setsAround,
+} from '../model/intervals';
 import { namedTerms } from '../model/linear-terms';
+import { reportWarnings } from '../model/mismatches';
 import { type ExportOptions, exportPredictor } from '../model/onnx';
-import { applyParts, type ModelScores, type Predictor, predictFrame } from '../model/predictor';
+import { applyParts, type ModelScores, type Predictor, predictLabels } from '../model/predictor';
 import { publicClasses } from '../model/problem/problem';
 import { type ColumnTreatment, columnTreatments } from '../model/problem/treatments';
-import { loadPredictor } from '../model/saved/load';
 import { savePredictor } from '../model/saved/save';
 import type { PredictFileOptions } from '../model/scoring/score-file';
+import { type TopOptions, type TopRow, topRows } from '../model/scoring/top-rows';
 import type { Params } from '../model/specs/candidates';
 import type { ModelName } from '../model/specs/specs';
-import { withThreshold } from '../model/with-threshold';
+import { atThreshold, withThreshold } from '../model/with-threshold';
 import { modelText } from '../report/model';
+import { drift } from './drift';
 import { evaluate } from './evaluate';
+import type { ModelRefitOptions } from './refit';
 
 export interface Probabilities {
   /** Sorted. */
   classes: Label[];
   /** Row-major: `values[row * classes.length + k]`. */
   values: Float64Array;
+}
+
+export interface IntervalOptions extends PredictOptions {
+  /** The share of new rows whose truth is to be held (0.9). */
+  level?: number;
 }
 
 /** One number, or with more than two classes one for each. */
@@ -91,6 +111,31 @@ export interface Model<Prediction extends Label = Label> {
    */
   predictProba(data: Data, options?: PredictOptions): Promise<Probabilities>;
   /**
+   * In regression: a range for each row, which holds the truth for `level` of new rows. The model must come from `train` or `refit`.
+   * @example
+   * const { model: sales } = await train('sales.csv', { target: 'units', models: ['linear'] });
+   * const { lower, upper } = await sales.predictInterval([{ day: '2025-06-02', price: 10 }]);
+   * console.log(lower[0] < upper[0]);
+   * // → true
+   */
+  predictInterval(data: Data, options?: IntervalOptions): Promise<Intervals>;
+  /**
+   * In classification: for each row, the classes that together hold the truth for `level` of new rows, the likeliest first.
+   * @example
+   * const { model: churn } = await train('customers.csv', { target: 'churned', models: ['logistic'] });
+   * console.log(await churn.predictSet('new-customers.csv'));
+   * // → [ [ 'no' ], [ 'no' ], [ 'no' ] ]
+   */
+  predictSet(data: Data, options?: IntervalOptions): Promise<Prediction[][]>;
+  /**
+   * The rows that score highest, from the top, with the reasons that push them there.
+   * @example
+   * const [first] = await model.predictTop('new-customers.csv', { top: 1, explain: 1 });
+   * console.log(first.row, first.score.toFixed(2));
+   * // → 0 0.15
+   */
+  predictTop(data: Data, options: TopOptions): Promise<TopRow<Prediction>[]>;
+  /**
    * Of `svm` and `nu-svm`. With two classes, one value a row, positive for `classes[1]`. With more,
    * row-major over the pairs (0, 1), (0, 2) … (1, 2) …, positive for the first of the pair.
    * @example
@@ -134,6 +179,21 @@ export interface Model<Prediction extends Label = Label> {
    * // → contract -0.9060689263392138
    */
   explain(data: Data, options?: ExplainOptions): Promise<Explanation>;
+  /**
+   * Which columns of new rows differ from the training rows. The model must come from `train` or `refit`.
+   * @example
+   * const { model: churn } = await train('customers.csv', { target: 'churned', models: ['logistic'] });
+   * console.log((await churn.drift('customers.csv')).drifted);
+   * // → false
+   */
+  drift(data: Data, options?: DriftOptions): Promise<Drift>;
+  /**
+   * A new model with the same recipe, fitted on these rows without a search. Its threshold and its calibration are renewed.
+   * @example
+   * console.log((await model.refit('customers.csv')).model);
+   * // → logistic
+   */
+  refit(data: Data, options?: ModelRefitOptions): Promise<Model<Prediction>>;
   /**
    * The same model, predicting the positive class from another probability up. By group, in every group.
    * @example
@@ -211,6 +271,7 @@ export class FittedModel implements Model {
           schema,
           parts: [{ ...part, group: null }],
           warnings: [],
+          recipe: predictor.recipe,
         }),
       }));
     Object.assign(
@@ -235,14 +296,33 @@ export class FittedModel implements Model {
   }
 
   async predict(data: Data, options: PredictOptions = {}): Promise<Label[]> {
-    const { values, decisions } = await predictFrame(
-      this.#predictor,
-      await this.#load(data, options),
-      options,
-    );
+    const frame = await this.#load(data, options);
+    return predictLabels(atThreshold(this.#predictor, options.threshold), frame, options);
+  }
+
+  async predictInterval(data: Data, options: IntervalOptions = {}): Promise<Intervals> {
+    const { frame, values, level } = await this.#calibrated('predictInterval', data, options);
+    return (await intervalsAround(this.#predictor, frame, values, options))(level);
+  }
+
+  async predictSet(data: Data, options: IntervalOptions = {}): Promise<Label[][]> {
+    const { frame, values, level } = await this.#calibrated('predictSet', data, options);
+    const sets = (await setsAround(this.#predictor, frame, values, options))(level);
     const { classes } = this.#predictor.schema;
-    if (classes.length === 0) return arrayOf(values.length, options.signal, (row) => values[row]);
-    return arrayOf(decisions.length, options.signal, (row) => classes[decisions[row]]);
+    return arrayOf(frame.rows, options.signal, (row) => setAt(sets, classes, row));
+  }
+
+  predictTop(data: Data, options: TopOptions): Promise<TopRow[]> {
+    return topRows(this.#predictor, data, options);
+  }
+
+  drift(data: Data, options?: DriftOptions): Promise<Drift> {
+    return drift(this.#predictor, data, options);
+  }
+
+  async refit(data: Data, options?: ModelRefitOptions): Promise<Model> {
+    const { refit } = await import('./refit.js');
+    return new FittedModel((await refit(this.#predictor, data, options)).predictor);
   }
 
   async predictProba(data: Data, options: PredictOptions = {}): Promise<Probabilities> {
@@ -298,19 +378,23 @@ export class FittedModel implements Model {
     return savePredictor(this.#predictor, path);
   }
 
+  async #calibrated(
+    method: 'predictInterval' | 'predictSet',
+    data: Data,
+    options: IntervalOptions,
+  ) {
+    const predictor = this.#predictor;
+    checkOptions(options, { ...PREDICT_RULES, level: LEVEL_RULE });
+    requireTask(predictor, method);
+    requireCalibration(predictor);
+    const { level = DEFAULT_LEVEL } = options;
+    reportWarnings(predictor, levelWarnings(predictor, level), options.onWarning);
+    const frame = await loadInputs(predictor, data, options);
+    return { frame, level, values: await applyParts(predictor, frame, predict, options) };
+  }
+
   #load(data: Data, options: PredictOptions): Promise<Frame> {
     checkOptions(options, PREDICT_RULES);
     return loadInputs(this.#predictor, data, options);
   }
-}
-
-/**
- * Opens a saved model, from its path or its bytes.
- * @example
- * await model.save('churn.foldrace');
- * console.log((await loadModel('churn.foldrace')).target);
- * // → churned
- */
-export async function loadModel(source: string | Uint8Array): Promise<Model> {
-  return new FittedModel(await loadPredictor(source));
 }

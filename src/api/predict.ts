@@ -9,6 +9,7 @@ import { WRITE_RULES } from '../data/write/write-table';
 import { chooseExecutor } from '../executors/choose';
 import type { Predictor } from '../model/predictor';
 import { type PredictFileOptions, SCORE_RULES } from '../model/scoring/score-file';
+import { atThreshold } from '../model/with-threshold';
 
 /** Refuses an output that would overwrite the input. `role` names `out` in the message. */
 export async function checkInputOutsideOutput(
@@ -52,5 +53,10 @@ export async function predictFile(
       throw invalidOption(`Expected a path to ${verb}, found ${show(path)}.`);
   }
   await checkInputOutsideOutput(input, out, 'The output');
-  await (await chooseExecutor(options)).predictFile(predictor, input, out, options);
+  await (await chooseExecutor(options)).predictFile(
+    atThreshold(predictor, options.threshold),
+    input,
+    out,
+    options,
+  );
 }

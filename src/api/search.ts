@@ -1,18 +1,15 @@
-// What `compare` and `train` have in common.
-import { resolve } from 'node:path';
+// What `compare`, `train` and `refit` have in common.
 import { throwNamingTransfer } from '../core/errors';
-import { checkDestination } from '../core/files/destination';
-import { invalidOption } from '../core/options';
 import type { Data } from '../data/load';
 import { chooseExecutor } from '../executors/choose';
 import { type GroupedComparison, presentComparisons } from '../report/by-group';
 import { type Comparison, presentComparison } from '../report/present';
 import { valuesOf } from '../search/by-group';
-import { toCall } from '../search/call';
-import type { HoldoutPlan } from '../search/holdout';
+import { type Call, toCall } from '../search/call';
+import { type HoldoutPlan, planHoldout } from '../search/holdout';
 import type { Planner, Searched } from '../search/plan';
 import type { Finished } from '../search/run';
-import type { TrainOptions } from '../search/train-options';
+import { checkThreshold, type TrainOptions } from '../search/train-options';
 
 declare module '../core/errors' {
   interface FoldraceError {
@@ -23,32 +20,36 @@ declare module '../core/errors' {
   }
 }
 
-export async function search<Result extends Searched>(
-  data: Data,
-  options: TrainOptions,
-  planner: Planner<Result>,
-  holdout?: HoldoutPlan,
-): Promise<Finished<Result>> {
-  const { by, out, report } = options;
-  const call = toCall(options, holdout, (error, groups) => {
+export function callOf(options: Call['options'], holdout?: HoldoutPlan): Call {
+  const { by } = options;
+  return toCall(options, holdout, (error, groups) => {
     if (by === undefined) error.comparison = presentComparison(valuesOf(groups)[0]);
     else error.groups = presentComparisons(by, groups, []);
   });
-  const inputs: Record<string, string> = typeof data === 'string' ? { input: data } : {};
-  if (out !== undefined) await checkDestination('out', out, inputs);
-  if (out !== undefined && report !== undefined && resolve(report) === resolve(out))
-    throw invalidOption('`report` would overwrite the model at `out`. Choose another path.');
-  if (report !== undefined) await checkDestination('report', report, inputs);
-  return (await chooseExecutor(options)).search(data, call, planner).catch(throwNamingTransfer);
 }
 
-/** What builds the page is loaded only when it is asked for. */
+export function trainingCall(options: Call['options']): Call {
+  checkThreshold(options.threshold);
+  return callOf(options, planHoldout(options, options.splits));
+}
+
+export async function search<Result extends Searched>(
+  data: Data,
+  call: Call,
+  planner: Planner<Result>,
+): Promise<Finished<Result>> {
+  return (await chooseExecutor(call.options))
+    .search(data, call, planner)
+    .catch(throwNamingTransfer);
+}
+
+/** `searches` has one for each target. What builds the page is loaded only when it is asked for. */
 export async function reportIfAsked(
   data: Data,
-  options: TrainOptions,
-  { report, warnings }: Finished<Searched>,
+  options: Pick<TrainOptions, 'report' | 'seed'>,
+  searches: Finished<Searched>[],
 ): Promise<void> {
-  if (!report) return;
-  const { reportSearch } = await import('./report/content.js');
-  await reportSearch(data, options, report, warnings).catch(throwNamingTransfer);
+  if (options.report === undefined) return;
+  const { reportSearches } = await import('./report/content.js');
+  await reportSearches(options.report, data, options, searches).catch(throwNamingTransfer);
 }

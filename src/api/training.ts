@@ -1,7 +1,6 @@
 // What `train` returns.
 
-import type { Warning } from '../core/errors';
-import type { ModelScores } from '../model/predictor';
+import { joinTargets } from '../model/predictor';
 import { type ByGroup, byGroup } from '../report/by-group';
 import { type Comparison, presentFindings } from '../report/present';
 import { withText } from '../report/readable';
@@ -10,6 +9,7 @@ import { mapGroups, valuesOf } from '../search/by-group';
 import type { Trained } from '../search/plan';
 import type { Findings } from '../search/training';
 import { FittedModel, type Model } from './model';
+import { FittedModels, type MultiTargetModel } from './multi-target-model';
 
 export interface Training extends Findings<Comparison> {
   model: Model;
@@ -21,43 +21,28 @@ export interface GroupedTraining extends ByGroup<Findings<Comparison>> {
   model: Model;
 }
 
-function scoresOf({ comparison: { metric, results, selected }, holdout }: Findings): ModelScores {
-  // Six digits, since the last bits of an iterative solver's score depend on the other candidates.
-  const kept = (scores: [string, number][]): ModelScores['holdout'] =>
-    Object.fromEntries(
-      scores
-        .filter(([, score]) => Number.isFinite(score))
-        .map(([name, score]) => [name, Number(score.toPrecision(6))]),
-    );
-  return {
-    metric,
-    crossValidated: kept(
-      Object.entries(results[selected].metrics).map(([name, { mean }]) => [name, mean]),
-    ),
-    holdout: kept(Object.entries(holdout?.metrics ?? {})),
-  };
+export interface MultiTargetTraining<Each = Training> {
+  model: MultiTargetModel;
+  /** By target: what a call for that target alone would return. */
+  targets: Record<string, Each>;
+  toString(): string;
 }
 
-function modelOf({ groups, predictor }: Trained, warnings: Warning[]): Model {
-  const found = valuesOf(groups);
-  const parts = predictor.parts.map((part, at) => ({
-    ...part,
-    scores: scoresOf(found[at].findings),
-  }));
-  return new FittedModel({ ...predictor, parts, warnings });
-}
-
-export function toTraining(trained: Trained): Training {
-  const findings = presentFindings(valuesOf(trained.groups)[0].findings);
-  const model = modelOf(trained, findings.comparison.warnings);
+export function toTraining({ groups, warnings, predictor }: Trained): Training | GroupedTraining {
+  const model = new FittedModel(predictor);
+  const presented = mapGroups(groups, ({ findings }) => presentFindings(findings));
+  if (predictor.by)
+    return Object.assign(byGroup(predictor.by.name, presented, warnings, findingsText), { model });
+  const [findings] = valuesOf(presented);
   return withText({ model, ...findings }, () => findingsText(findings));
 }
 
-export function toGroupedTraining(trained: Trained, by: string): GroupedTraining {
-  const { groups, warnings } = trained;
-  const presented = mapGroups(groups, ({ findings }) => presentFindings(findings));
-  const result = byGroup(by, presented, warnings, findingsText);
-  return Object.assign(result, {
-    model: modelOf(trained, result.warnings),
-  });
+export function toMultiTargetTraining(
+  all: Trained[],
+): MultiTargetTraining<Training | GroupedTraining> {
+  const model = new FittedModels(joinTargets(all.map(({ predictor }) => predictor)));
+  const targets = Object.fromEntries(
+    all.map((each) => [each.predictor.schema.target, toTraining(each)]),
+  );
+  return withText({ model, targets }, () => Object.values(targets).join('\n\n'));
 }

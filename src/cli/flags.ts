@@ -77,6 +77,11 @@ export const THRESHOLD_FLAG = numberFlag(
   "Predict the positive class from this probability up (the model's own)",
 );
 
+export const TARGET_FLAG: Flag = {
+  value: 'COLUMN',
+  help: "Use only this one of the model's targets",
+};
+
 export const THREADS_FLAG = numberFlag('N', 'Threads to use (all)');
 export const JSON_FLAG: Flag = { help: 'Print the result as JSON' };
 
@@ -119,7 +124,11 @@ export const SEARCH_FLAGS: Record<string, Flag> = {
     help: 'Split copies of a row like any other rows',
   },
   'keep-outliers': { help: 'Keep the few targets that lie far beyond all others' },
-  metric: { value: 'NAME', help: 'What ranks the models (auc, or r2)' },
+  metric: {
+    value: 'SPEC',
+    help: 'What ranks the models (auc, or r2), such as mape or pinball:quantile=0.9',
+    parse: ([text]) => (/^\w+$/.test(text) ? text : parseSpec(text, 'name')),
+  },
   task: { value: 'TASK', help: 'classification or regression' },
   positive: { value: 'LABEL', help: 'The positive class' },
   features: listFlag('COLUMN,…', 'Learn from only these columns'),

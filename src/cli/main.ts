@@ -8,10 +8,12 @@ import { textTable } from '../report/text-table';
 import { type Command, commandHelp, parseCommand } from './command';
 import { compareCommand } from './commands/compare';
 import { describeCommand } from './commands/describe';
+import { driftCommand } from './commands/drift';
 import { evaluateCommand } from './commands/evaluate';
 import { exportCommand } from './commands/export';
 import { modelsCommand } from './commands/models';
 import { predictCommand } from './commands/predict';
+import { refitCommand } from './commands/refit';
 import { trainCommand } from './commands/train';
 import { printError, printResult, speakFor } from './output';
 
@@ -21,6 +23,8 @@ const COMMANDS: Record<string, Command> = {
   train: trainCommand,
   predict: predictCommand,
   evaluate: evaluateCommand,
+  drift: driftCommand,
+  refit: refitCommand,
   export: exportCommand,
   models: modelsCommand,
 };

@@ -38,6 +38,11 @@ export function printResult(result: object | string, json?: unknown): void {
   );
 }
 
+/** As JSON, the results of several targets are a list. */
+export function printByTarget(results: object[], json?: unknown): void {
+  printResult(results.length === 1 ? results[0] : json ? results : results.join('\n\n'), json);
+}
+
 /** A message is wrapped only on a terminal, so that a log has it whole for a search. */
 function printMessage(message: string, label?: { text: string; style: Style }): void {
   const { stderr } = process;

@@ -20,6 +20,10 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   /** No model could be fitted. */
   | 'FIT_FAILED'
+  /** The caller's own metric threw an exception, which is the `cause`, or gave no number. */
+  | 'METRIC_FAILED'
+  /** The model lacks what only `train` and `refit` keep: a calibration, or summaries of its rows. */
+  | 'NOT_CALIBRATED'
   /** A saved model is damaged, or from a newer format. */
   | 'INVALID_MODEL'
   /** A checkpoint is from another search, or is no checkpoint. */

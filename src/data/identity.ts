@@ -26,14 +26,25 @@ export interface ColumnRoles {
   groups?: readonly string[];
   /** The columns that order the rows. */
   times?: readonly string[];
+  /** Where one reading serves several targets. */
+  otherTargets?: readonly TargetRole[];
 }
 
-export function roleOf(name: string, { target, task, implied, groups, times }: ColumnRoles): Role {
+type TargetRole = Pick<ColumnRoles, 'target' | 'task' | 'implied'>;
+
+function targetNamed(name: string, roles: ColumnRoles): TargetRole | undefined {
+  const all = [roles, ...(roles.otherTargets ?? [])];
+  return all.find(({ target }) => target?.toLowerCase() === name.toLowerCase());
+}
+
+export function roleOf(name: string, roles: ColumnRoles): Role {
+  const { groups, times } = roles;
   const isAmong = (names: readonly string[] = []): boolean => placeOf(names, name) >= 0;
   if (isAmong(groups)) return 'names';
   if (isAmong(times)) return 'quantity';
-  if (target === undefined || !isAmong([target])) return 'feature';
-  const known = task ?? implied;
+  const own = targetNamed(name, roles);
+  if (!own) return 'feature';
+  const known = own.task ?? own.implied;
   return known === 'classification' ? 'names' : known ? 'quantity' : 'target';
 }
 
@@ -134,7 +145,7 @@ class IdentityReader {
   }
 
   private isTarget(name: string): boolean {
-    return name.toLowerCase() === this.roles.target?.toLowerCase();
+    return targetNamed(name, this.roles) !== undefined;
   }
 
   private async readAgain(
@@ -151,7 +162,7 @@ class IdentityReader {
   /** Whether only the cells as written can tell what the column holds. */
   private isInDoubt(column: NumericColumn, frame: Frame): boolean {
     const { name, type, values } = column;
-    const { task, implied } = this.roles;
+    const { task, implied } = targetNamed(name, this.roles) ?? {};
     const { isTyped } = this.source;
     if (type === 'boolean') return false;
     if (type === 'date') {
@@ -180,7 +191,7 @@ class IdentityReader {
     // A day is the same group however it is spelt, but a month would come back as its first day.
     const staysText =
       read.type === 'date'
-        ? (this.isTarget(name) && this.roles.task === 'classification') ||
+        ? targetNamed(name, this.roles)?.task === 'classification' ||
           levels.every((level) => MONTH.test(level))
         : areRewritten(levels, values);
     return staysText ? written : read;
@@ -241,12 +252,11 @@ export function loadWithRoles(
   roles: ColumnRoles,
 ): Promise<Frame> {
   checkReadOptions(options);
-  const { target, task, implied, groups = [] } = roles;
-  const isQuantity = (task ?? implied) === 'regression';
-  const names = [target, ...groups].filter(
-    (name): name is string =>
-      name !== undefined && !isDeclared(options.types, name) && !(isQuantity && name === target),
+  const { groups = [], otherTargets = [] } = roles;
+  const labels = [roles, ...otherTargets].flatMap(({ target, task, implied }) =>
+    target === undefined || (task ?? implied) === 'regression' ? [] : target,
   );
+  const names = [...labels, ...groups].filter((name) => !isDeclared(options.types, name));
   const load = async (source: Source): Promise<Frame> => {
     const reader = new IdentityReader(source, { ...options, keepText: true }, roles);
     const role = (name: string): Role => roleOf(name, roles);

@@ -1,8 +1,10 @@
 import type { ExecutorOptions } from '../core/executor-options';
 import type { ReportOptions, RunOptions } from '../core/options';
 import type { DescriptionData } from '../data/describe/description';
+import type { Frame } from '../data/frame';
 import type { Data } from '../data/load';
-import type { EvaluateOptions, EvaluationData } from '../model/evaluation/evaluate';
+import type { Evaluated, EvaluateOptions } from '../model/evaluation/evaluate';
+import type { PredictOptions } from '../model/inputs';
 import type { Predictor } from '../model/predictor';
 import type { ProblemOptions } from '../model/problem/options';
 import type { PredictFileOptions } from '../model/scoring/score-file';
@@ -27,7 +29,9 @@ export interface Executor {
     call: Call,
     planner: Planner<Result>,
   ): Promise<Finished<Result>>;
-  evaluate(predictor: Predictor, data: Data, options: EvaluateOptions): Promise<EvaluationData>;
+  evaluate(predictor: Predictor, data: Data, options: EvaluateOptions): Promise<Evaluated>;
+  /** The model's columns as `inputOptions` reads them: every row, or a sample of a table that no process holds. */
+  sampleInputs(predictor: Predictor, data: Data, options: PredictOptions): Promise<Frame>;
   describe(data: Data, options: DescribeOptions): Promise<DescriptionData>;
   predictFile(
     predictor: Predictor,

@@ -5,6 +5,7 @@ import { loadWithRoles } from '../data/identity';
 import type { WriteFormat } from '../data/write/formats';
 import { evaluateFrame } from '../model/evaluation/evaluate';
 import { loadLabelled } from '../model/evaluation/truth';
+import { readInputs } from '../model/inputs';
 import { LocalTable } from '../search/local-table';
 import { runPlan } from '../search/run';
 import type { Executor } from './executor';
@@ -17,6 +18,8 @@ export const localExecutor: Executor = {
   async evaluate(predictor, data, options) {
     return evaluateFrame(predictor, await loadLabelled(predictor, data, options), options);
   },
+
+  sampleInputs: readInputs,
 
   async describe(data, options) {
     const { columns, ignore, read, signal, threads, target, task } = options;

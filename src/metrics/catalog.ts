@@ -1,5 +1,7 @@
+import type { Task } from '../data/task';
+
 export interface MetricDeclaration {
-  task: 'classification' | 'regression';
+  task: Task;
   higherIsBetter: boolean;
   help: string;
 }
@@ -14,6 +16,7 @@ const declare =
 const classification = declare('classification');
 const regression = declare('regression');
 
+/** The standard metrics, which every search and evaluation reports. */
 export const METRICS = {
   auc: classification('higher', 'Area under the ROC curve'),
   ap: classification('higher', 'Average precision'),
@@ -33,4 +36,20 @@ export const METRICS = {
   pearson: regression('higher', 'Correlation of the predictions with the true values'),
 };
 
-export type MetricName = keyof typeof METRICS;
+export type StandardMetric = keyof typeof METRICS;
+/** A standard metric's name, or that of the one other metric that a call asked for. */
+export type MetricName = StandardMetric | (string & {});
+
+export function metricsOf(task: Task): StandardMetric[] {
+  return (Object.keys(METRICS) as StandardMetric[]).filter((name) => METRICS[name].task === task);
+}
+
+/** Those that depend on the threshold. */
+export const LABEL_METRICS: readonly MetricName[] = [
+  'accuracy',
+  'balancedAccuracy',
+  'precision',
+  'recall',
+  'f1',
+  'mcc',
+];

@@ -24,6 +24,7 @@ import {
   show,
 } from './inputs';
 import { countConfusions, likeliestClasses, scoreHardLabels } from './native';
+import { kappaOf } from './on-request';
 import type { Truth } from './score';
 
 /** `predicted` is a class for each row, or scores, of which each row's highest counts. */
@@ -164,6 +165,20 @@ export function confusionMatrix(
   }
   const weights = readWeights(options, paired.actual.rows.length, ['weights']);
   return toConfusion(classes, countConfusions(...encodePair(paired, weights)));
+}
+
+/**
+ * Cohen's kappa for classes in order, such as ratings. A mistake counts by the square of how many classes it is off.
+ * @example
+ * console.log(quadraticKappa([1, 2, 3, 3], [1, 2, 3, 2]).toFixed(3));
+ * // → 0.800
+ */
+export function quadraticKappa(
+  labels: Labels,
+  predicted: Labels | ClassScores,
+  options?: MetricOptions,
+): number {
+  return kappaOf(Float64Array.from(confusionMatrix(labels, predicted, options).matrix.flat()));
 }
 
 export function toConfusion(classes: Label[], cells: Float64Array): ConfusionMatrix {

@@ -1,6 +1,8 @@
 export type { Label } from '../data/labels';
 export type { MetricName } from './catalog';
+export type { MetricSpec } from './choice';
 export type { ClassScores } from './classes';
+export type { CustomMetric, ScoredRows } from './custom';
 export {
   accuracy,
   balancedAccuracy,
@@ -9,6 +11,7 @@ export {
   f1,
   mcc,
   precision,
+  quadraticKappa,
   recall,
 } from './from-labels';
 export {
@@ -23,5 +26,19 @@ export {
   rocCurve,
 } from './from-scores';
 export type { ClassMetricOptions, MetricOptions } from './inputs';
-export { mae, mse, pearson, r2, rmse } from './regression';
+export type { CostComparison } from './on-request';
+export {
+  mae,
+  mape,
+  meanError,
+  mse,
+  pearson,
+  pinball,
+  poissonDeviance,
+  r2,
+  rmse,
+  rmsle,
+  smape,
+  wape,
+} from './regression';
 export { type BestThreshold, bestThreshold, type ThresholdSpec } from './threshold';

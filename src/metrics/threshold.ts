@@ -12,11 +12,12 @@ import {
 } from '../core/options';
 import { didYouMean } from '../core/text/nearest';
 import { show } from '../core/text/show';
-import type { MetricName } from './catalog';
+import { LABEL_METRICS, type MetricName } from './catalog';
 import type { ClassScores, Labels } from './classes';
 import { rankedRows, readScored } from './from-scores';
 import { type ClassMetricOptions, type Numbers, requireEach } from './inputs';
 import type { RankedRows } from './native';
+import { COST } from './on-request';
 import type { Truth } from './score';
 
 /** What a threshold should be best at. */
@@ -47,7 +48,6 @@ const between = (least: number, most: number): Rule => [
   `a number from ${least} to ${most.toExponential().replace('e+0', '')}`,
   (value) => typeof value === 'number' && value >= least && value <= most,
 ];
-const COST = between(0, 1e100);
 const SHARE = between(0, 1);
 const OBJECTIVES: Record<string, Record<string, Rule>> = {
   f1: {},
@@ -151,25 +151,21 @@ export async function tuneThreshold(
   return { threshold, score, warnings };
 }
 
-/** The metrics that depend on the threshold. */
-export const LABEL_METRICS: readonly MetricName[] = [
-  'accuracy',
-  'balancedAccuracy',
-  'precision',
-  'recall',
-  'f1',
-  'mcc',
-];
-
 interface TestedSplits extends Truth {
   /** Each split's test rows, and the probabilities of both classes for them. */
   splits: { rows: Uint32Array; predictions: Float64Array }[];
   inTimeOrder: boolean;
 }
 
+/** Scores, and the row-major confusion matrix. */
+export interface Decided {
+  scores: number[];
+  confusion: Float64Array;
+}
+
 const scoreSplits = nativeJob<
   TestedSplits & { threshold: Goal | number; metrics: readonly MetricName[] },
-  number[][]
+  Decided[]
 >('scoreAtThreshold');
 
 /** Each split's `LABEL_METRICS`, at a fixed threshold or at one tuned on the other splits. */
@@ -177,7 +173,7 @@ export function scoreAtThreshold(
   tested: TestedSplits,
   spec: ThresholdSpec | number,
   { signal, threads }: RunOptions,
-): Promise<number[][]> {
+): Promise<Decided[]> {
   const threshold = typeof spec === 'number' ? spec : toGoal(spec);
   return scoreSplits({ ...tested, threshold, metrics: LABEL_METRICS }, { signal, threads });
 }

@@ -2,7 +2,7 @@
 // same rules as a table, but without a frame or a job.
 
 import type { Warning } from '../core/errors';
-import { gather, presentRows } from '../core/native/columns';
+import { combine, gather, presentRows, summarize } from '../core/native/columns';
 import { predictRow } from '../core/native/engine';
 import type { RunOptions } from '../core/options';
 import { arrayOf } from '../core/turns';
@@ -21,7 +21,14 @@ import type { Label } from '../data/labels';
 import { asRecord, keyFinder, textOf } from '../data/objects';
 import type { Categories } from './categories';
 import { type InputColumn, inputColumns, readingToUse } from './input-columns';
-import { addColumn, addWarnings, columnWarning, type InputMismatches } from './mismatches';
+import {
+  addColumn,
+  addWarnings,
+  type ColumnMismatches,
+  columnWarning,
+  type InputMismatches,
+  rangeWarning,
+} from './mismatches';
 import { type Predictor, partOf } from './predictor';
 import { codeOf, MAX_TEXT_LENGTH } from './problem/features';
 import type { FormatOptions } from './problem/options';
@@ -85,6 +92,23 @@ async function conformColumn(
   };
 }
 
+/** A number is far outside a range where it misses it by more than half of its width. */
+const nearBounds = ([least, most]: number[]): number[] => [
+  least - (most - least) / 2,
+  most + (most - least) / 2,
+];
+
+function farOutside({ range }: InputColumn, column: Column): ColumnMismatches['far'] {
+  if (!range || column.type === 'text' || range[0] === range[1]) return undefined;
+  const [low, high] = nearBounds(range);
+  const { present, min, max } = summarize(column.values);
+  if (!(min < low || max > high)) return undefined;
+  const near = summarize(
+    combine(combine(column.values, 'gap', (low + high) / 2), '<=', (high - low) / 2),
+  );
+  return { rows: Math.max(1, present - near.sum), example: max > high ? max : min, range };
+}
+
 /** The frame was read with `inputOptions`. Its inputs get the model's types and spellings. */
 export async function conform<Rows extends Frame>(
   predictor: Predictor,
@@ -104,7 +128,13 @@ export async function conform<Rows extends Frame>(
     // Under the model's name, since two that differ only in letter case may share a column.
     if (given.name === name || column !== given) byName.set(name, { ...column, name });
     const hasValues = unknown > 0 || !isEmpty(column);
-    addColumn(mismatches, name, { hasValues, unknown, examples, isText: type === 'text' });
+    addColumn(mismatches, name, {
+      hasValues,
+      unknown,
+      examples,
+      isText: type === 'text',
+      far: farOutside(input, column),
+    });
     const doubt = input.reading ? undefined : dateUnitWarning(given);
     if (doubt) addWarnings(mismatches, [doubt]);
   }
@@ -118,7 +148,7 @@ export interface RowPrediction<Prediction extends Label = Label> {
   prediction: Prediction;
   /** In the order of the model's classes; empty in regression. */
   probabilities: number[];
-  /** Of unseen categories and absent keys; there only if there are any. */
+  /** Of unseen categories, absent keys and numbers far outside the training range; there only if there are any. */
   warnings?: Warning[];
 }
 
@@ -163,6 +193,7 @@ export function rowScorer(predictor: Predictor): (row: object) => RowPrediction 
   const readers = inputs.map(cellReader);
   const keysOf = keyFinder(inputs.map(({ name }) => name));
   const router = inputs.findIndex(({ name }) => name === by?.name);
+  const near = inputs.map(({ range }) => range && range[0] < range[1] && nearBounds(range));
   const values = new Float64Array(features.length);
   const out = new Float64Array(Math.max(classes.length, 1));
 
@@ -181,7 +212,12 @@ export function rowScorer(predictor: Predictor): (row: object) => RowPrediction 
       if (at === router) group = groupOf(input, value);
       if (at >= features.length) break;
       values[at] = typeof value === 'number' ? value : codeOf(features[at], value ?? '');
-      if (typeof value === 'number') continue;
+      if (typeof value === 'number') {
+        const [bounds, range] = [near[at], input.range as number[]];
+        if (bounds && (value < bounds[0] || value > bounds[1]))
+          warnings.push(...rangeWarning(input.name, { rows: 1, example: value, range }, 1));
+        continue;
+      }
       if (features[at].ngrams)
         texts = [...(texts ?? []), [at, value?.slice(0, MAX_TEXT_LENGTH) ?? '']];
       if (value !== undefined && values[at] < 0 && isUnseen(input, value))

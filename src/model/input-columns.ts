@@ -2,7 +2,7 @@
 import type { CellFormat } from '../data/frame';
 import { type ColumnType, readingFor } from '../data/options';
 import { Categories } from './categories';
-import type { Predictor } from './predictor';
+import { type Predictor, targetsOf } from './predictor';
 import type { Feature } from './problem/features';
 import type { FormatOptions } from './problem/options';
 
@@ -15,10 +15,13 @@ export interface InputColumn {
   categories?: Categories;
   /** Whether any text is as expected as any other. */
   isFreeText?: boolean;
+  /** The least and the greatest number in training. */
+  range?: number[];
 }
 
-function inputColumn({ name, type, levels = [], reading, ngrams, parts }: Feature): InputColumn {
-  if (type !== 'text') return { name, type, reading };
+function inputColumn(feature: Feature): InputColumn {
+  const { name, type, levels = [], reading, ngrams, parts, summary } = feature;
+  if (type !== 'text') return { name, type, reading, range: summary?.range };
   const categories = new Categories(parts ? [] : levels, reading?.missing, reading?.exact);
   // The reader keeps every word, and the categories say which are missing values: NA may be a region.
   const isFreeText = parts !== undefined || (ngrams && levels.length === 0);
@@ -33,12 +36,13 @@ function inputColumn({ name, type, levels = [], reading, ngrams, parts }: Featur
 
 const inputs = new WeakMap<Predictor, InputColumn[]>();
 
-/** The features, and the column that routes rows. */
+/** The features of every target, and the column that routes rows. */
 export function inputColumns(predictor: Predictor): InputColumn[] {
   let columns = inputs.get(predictor);
   if (!columns) {
-    const { schema, by, parts } = predictor;
-    const described = [...schema.features];
+    const { by, parts } = predictor;
+    const all = targetsOf(predictor).flatMap(({ schema }) => schema.features);
+    const described = [...new Map(all.map((feature) => [feature.name, feature])).values()];
     if (by && !described.some(({ name }) => name === by.name)) {
       const levels = parts.flatMap(({ group }) => (typeof group === 'string' ? [group] : []));
       described.push({ ...by, levels });

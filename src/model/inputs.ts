@@ -1,5 +1,5 @@
 import type { Warning } from '../core/errors';
-import { RUN_RULES, type Rules, type RunOptions } from '../core/options';
+import { checkedLater, RUN_RULES, type Rules, type RunOptions } from '../core/options';
 import { withTable } from '../data/formats';
 import type { TableFile } from '../data/formats/table-file';
 import type { Frame } from '../data/frame';
@@ -14,12 +14,15 @@ import { type FormatOptions, PROBLEM_RULES } from './problem/options';
 export interface PredictOptions extends RunOptions {
   /** Where the new rows are written otherwise than the training rows were. */
   read?: FormatOptions;
-  /** Is told of unseen categories and of columns without values. By default, `process.emitWarning`. */
+  /** With two classes: predict the positive one from this probability up, in place of the model's own threshold. */
+  threshold?: number;
+  /** Is told of unseen categories, of numbers far outside the training range and of columns without values. By default, `process.emitWarning`. */
   onWarning?: (warning: Warning) => void;
 }
 
 export const PREDICT_RULES: Rules<PredictOptions> = {
   read: PROBLEM_RULES.read,
+  threshold: checkedLater,
   onWarning: ['a function', (value) => typeof value === 'function'],
   ...RUN_RULES,
 };
@@ -62,7 +65,11 @@ export async function hasHeader(
 }
 
 /** A row of nothing but missing values is kept, so that results line up with the rows of a file. */
-function readInputs(predictor: Predictor, data: Data, options: PredictOptions): Promise<Frame> {
+export function readInputs(
+  predictor: Predictor,
+  data: Data,
+  options: PredictOptions,
+): Promise<Frame> {
   const read = inputOptions(predictor, options);
   if (typeof data !== 'string') return readFrame(data, read, inputNames(predictor));
   return withTable(data, read, async (table) => {

@@ -12,6 +12,8 @@ export interface ColumnMismatches {
   examples: string[];
   /** Whether those are categories, rather than words among numbers. */
   isText: boolean;
+  /** The rows whose number is far outside the training `range`, and one such number. */
+  far?: { rows: number; example: number; range: number[] };
 }
 
 /** Plain data, so that Spark's tasks can send theirs. */
@@ -44,6 +46,10 @@ export function addColumn({ columns }: InputMismatches, name: string, own: Colum
       EXAMPLES + 1,
     ),
     isText: own.isText,
+    far:
+      own.far && sum?.far
+        ? { ...sum.far, rows: sum.far.rows + own.far.rows }
+        : (own.far ?? sum?.far),
   });
 }
 
@@ -84,6 +90,12 @@ export function columnWarning(
   };
 }
 
+export function rangeWarning(name: string, far: ColumnMismatches['far'], rows: number): Warning[] {
+  if (!far) return [];
+  const message = `Column ${show(name)} is far outside its training range, about ${far.range.join(' to ')}, in ${far.rows} of ${counted(rows, 'row')}, such as ${far.example}. Those predictions are guesses.`;
+  return [{ code: 'OUT_OF_RANGE', message }];
+}
+
 export function mismatchWarnings({
   rows,
   emptyRows,
@@ -94,6 +106,7 @@ export function mismatchWarnings({
   return [
     ...warnings.values(),
     ...[...columns].flatMap(([name, own]) => columnWarning(name, own, rows) ?? []),
+    ...[...columns].flatMap(([name, { far }]) => rangeWarning(name, far, rows)),
     // With one column that is an ordinary missing value; in all rows, each column has its warning.
     ...(emptyRows > 0 && emptyRows < rows && columns.size > 1
       ? [{ code: 'EMPTY_ROWS', message }]
@@ -106,12 +119,12 @@ const REMEMBERED = 1000;
 const emitted = new WeakMap<Predictor, Set<string>>();
 
 /** Gives each warning to `onWarning`; without one, to the process, once for each model. */
-export function reportMismatches(
+export function reportWarnings(
   predictor: Predictor,
-  mismatches: InputMismatches,
+  warnings: Warning[],
   onWarning?: (warning: Warning) => void,
 ): void {
-  for (const warning of mismatchWarnings(mismatches)) {
+  for (const warning of warnings) {
     if (onWarning) {
       onWarning(warning);
       continue;
@@ -125,3 +138,9 @@ export function reportMismatches(
     process.emitWarning(message, { type: 'FoldraceWarning', code });
   }
 }
+
+export const reportMismatches = (
+  predictor: Predictor,
+  mismatches: InputMismatches,
+  onWarning?: (warning: Warning) => void,
+): void => reportWarnings(predictor, mismatchWarnings(mismatches), onWarning);

@@ -1,17 +1,20 @@
 // What a model is made of, and how it is applied to a frame.
 
 import { FoldraceError, type Warning } from '../core/errors';
-import { decideClasses, scatter } from '../core/native/columns';
+import { decideClasses, gather, matrixRows, scatter } from '../core/native/columns';
 import { type EngineFeatures, type EngineModel, predict } from '../core/native/engine';
-import type { RunOptions } from '../core/options';
+import { invalidOption, type RunOptions } from '../core/options';
 import { show, showList } from '../core/text/show';
-import { findColumn, takeRows } from '../data/columns';
+import { arrayOf } from '../core/turns';
+import { findColumn, findName, takeRows } from '../data/columns';
 import type { CellFormat, Frame } from '../data/frame';
 import { type GroupLabel, groupRows } from '../data/groups';
+import type { Label } from '../data/labels';
 import type { ColumnType } from '../data/options';
 import type { MetricName } from '../metrics/catalog';
 import { encodeFeatures } from './problem/features';
 import type { Schema } from './problem/problem';
+import type { Recipe } from './recipe';
 import type { Candidate } from './specs/candidates';
 
 /** What `train` measured. A score that was undefined is absent. */
@@ -24,6 +27,16 @@ export interface ModelScores {
   holdout: Partial<Record<MetricName, number>>;
 }
 
+/** How wrong a model was on rows that it had not seen. */
+export interface Calibration {
+  /** Evenly spaced quantiles, ascending: of the true class's probability, or of the errors in units of the spread. */
+  scores: number[];
+  /** Predicts the size of a row's error. Without it the unit is 1. */
+  spread?: EngineModel;
+  /** Whether no training target was negative. */
+  isNonNegative?: boolean;
+}
+
 /** The model of one group, or of all rows. */
 export interface GroupModel {
   engine: EngineModel;
@@ -33,6 +46,9 @@ export interface GroupModel {
   /** Null where the predictor has no `by`. */
   group: GroupLabel;
   scores?: ModelScores;
+  calibration?: Calibration;
+  /** What to predict without any feature: the training rows' mean, or each class's share of them. */
+  naive?: number[];
 }
 
 export interface Predictor {
@@ -42,6 +58,32 @@ export interface Predictor {
   by?: { name: string; type: ColumnType; reading?: CellFormat };
   parts: GroupModel[];
   warnings: Warning[];
+  recipe?: Recipe;
+  /** Of a model with several targets: those after the first. */
+  others?: Predictor[];
+}
+
+const byTarget = new WeakMap<Predictor, Predictor[]>();
+
+/** A predictor for each target. */
+export function targetsOf(predictor: Predictor): Predictor[] {
+  const { others, ...first } = predictor;
+  if (!others) return [predictor];
+  if (!byTarget.has(predictor)) byTarget.set(predictor, [first, ...others]);
+  return byTarget.get(predictor) as Predictor[];
+}
+
+export const joinTargets = ([first, ...others]: Predictor[]): Predictor => ({ ...first, others });
+
+/** The model of one target, which need not be named where there is no other. */
+export function soleTarget(predictor: Predictor, name?: string): Predictor {
+  const all = targetsOf(predictor);
+  const names = all.map(({ schema }) => schema.target);
+  if (name !== undefined) return all[findName(names, name, 'a target of the model')];
+  if (all.length === 1) return all[0];
+  throw invalidOption(
+    `The model predicts ${showList(names)}. This needs one of them as \`target\`.`,
+  );
 }
 
 export interface Predicted {
@@ -50,6 +92,15 @@ export interface Predicted {
   /** The index of each row's predicted class; empty in regression. */
   decisions: Int32Array;
 }
+
+export const predictedAt = (
+  { classes }: Schema,
+  { values, decisions }: Predicted,
+  rows: Uint32Array,
+): Predicted => ({
+  values: matrixRows(values, Math.max(classes.length, 1), rows),
+  decisions: classes.length > 0 ? gather(decisions, rows) : decisions,
+});
 
 const partsByGroup = new WeakMap<Predictor, Map<GroupLabel, GroupModel>>();
 
@@ -94,6 +145,10 @@ export async function route(
     });
   return routed;
 }
+
+/** One part's rows of a row-major result for the whole frame. */
+export const rowsOfPart = ({ rows }: Routed, values: Float64Array, width: number): Float64Array =>
+  rows ? matrixRows(values, width, rows) : values;
 
 /** The parts' row-major results, in the order of the frame that was routed. */
 export function joinResults<Values extends Float64Array | Int32Array>(
@@ -150,4 +205,16 @@ export async function predictFrame(
   run: RunOptions,
 ): Promise<Predicted> {
   return predictRouted(predictor.schema, await route(predictor, frame, run), run);
+}
+
+/** A label, or a number, for each row. */
+export async function predictLabels(
+  predictor: Predictor,
+  frame: Frame,
+  run: RunOptions,
+): Promise<Label[]> {
+  const { values, decisions } = await predictFrame(predictor, frame, run);
+  const { classes } = predictor.schema;
+  if (classes.length === 0) return arrayOf(values.length, run.signal, (row) => values[row]);
+  return arrayOf(decisions.length, run.signal, (row) => classes[decisions[row]]);
 }

@@ -1,17 +1,16 @@
 import { invalidOption } from '../core/options';
 import { show } from '../core/text/show';
-import type { MetricName } from '../metrics/catalog';
-import { LABEL_METRICS } from '../metrics/threshold';
-import type { ModelScores, Predictor } from './predictor';
+import { LABEL_METRICS } from '../metrics/catalog';
+import { type ModelScores, type Predictor, soleTarget } from './predictor';
+
+const AT_THRESHOLD = [...LABEL_METRICS, 'cost', 'quadraticKappa'];
 
 const withoutLabelMetrics = (scores: ModelScores['holdout']): ModelScores['holdout'] =>
-  Object.fromEntries(
-    Object.entries(scores).filter(([name]) => !LABEL_METRICS.includes(name as MetricName)),
-  );
+  Object.fromEntries(Object.entries(scores).filter(([name]) => !AT_THRESHOLD.includes(name)));
 
 /** The same engines at another threshold. The scores that rested on the old one are dropped. */
 export function withThreshold(predictor: Predictor, threshold: number): Predictor {
-  const { classes } = predictor.schema;
+  const { classes } = soleTarget(predictor).schema;
   if (classes.length !== 2)
     throw invalidOption(
       `A \`threshold\` needs two classes, but the model predicts ${classes.length || 'numbers'}.`,
@@ -29,5 +28,10 @@ export function withThreshold(predictor: Predictor, threshold: number): Predicto
     };
     return { ...part, threshold, scores };
   });
-  return { ...predictor, parts };
+  const recipe = predictor.recipe && { ...predictor.recipe, threshold: undefined };
+  return { ...predictor, parts, recipe };
 }
+
+/** The predictor as a call's options ask for it. */
+export const atThreshold = (predictor: Predictor, threshold?: number): Predictor =>
+  threshold === undefined ? predictor : withThreshold(predictor, threshold);

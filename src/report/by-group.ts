@@ -1,7 +1,7 @@
 import type { Warning } from '../core/errors';
 import { printable, show } from '../core/text/show';
 import type { GroupLabel } from '../data/groups';
-import { type Grouped, mapGroups } from '../search/by-group';
+import { failedGroupWarnings, type Grouped, mapGroups } from '../search/by-group';
 import type { ComparisonData } from '../search/comparison';
 import { type Comparison, presentComparison } from './present';
 import { withText } from './readable';
@@ -32,15 +32,9 @@ export function byGroup<Fields extends object>(
     ({ group, rows, value, error }) =>
       ({ group, rows, ...(error ? { error: error.message } : value) }) as GroupResult<Fields>,
   );
-  const skipped = results
-    .filter(({ error }) => error)
-    .map(({ group, error }) => ({
-      code: 'GROUP_FAILED',
-      message: `Left out the group ${show(group)}: ${error?.message}`,
-    }));
   const section = (each: Grouped<Fields>): string =>
     `── ${printable(by)} = ${show(each.group)} ──\n${each.error ? `Failed: ${each.error.message}` : text(each.value)}`;
-  return withText({ by, groups, warnings: [...warnings, ...skipped] }, () =>
+  return withText({ by, groups, warnings: [...warnings, ...failedGroupWarnings(results)] }, () =>
     results.map(section).join('\n\n'),
   );
 }

@@ -1,9 +1,10 @@
-import { counted, show } from '../core/text/show';
-import type { MetricName } from '../metrics/catalog';
+import { counted, printable, show } from '../core/text/show';
+import { type MetricName, metricsOf } from '../metrics/catalog';
 import type { ConfusionMatrix } from '../metrics/from-labels';
 import type { EvaluationData } from '../model/evaluation/evaluate';
 import type { Importance } from '../model/evaluation/importance';
 import { formatScore } from './format';
+import { costSentence, coverageSentence, naiveSentence } from './plain-words';
 import { textTable } from './text-table';
 
 const FIRST: string[] = ['auc', 'ap', 'precision', 'recall', 'f1'];
@@ -28,7 +29,13 @@ function heading(evaluation: EvaluationData): string[] {
   return [facts.join(', '), counted(rows, 'row')];
 }
 
-function scoreTable({ metrics, intervals, bootstrap, resampled }: EvaluationData): string[] {
+function scoreTable({
+  metrics,
+  intervals,
+  bootstrap,
+  resampled,
+  atTraining,
+}: EvaluationData): string[] {
   const names = [...new Set([...FIRST, ...Object.keys(metrics)])].filter(
     (name) => name in metrics,
   ) as MetricName[];
@@ -36,11 +43,21 @@ function scoreTable({ metrics, intervals, bootstrap, resampled }: EvaluationData
     Number.isNaN(intervals[name][0])
       ? formatScore(NaN)
       : intervals[name].map((end) => formatScore(end, metrics[name])).join(' to ');
+  const before = atTraining && { ...atTraining.crossValidated, ...atTraining.holdout };
   const title = resampled === 'rows' ? '95% interval' : `95% interval, over ${resampled}`;
   return textTable([
     { title: 'metric', cells: names },
     { title: 'score', cells: names.map((name) => formatScore(metrics[name])), align: 'right' },
     ...(bootstrap > 0 ? [{ title, cells: names.map(interval) }] : []),
+    ...(before
+      ? [
+          {
+            title: 'at training',
+            cells: names.map((name) => formatScore(before[name] ?? NaN, metrics[name])),
+            align: 'right' as const,
+          },
+        ]
+      : []),
   ]);
 }
 
@@ -63,14 +80,41 @@ function confusionTable({ classes, matrix }: ConfusionMatrix): string[] {
   ]);
 }
 
+function groupTable({ by = '', groups = [], task, metrics: whole }: EvaluationData): string[] {
+  const standard: MetricName[] = metricsOf(task);
+  const names = [
+    ...Object.keys(whole).filter((name) => !standard.includes(name)),
+    ...(task === 'regression' ? ['mae', 'rmse', 'r2'] : ['auc', 'accuracy', 'logLoss']),
+  ];
+  const align = 'right' as const;
+  return textTable([
+    { title: by, cells: groups.map(({ group }) => String(group ?? '(missing)')) },
+    { title: 'rows', cells: groups.map(({ rows }) => String(rows)), align },
+    ...names.map((title) => ({
+      title,
+      cells: groups.map(({ metrics }) => formatScore(metrics[title], whole[title])),
+      align,
+    })),
+  ]);
+}
+
 export function evaluationText(evaluation: EvaluationData): string {
-  const { confusion } = evaluation;
+  const { confusion, cost, groups } = evaluation;
+  const remarks = [
+    naiveSentence(evaluation),
+    cost && costSentence(cost),
+    coverageSentence(evaluation),
+  ];
   return [
-    ...heading(evaluation),
-    '',
-    ...scoreTable(evaluation),
-    ...(confusion ? ['', ...confusionTable(confusion)] : []),
-  ].join('\n');
+    heading(evaluation),
+    scoreTable(evaluation),
+    confusion ? confusionTable(confusion) : [],
+    remarks.flatMap((text) => (text ? printable(text) : [])),
+    groups ? groupTable(evaluation) : [],
+  ]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
 }
 
 export function importanceText(importances: Importance[], metric: MetricName): string {

@@ -24,3 +24,8 @@ export function formatQuantity(value: number, digits = 4): string {
   if (size >= 1e10 || (size > 0 && size < 1e-3)) return value.toExponential(digits - 2);
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
+
+export const formatCount = (value: number): string =>
+  value.toLocaleString('en-US', { maximumFractionDigits: 2 });
+
+export const formatPercent = (share: number): string => `${Number((100 * share).toFixed(1))}%`;

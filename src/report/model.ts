@@ -1,7 +1,7 @@
 // A fitted model in words, as `foldrace describe MODEL` prints it.
 import { derivedColumns } from '../core/native/engine';
 import { printable, show, showList } from '../core/text/show';
-import { metricsOf } from '../metrics/ranking';
+import { metricsOf } from '../metrics/catalog';
 import type { GroupModel, ModelScores, Predictor } from '../model/predictor';
 import type { Schema } from '../model/problem/problem';
 import { columnTreatments } from '../model/problem/treatments';
@@ -42,7 +42,9 @@ function columnsText({ schema: { features }, parts }: Predictor): string {
 }
 
 function scoresText({ metric, crossValidated, holdout }: ModelScores, { task }: Schema): string {
-  const names = metricsOf(task).filter((name) => name in crossValidated || name in holdout);
+  const names = [...new Set([...metricsOf(task), metric])].filter(
+    (name) => name in crossValidated || name in holdout,
+  );
   const columns = Object.entries({ 'cross-validated': crossValidated, holdout })
     .filter(([, scores]) => Object.keys(scores).length > 0)
     .map(([title, scores]) => ({
@@ -51,7 +53,7 @@ function scoresText({ metric, crossValidated, holdout }: ModelScores, { task }: 
       align: 'right' as const,
     }));
   return [
-    `Chosen by ${metric}.`,
+    `Chosen by ${printable(metric)}.`,
     ...textTable([{ title: 'metric', cells: names }, ...columns]),
   ].join('\n');
 }

@@ -4,6 +4,7 @@ import { evaluationText } from './evaluation';
 import { formatScore } from './format';
 import { leaderboard } from './leaderboard';
 import { membersText } from './model';
+import { costSentence } from './plain-words';
 import { textTable } from './text-table';
 
 const MAX_CLASS_COLUMNS = 6;
@@ -52,13 +53,14 @@ export function latestText({ column, rows, metric, score }: LatestScore): string
 }
 
 export function findingsText(findings: Findings): string {
-  const { comparison, threshold, holdout, latest } = findings;
+  const { comparison, threshold, holdout, cost, latest } = findings;
   const chosen = `Chosen: ${membersText(comparison.results[comparison.selected])}`;
   return [
     leaderboard(comparison),
     partsTable(findings).join('\n'),
     threshold === null ? chosen : `${chosen}\nThreshold: ${Number(threshold.toPrecision(4))}`,
     ...(holdout ? [`On the holdout:\n${evaluationText(holdout)}`] : []),
+    ...(cost && !holdout ? [`Out of fold:\n${costSentence(cost)}`] : []),
     fitText(findings),
     ...(latest ? [latestText(latest)] : []),
   ].join('\n\n');

@@ -1,6 +1,6 @@
 // Work on each group of a table, where a failure in one group does not stop the others.
 
-import { FoldraceError } from '../core/errors';
+import { FoldraceError, type Warning } from '../core/errors';
 import { invalidOption } from '../core/options';
 import { counted, show } from '../core/text/show';
 import { forEachConcurrently } from '../core/turns';
@@ -69,3 +69,10 @@ export async function advance<From, To>(
   if (next.every(({ error }) => error)) throw next[0].error;
   return next;
 }
+
+export const failedGroupWarnings = (groups: Grouped<unknown>[]): Warning[] =>
+  groups.flatMap(({ group, error }) =>
+    error
+      ? { code: 'GROUP_FAILED', message: `Left out the group ${show(group)}: ${error.message}` }
+      : [],
+  );

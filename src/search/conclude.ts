@@ -61,7 +61,7 @@ export function comparisonSoFar(search: Search): ComparisonData {
     task: schema.task,
     target: schema.target,
     ...publicClasses(schema),
-    metric,
+    metric: metric.name,
     rows: table.rows,
     features: schema.features.map(({ name }) => name),
     treatments: columnTreatments(schema.features, folds.derived, unused),

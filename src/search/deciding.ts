@@ -1,13 +1,13 @@
 // Which candidates the folds cannot tell from the leader, and which one to take.
-import { METRICS, type MetricName } from '../metrics/catalog';
+import { standardMetric } from '../metrics/choice';
+import { type Metric, merit } from '../metrics/metric';
 import { type Candidate, membersOf } from '../model/specs/candidates';
 import { findLearner } from '../model/specs/catalog';
 import type { ResolvedSplitSpec } from '../splits/spec';
 import type { ComparisonData, Result } from './comparison';
 import { isSoleMember } from './ensemble';
 import type { CompareOptions } from './options';
-import { errorOf } from './score-error';
-import { merit } from './scoreboard';
+import { errorRatio as ratioOfScores } from './score-error';
 import { correctedP, mean, pairedDifferences, sampleVariance, weightedMean } from './statistics';
 
 const SIGNIFICANCE = 0.05;
@@ -18,9 +18,11 @@ const CLOSE = 1.03;
 /** Between scores that end at 1, a gap this small never matters. */
 const NEGLIGIBLE = 0.002;
 
-function isFarBehind(metric: MetricName, score: number, leader: number): boolean {
-  if (METRICS[metric].higherIsBetter && leader - score <= NEGLIGIBLE) return false;
-  return errorOf(metric, score) > FAR_BEHIND * errorOf(metric, leader);
+const endsAtOne = ({ best, isBounded }: Metric): boolean => best === 'highest' && isBounded;
+
+function isFarBehind(metric: Metric, score: number, leader: number): boolean {
+  if (endsAtOne(metric) && leader - score <= NEGLIGIBLE) return false;
+  return ratioOfScores(metric, score, leader) > FAR_BEHIND;
 }
 
 /** The learner's rank, and then its settings, the most telling first. Lower is simpler. */
@@ -42,26 +44,26 @@ function isSimpler(a: Candidate, b: Candidate): boolean {
 }
 
 /** Tests each finished result against the first. */
-export function markTies(ranked: Result[], metric: MetricName, testToTrain: number): void {
-  const leader = ranked[0].metrics[metric];
+export function markTies(ranked: Result[], metric: Metric, testToTrain: number): void {
+  const leader = ranked[0].metrics[metric.name];
   for (const result of ranked.slice(1).filter(({ status }) => status === 'ok')) {
     result.pValue = correctedP(
-      pairedDifferences(leader.folds, result.metrics[metric].folds),
+      pairedDifferences(leader.folds, result.metrics[metric.name].folds),
       testToTrain,
     );
-    const isFar = isFarBehind(metric, result.metrics[metric].mean, leader.mean);
+    const isFar = isFarBehind(metric, result.metrics[metric.name].mean, leader.mean);
     result.tied = !(result.pValue < SIGNIFICANCE) && !isFar;
   }
 }
 
 /** The simplest result within one standard error of the first (Breiman et al., 1984). */
-function simplestWithinOneError(ranked: Result[], metric: MetricName): Result {
-  const scores = ranked[0].metrics[metric].folds.filter(Number.isFinite);
+function simplestWithinOneError(ranked: Result[], metric: Metric): Result {
+  const scores = ranked[0].metrics[metric.name].folds.filter(Number.isFinite);
   const error = Math.sqrt(sampleVariance(scores) / scores.length);
-  const floor = merit(metric, ranked[0].metrics[metric].mean) - error;
+  const floor = merit(metric, ranked[0].metrics[metric.name].mean) - error;
   return ranked
     .filter(
-      ({ status, metrics }) => status === 'ok' && merit(metric, metrics[metric].mean) >= floor,
+      ({ status, metrics }) => status === 'ok' && merit(metric, metrics[metric.name].mean) >= floor,
     )
     .reduce((simplest, each) => (isSimpler(each, simplest) ? each : simplest), ranked[0]);
 }
@@ -75,7 +77,7 @@ export function trustIn({ method }: ResolvedSplitSpec, trainRows: number[]): num
 }
 
 export interface Judging {
-  metric: MetricName;
+  metric: Metric;
   trust?: number[];
   /** By how many seconds a result is too slow for the time that is left; 0 where it is not. */
   lateness(result: Result): number;
@@ -83,9 +85,9 @@ export interface Judging {
 }
 
 /** Each split that both results have a score for, with their two scores. */
-function sharedScores(result: Result, other: Result, metric: MetricName) {
-  const others = other.metrics[metric].folds;
-  return result.metrics[metric].folds
+function sharedScores(result: Result, other: Result, metric: Metric) {
+  const others = other.metrics[metric.name].folds;
+  return result.metrics[metric.name].folds
     .map((own, split) => ({ split, own, other: others[split] }))
     .filter(({ own, other }) => !Number.isNaN(own + other));
 }
@@ -94,14 +96,15 @@ function sharedScores(result: Result, other: Result, metric: MetricName) {
 function logRatioOverTime(
   result: Result,
   other: Result,
-  metric: MetricName,
+  metric: Metric,
   trust: number[],
 ): { mean: number; pValue: number } {
-  const floor = METRICS[metric].higherIsBetter ? NEGLIGIBLE : Number.MIN_VALUE;
-  const logError = (score: number): number => Math.log(errorOf(metric, score) + floor);
+  const floor = endsAtOne(metric) ? NEGLIGIBLE : Number.MIN_VALUE;
   const shared = sharedScores(result, other, metric);
   return weightedMean(
-    shared.map(({ own, other }) => logError(own) - logError(other)),
+    shared.map(({ own, other }) =>
+      Math.log(Math.min(ratioOfScores(metric, own, other, floor), Number.MAX_VALUE)),
+    ),
     shared.map(({ split }) => trust[split]),
   );
 }
@@ -110,9 +113,10 @@ function logRatioOverTime(
 function errorRatio(result: Result, other: Result, { metric, trust }: Judging): number {
   if (trust) return Math.exp(logRatioOverTime(result, other, metric, trust).mean);
   const shared = sharedScores(result, other, metric);
-  return (
-    errorOf(metric, mean(shared.map(({ own }) => own))) /
-    errorOf(metric, mean(shared.map((each) => each.other)))
+  return ratioOfScores(
+    metric,
+    mean(shared.map(({ own }) => own)),
+    mean(shared.map((each) => each.other)),
   );
 }
 
@@ -141,11 +145,11 @@ function leadsSteadily(result: Result, simple: Result, { metric, trust }: Judgin
 /** The best of many single scores is partly luck, and the ensemble's is not. So it may be a little behind. */
 function isGoodEnough(ensemble: Result, leader: Result, judging: Judging): boolean {
   const ratio = errorRatio(ensemble, leader, judging);
-  if (!(ratio > CLOSE)) return true;
+  if (!(ratio > CLOSE)) return judging.metric.isBounded || !(ratio > 1) || !!ensemble.tied;
   // The log loss uses every row's probability, so it is steadier than a score of ranks or labels.
   const hasBetterProbabilities =
     'logLoss' in ensemble.metrics &&
-    errorRatio(ensemble, leader, { ...judging, metric: 'logLoss' }) <= 1;
+    errorRatio(ensemble, leader, { ...judging, metric: standardMetric('logLoss') }) <= 1;
   return hasBetterProbabilities && !!ensemble.tied;
 }
 
@@ -153,7 +157,7 @@ function isGoodEnough(ensemble: Result, leader: Result, judging: Judging): boole
 function affordable(ranked: Result[], { metric, lateness }: Judging): Result[] {
   const scored = ranked.filter(
     ({ status, metrics }) =>
-      status === 'ok' || (status === 'timed-out' && metrics[metric].count > 0),
+      status === 'ok' || (status === 'timed-out' && metrics[metric.name].count > 0),
   );
   const least = scored
     .filter((each) => each.model !== 'baseline' && !isSoleMember(each))

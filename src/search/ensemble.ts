@@ -1,15 +1,21 @@
 // After a search: the weighted average of its candidates that predicts best, as one more candidate.
+
+import { unionOf } from '../core/native/columns';
 import {
   type Outcome,
   type SearchRequest,
+  type Selection,
   type SelectionRequest,
   selectEnsemble,
 } from '../core/native/engine';
+import { mapInOrder } from '../core/turns';
 import { type Candidate, ensembleOf, membersOf } from '../model/specs/candidates';
-import { recallsTargets } from '../model/specs/families';
+import { isAbsolute, recallsTargets } from '../model/specs/families';
 import type { Estimator } from '../model/specs/footprint';
 import type { CompareOptions } from './options';
+import { type Blending, blendOn, reweigh } from './reweigh';
 import { type Scoreboard, summarize } from './scoreboard';
+import type { SplitScorer } from './split-scorer';
 import type { Allowance } from './time-limit';
 
 export interface Entrant {
@@ -26,7 +32,7 @@ export interface Entrant {
 function splitWeights(board: Scoreboard, finished: Entrant[], trust?: number[]): number[] {
   const loss = board.metrics.includes('logLoss')
     ? 'logLoss'
-    : board.metric === 'mae'
+    : isAbsolute(board.metric.name)
       ? 'mae'
       : 'mse';
   const losses = finished.map(({ place }) => board.scores(place, loss));
@@ -44,6 +50,33 @@ interface Circumstances extends Pick<SelectionRequest, 'repeatedShare'> {
   estimator: Estimator;
   allowance: Allowance;
   trust?: number[];
+  scorer: SplitScorer;
+}
+
+/** Weights can follow the metric where each split's can be chosen on two others that share no row with it. */
+function areApart({ units }: SearchRequest): boolean {
+  const tests = units.map(({ test }) => test);
+  const count = tests.reduce((sum, { length }) => sum + length, 0);
+  return tests.length > 2 && unionOf(tests).length === count;
+}
+
+/** The engine's selection, with each of its blends moved on for the search's own metric. */
+async function forMetric(
+  { blend, heldOut }: Selection,
+  blending: Blending,
+  scorer: SplitScorer,
+  signal?: AbortSignal,
+): Promise<Omit<Selection, 'heldOut'>> {
+  const splits = [...heldOut.keys()];
+  const tested = await mapInOrder(heldOut, async (start, split) => {
+    const own = await reweigh(start, splits.toSpliced(split, 1), blending, scorer, signal);
+    return blendOn(blending, own, split);
+  });
+  return {
+    blend: await reweigh(blend, splits, blending, scorer, signal),
+    scores: await mapInOrder(tested, (each) => scorer.standard(each)),
+    predictions: tested.map(({ predictions }) => predictions),
+  };
 }
 
 /** Adds the ensemble to the board, if any candidate is within the limits. Gives its place, and its main member. */
@@ -51,7 +84,7 @@ export async function enterEnsemble(
   board: Scoreboard,
   finished: Entrant[],
   request: SearchRequest,
-  { estimator, allowance, trust, repeatedShare }: Circumstances,
+  { estimator, allowance, trust, repeatedShare, scorer }: Circumstances,
   { maxRowMicroseconds = Infinity, signal, threads }: CompareOptions,
 ): Promise<{ place: number; main: Entrant } | undefined> {
   const seconds = board.fitSeconds();
@@ -66,17 +99,39 @@ export async function enterEnsemble(
       seconds[place] > allowance.each ? Number.MAX_VALUE : seconds[place],
     ],
   }));
-  const { weights, temperature, scores, predictions } = await selectEnsemble(
+  const limits = [maxRowMicroseconds, allowance.total];
+  const selection = await selectEnsemble(
     {
       ...request,
       entrants,
       repeatedShare,
-      limits: [maxRowMicroseconds, allowance.total],
+      limits,
       splitWeights: splitWeights(board, finished, trust),
-      absoluteError: board.metric === 'mae',
+      absoluteError: isAbsolute(board.metric.name),
     },
     { signal, threads },
   );
+  const blending: Blending = {
+    predictions: entrants.map(({ predictions }) => predictions),
+    families: entrants.map(({ family }) => family),
+    scores: finished.map(({ place }) => board.scores(place)),
+    classes: request.data.classes,
+    isAffordable: (weights) =>
+      limits.every(
+        (limit, k) =>
+          entrants.reduce((sum, { costs }, at) => sum + (weights[at] > 0 ? costs[k] : 0), 0) <=
+          limit,
+      ),
+  };
+  const { compute, judgesLabels } = board.metric;
+  const isWhole = [selection.blend, ...selection.heldOut].every(({ weights }) =>
+    weights.some(Boolean),
+  );
+  const { blend, scores, predictions } =
+    (compute || judgesLabels) && isWhole && areApart(request)
+      ? await forMetric(selection, blending, scorer, signal)
+      : selection;
+  const { weights, temperature } = blend;
   const members = finished
     .map((each, at) => ({ ...each, weight: Number(weights[at].toPrecision(3)) }))
     .filter(({ weight }) => weight > 0)

@@ -12,6 +12,7 @@ import { type Grouped, mapGroups, valuesOf } from './by-group';
 import type { Call } from './call';
 import type { ComparisonData } from './comparison';
 import { inTime, shareOfTime } from './in-time';
+import type { CompareOptions } from './options';
 import type { Predictions } from './predictions';
 import type { Search } from './search';
 import type { Table } from './table';
@@ -32,6 +33,8 @@ export interface Evidence extends Partial<Findings> {
   comparison: ComparisonData;
   /** The selected model's predictions, where it has any. */
   outOfFold?: Predictions;
+  /** Those of the fit that the holdout scored, and its threshold. */
+  onHoldout?: { predictions: Predictions; threshold: number | null };
   explained?: Explained;
 }
 
@@ -43,6 +46,8 @@ export interface ReportData {
   /** Of the first groups. */
   shown: Evidence[];
   groups: number;
+  /** Those of the search, for this target. */
+  options: CompareOptions;
   /** When the report should be written, by `performance.now()`. */
   deadline: number;
 }
@@ -68,16 +73,17 @@ async function fitOnLastSplit(
 export async function gatherEvidence(
   { sample: { schema, frame }, rows }: Table,
   groups: Grouped<{ findings: Pick<Evidence, 'comparison'>; search: Search } & Partial<Evidence>>[],
-  { options: { timeLimit = Infinity, signal }, started }: Call,
+  { options, started }: Call,
 ): Promise<ReportData> {
+  const { timeLimit = Infinity, signal } = options;
   const deadline = Math.min(started + 1000 * timeLimit, performance.now() + MOST.milliseconds);
   const fitsEnd = shareOfTime(deadline, 0.5);
   const all = valuesOf(mapGroups(groups, (found, group) => ({ ...found, group })));
   const first = all.slice(0, MOST.groups);
   const shown: Evidence[] = [];
-  for (const [at, { findings, search, explained, group }] of first.entries()) {
+  for (const [at, { findings, search, explained, onHoldout, group }] of first.entries()) {
     const { results, selected, metric } = findings.comparison;
-    const evidence: Evidence = { ...findings, group };
+    const evidence: Evidence = { ...findings, onHoldout, group };
     shown.push(evidence);
     if (results[selected].metrics[metric].count === 0 || !search.hasEnoughRows) continue;
     evidence.outOfFold = await search.predictionsOf(results[selected]);
@@ -87,5 +93,5 @@ export async function gatherEvidence(
         fitOnLastSplit(search, results[selected], stop).catch(unlessUnsuitable),
       ));
   }
-  return { schema, frame, rows, shown, groups: all.length, deadline };
+  return { schema, frame, rows, shown, groups: all.length, options, deadline };
 }

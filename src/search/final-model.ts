@@ -1,6 +1,10 @@
 // After a group's search: fits the chosen candidate, scores the holdout, and fits it again on all rows.
-import { unionOf } from '../core/native/columns';
+
+import { decideClasses, unionOf } from '../core/native/columns';
+import { countConfusions } from '../metrics/native';
+import { type Costs, compareCosts } from '../metrics/on-request';
 import type { Predictor } from '../model/predictor';
+import { calibrate } from './calibrate';
 import { chosenResult, finalComparison } from './conclude';
 import {
   type ChosenThreshold,
@@ -10,7 +14,10 @@ import {
   driftWarnings,
 } from './final-threshold';
 import type { HoldoutPlan, Subsets } from './holdout';
+import { shareOfTime } from './in-time';
 import { scoreOnLatest, timeOfRows } from './latest-rows';
+import type { Predictions } from './predictions';
+import { naiveOf, recipeOf, scoresOf } from './record';
 import type { Search } from './search';
 import { isSampled, type Table } from './table';
 import type { Findings } from './training';
@@ -19,6 +26,17 @@ const withThreshold = (fitted: Predictor, { threshold }: ChosenThreshold): Predi
   ...fitted,
   parts: [{ ...fitted.parts[0], threshold }],
 });
+
+/** Without a holdout, the costs are those of the out-of-fold predictions. */
+function costOutOfFold(tested: Predictions, threshold: number | null, costs?: Costs) {
+  if (!costs || threshold === null) return undefined;
+  const { positive, values } = tested;
+  const cells = countConfusions(
+    { ...tested, classes: 2 },
+    decideClasses(values, 2, positive, threshold),
+  );
+  return compareCosts(cells, positive, costs);
+}
 
 /**
  * `whole` has every row, and its features and categories come from all of them. The check on the
@@ -35,13 +53,26 @@ export async function fitFinalModel(
   const comparison = finalComparison(search);
   const chosen = chosenResult(comparison);
   const candidate = { model: chosen.model, params: chosen.params };
+  const outOfFold = await search.predictionsOf(chosen);
+  const calibrationFor = await calibrate(
+    search.table.sample,
+    outOfFold,
+    shareOfTime(deadline, 0.25),
+    options,
+  );
+  const recipe = recipeOf(search.call);
+  const fitOn = async (table: Table): Promise<Predictor> => {
+    const own = await table.fit(candidate);
+    const calibration = await calibrationFor(own.schema);
+    return { ...own, recipe, parts: [{ ...own.parts[0], calibration, naive: naiveOf(table) }] };
+  };
   const started = performance.now();
-  let fitted = await search.table.fit(candidate);
+  let fitted = await fitOn(search.table);
   const fitTime = performance.now() - started;
 
   const validate =
     subsets.validation.length > 0 && (() => whole.predict(fitted, subsets.validation));
-  let tuned = await chooseThreshold(search, chosen, validate);
+  let tuned = await chooseThreshold(search, chosen, outOfFold, validate);
   const tested =
     subsets.holdout.length > 0
       ? await whole.predict(withThreshold(fitted, tuned), subsets.holdout)
@@ -55,15 +86,16 @@ export async function fitFinalModel(
 
   const all = unionOf(Object.values(subsets));
   const fittedRows = refit ? all : subsets.train;
-  if (refit) fitted = await (await whole.select(all)).fit(candidate);
+  if (refit) fitted = await fitOn(await whole.select(all));
   if (mayMove) tuned = carriedToOwnRows(tuned, chosen, await whole.predict(fitted, fittedRows));
   comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
   const predictor = withThreshold(fitted, tuned);
 
-  const { metric } = comparison;
+  const { metric } = search.board;
+  const { name } = metric;
   const usual = holdout
-    ? { metric, score: holdout.metrics[metric], range: holdout.intervals[metric] }
-    : { metric, score: chosen.metrics[metric].mean, range: chosen.metrics[metric].folds };
+    ? { metric, score: holdout.metrics[name], range: holdout.intervals[name] }
+    : { metric, score: chosen.metrics[name].mean, range: chosen.metrics[name].folds };
   // A fit on a sample would do worse for want of rows alone.
   const time = !matchingSplits && !isSampled(whole) && timeOfRows(whole.sample);
   const latest =
@@ -74,6 +106,7 @@ export async function fitFinalModel(
     comparison,
     threshold: tuned.threshold,
     holdout,
+    cost: holdout?.cost ?? costOutOfFold(outOfFold, tuned.threshold, recipe.costs),
     latest,
     parts: {
       train: whole.profile(subsets.train),
@@ -82,9 +115,11 @@ export async function fitFinalModel(
     },
     fittedRows: whole.profile(fittedRows).rows,
   };
+  const parts = [{ ...predictor.parts[0], scores: scoresOf(findings) }];
   return {
     findings,
     search,
-    explained: { predictor, frame: (tested ?? search.table.sample).frame },
+    explained: { predictor: { ...predictor, parts }, frame: (tested ?? search.table.sample).frame },
+    onHoldout: tested && { predictions: tested, threshold: holdout?.threshold ?? null },
   };
 }

@@ -29,13 +29,13 @@ const shareFrom = (threshold: number, scores: Float64Array): number =>
 export async function chooseThreshold(
   search: Search,
   chosen: Result,
+  outOfFold: Predictions,
   validate: (() => Promise<Tested>) | false,
 ): Promise<ChosenThreshold> {
   const { threshold: spec = 0.5 } = search.options;
   if (search.table.sample.data.classes !== 2) return { threshold: null, warnings: [] };
   if (typeof spec === 'number') return { threshold: spec, warnings: [] };
   if (validate) return (await validate()).tuneThreshold(spec);
-  const outOfFold = await search.predictionsOf(chosen);
   const tuned = await search.tuneThreshold(chosen, outOfFold, spec);
   if (!outOfFold.target.includes(0) || !outOfFold.target.includes(1)) return tuned;
   const scores = positiveScores(outOfFold);

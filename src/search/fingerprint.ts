@@ -42,15 +42,15 @@ function* splitRows(searches: Search[]): Generator<Uint32Array> {
 const optionsText = ({ table, board, options }: Search): string =>
   JSON.stringify([
     table.sample.schema.positive,
-    board.metric,
+    board.metric.compute ? `computed ${board.metric.name}` : board.metric.name,
     !!options.race,
     !!options.predictions,
   ]);
 
 /** Besides the options, what decides the scores that are logged. */
-const settings = ({ table, folds, threshold }: Search): string[] => [
+const settings = ({ table, folds, scorer }: Search): string[] => [
   ...table.sample.data.features.flatMap(({ derive }, at) => (derive ? [`${at} ${derive}`] : [])),
-  ...(folds.appliesThreshold ? [JSON.stringify([threshold])] : []),
+  ...(folds.appliesThreshold ? [JSON.stringify([scorer.threshold])] : []),
 ];
 
 const derivesNothing = ({ table, folds }: Search): boolean =>

@@ -1,4 +1,4 @@
-// Fits the slow parts of a report into the time that is left. Deadlines are by `performance.now()`.
+// Fits optional work, such as the slow parts of a report, into the time that is left. Deadlines are by `performance.now()`.
 import { FoldraceError } from '../core/errors';
 
 /** A timing is only a rough guide to the next, so a run is planned for this share of the time left. */
@@ -18,7 +18,7 @@ export async function inTime<Result>(
 ): Promise<Result | undefined> {
   const left = Math.floor(deadline - performance.now());
   if (left <= 0) return undefined;
-  const timeout = AbortSignal.timeout(left);
+  const timeout = AbortSignal.timeout(Math.min(left, 2 ** 31 - 1));
   try {
     return await work(signal ? AbortSignal.any([signal, timeout]) : timeout);
   } catch (error) {

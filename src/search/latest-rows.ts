@@ -4,13 +4,13 @@ import { binsOf, countCodes, rowsByCode, sorted, summarize } from '../core/nativ
 import { takeBreak } from '../core/turns';
 import { findColumn } from '../data/columns';
 import type { NumericColumn } from '../data/frame';
-import type { MetricName } from '../metrics/catalog';
+import { type Metric, merit } from '../metrics/metric';
 import { fitCandidate } from '../model/fit';
 import type { Predictor } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
 import { subsetProblem } from '../model/problem/subset';
 import { predictRows } from './predictions';
-import { errorOf } from './score-error';
+import { errorRatio } from './score-error';
 import type { TrainOptions } from './train-options';
 import type { LatestScore } from './training';
 
@@ -34,7 +34,7 @@ export async function scoreOnLatest(
   problem: Problem,
   column: string,
   { parts: [{ candidate, threshold }] }: Predictor,
-  usual: { metric: MetricName; score: number; range: number[] },
+  usual: { metric: Metric; score: number; range: number[] },
   options: TrainOptions,
 ): Promise<LatestScore | null> {
   const { values: times } = findColumn(problem.frame, column, 'a feature') as NumericColumn;
@@ -54,9 +54,9 @@ export async function scoreOnLatest(
   const tested = await predictRows(problem, predictor, later, { ...options, bootstrap: 0 });
   const { metrics } = await tested.score();
   const { metric } = usual;
-  const error = errorOf(metric, metrics[metric]);
+  const score = metrics[metric.name];
   const isClear =
-    error > CLEARLY_WORSE * errorOf(metric, usual.score) &&
-    !usual.range.some((end) => error <= errorOf(metric, end));
-  return isClear ? { column, rows: later.length, metric, score: metrics[metric] } : null;
+    errorRatio(metric, score, usual.score) > CLEARLY_WORSE &&
+    !usual.range.some((end) => !Number.isNaN(end) && merit(metric, score) >= merit(metric, end));
+  return isClear ? { column, rows: later.length, metric: metric.name, score } : null;
 }

@@ -33,7 +33,7 @@ export class LocalTable implements Table {
 
   static async load(data: Data, call: Call): Promise<LocalTable> {
     const { options, dividers, implied } = call;
-    const frame = await loadColumns(data, options, dividers, implied);
+    const frame = await (call.load?.() ?? loadColumns(data, options, dividers, implied));
     return LocalTable.of(await labelRows(frame, options, implied), call);
   }
 

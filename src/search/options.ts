@@ -10,6 +10,7 @@ import {
   wholeNumber,
 } from '../core/options';
 import type { MetricName } from '../metrics/catalog';
+import { METRIC_RULE, type MetricSpec } from '../metrics/choice';
 import { PROBLEM_RULES, type ProblemOptions } from '../model/problem/options';
 import { MAX_CANDIDATES, type Params } from '../model/specs/candidates';
 import { EFFORTS, type Effort } from '../model/specs/effort';
@@ -41,8 +42,8 @@ export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportO
   keepCopiesTogether?: boolean;
   /** Keep the few targets that lie far beyond all others. By default `train` leaves them out, and so does `compare` where no `models` are named. */
   keepOutliers?: boolean;
-  /** What ranks the candidates (`auc`, or `r2`). All of the task's metrics are reported. */
-  metric?: MetricName;
+  /** What ranks the candidates (`auc`, or `r2`). A built-in metric's name, such an object as `{ name: 'pinball', quantile: 0.9 }`, or your own `CustomMetric`. */
+  metric?: MetricSpec;
   /** Keep each candidate's out-of-fold predictions. */
   predictions?: boolean;
   /** Work on the rows of each value of this column apart. */
@@ -70,7 +71,7 @@ export const COMPARE_RULES: Rules<CompareOptions> = {
   splits: checkedLater,
   keepCopiesTogether: flag,
   keepOutliers: flag,
-  metric: ["a metric's name", (value) => typeof value === 'string'],
+  metric: METRIC_RULE,
   predictions: flag,
   by: columnName,
   select: oneOf(['best', 'one-se']),

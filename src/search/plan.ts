@@ -3,29 +3,33 @@
 import type { Warning } from '../core/errors';
 import { gather, scatter, unionOf } from '../core/native/columns';
 import { findColumn } from '../data/columns';
+import { withSummaries } from '../model/drift/summary';
 import type { Predictor } from '../model/predictor';
 import { sequence } from '../splits/rows';
-import { advance, type Grouped, mapGroups, valuesOf } from './by-group';
+import { advance, failedGroupWarnings, type Grouped, mapGroups, valuesOf } from './by-group';
 import type { Call } from './call';
 import type { ComparisonData } from './comparison';
 import { finalComparison } from './conclude';
-import type { Explained } from './evidence';
+import type { Evidence } from './evidence';
 import { fitFinalModel } from './final-model';
 import type { HoldoutPlan, Subsets } from './holdout';
+import { recipeOf } from './record';
 import { Search } from './search';
 import type { Table } from './table';
 import { type Findings, requireTwoClasses } from './training';
 
 /** What a call found in each group. */
 export interface Searched<Found = { comparison: ComparisonData }> {
-  groups: Grouped<{ findings: Found; search: Search; explained?: Explained }>[];
+  groups: Grouped<
+    { findings: Found; search: Search } & Pick<Evidence, 'explained' | 'onHoldout'>
+  >[];
   /** Those about the whole table. */
   warnings: Warning[];
 }
 
 export interface Trained extends Searched<Findings> {
   /** It has a model for each group that did not fail, in the same order. */
-  predictor: Omit<Predictor, 'warnings'>;
+  predictor: Predictor;
 }
 
 export interface Plan<Result extends Searched> {
@@ -63,9 +67,12 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
   const table = await whole.pose(trainRows);
   const places = new Uint32Array(whole.rows);
   scatter(places, trainRows, sequence(trainRows.length));
-  const searches = await advance(divided, async ({ train }) => {
+  const searches = await advance(divided, async ({ train }, group) => {
     if (by === undefined) return Search.plan(table, call);
-    return Search.plan(await table.select(gather(places, train)), call);
+    return Search.plan(await table.select(gather(places, train)), {
+      ...call,
+      ...call.forGroup?.(group),
+    });
   });
 
   async function finish(deadline: number): Promise<Trained> {
@@ -74,14 +81,23 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
       (search, group) => fitFinalModel(whole, subsetsOf.get(group) as Subsets, search, deadline),
       whole.lanes,
     );
-    const { schema, frame } = ((call.holdout as HoldoutPlan).refit ? whole : table).sample;
+    const { sample } = (call.holdout as HoldoutPlan).refit ? whole : table;
+    const shared = { schema: await withSummaries(sample, call.options), recipe: recipeOf(call) };
     const parts = valuesOf(
       mapGroups(groups, ({ explained }, group) => ({ ...explained.predictor.parts[0], group })),
     );
     const { warnings } = table.sample;
-    if (by === undefined) return { groups, warnings, predictor: { schema, parts } };
-    const { name, type, reading = {} } = findColumn(frame, by, 'named in `by`');
-    return { groups, warnings, predictor: { schema, parts, by: { name, type, reading } } };
+    if (by === undefined) {
+      const own = valuesOf(groups)[0].findings.comparison.warnings;
+      return { groups, warnings, predictor: { ...shared, parts, warnings: own } };
+    }
+    const { name, type, reading = {} } = findColumn(sample.frame, by, 'named in `by`');
+    const routed = {
+      parts,
+      by: { name, type, reading },
+      warnings: [...warnings, ...failedGroupWarnings(groups)],
+    };
+    return { groups, warnings, predictor: { ...shared, ...routed } };
   }
   return { table, searches, finish };
 };

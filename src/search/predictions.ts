@@ -4,11 +4,9 @@ import type { Warning } from '../core/errors';
 import { gather, matrixColumn } from '../core/native/columns';
 import type { RunOptions } from '../core/options';
 import { findColumn, takeRows } from '../data/columns';
-import { metricsOf } from '../metrics/ranking';
 import { type ThresholdSpec, tuneThreshold } from '../metrics/threshold';
 import { conform } from '../model/conform';
-import { estimateScores } from '../model/evaluation/estimate';
-import { toEvaluation } from '../model/evaluation/evaluate';
+import { evaluateRows } from '../model/evaluation/evaluate';
 import { mismatchWarnings, noMismatches } from '../model/mismatches';
 import { type Predictor, predictFrame } from '../model/predictor';
 import type { Problem } from '../model/problem/problem';
@@ -66,8 +64,7 @@ export async function predictRows(
   rows: Uint32Array,
   options: TrainOptions,
 ) {
-  const { schema } = predictor;
-  const { bootstrap = 1000, seed = 0, weight } = options;
+  const { weight } = options;
   const frame = await takeRows(problem.frame, rows, options);
   const mismatches = noMismatches();
   const inputs = await conform(predictor, frame, mismatches, options);
@@ -80,21 +77,9 @@ export async function predictRows(
     const { link } = problem.data;
     const keys = link && gather(link.ranks, rows);
     const ranks = keys && (await rankKeys(keys, options)).rankOf;
-    const inTimeOrder = link?.by === 'time';
-    const wanted = {
-      metrics: metricsOf(schema.task),
-      resamples: bootstrap,
-      seed,
-      ranks,
-      inTimeOrder,
-    };
-    const estimates = await estimateScores(schema, predictions, predicted, wanted, options);
-    const evaluation = toEvaluation(schema, estimates, {
-      threshold: predictor.parts[0].threshold,
-      rows: rows.length,
-      bootstrap,
-      resampled: inTimeOrder ? 'blocks of time' : link ? 'groups' : 'rows',
-    });
+    const clusters = { ranks, inTimeOrder: link?.by === 'time' };
+    const scored = { target: predictions.target, weights: predictions.weights, ...predicted };
+    const evaluation = await evaluateRows(predictor, inputs, scored, clusters, options);
     evaluation.warnings.unshift(...mismatchWarnings(mismatches));
     return evaluation;
   }

@@ -1,6 +1,7 @@
 // Racing (Maron and Moore, 1997): a candidate is dropped once it is unlikely to catch the leader
 // over the splits that remain.
-import { merit, type Scoreboard } from './scoreboard';
+import { merit } from '../metrics/metric';
+import type { Scoreboard } from './scoreboard';
 import { mean, pairedDifferences, sampleVariance, twoSidedP } from './statistics';
 
 const SPLITS_BEFORE_DROPPING = 2;

@@ -2,25 +2,26 @@
 import type { Warning } from '../core/errors';
 import type { Outcome } from '../core/native/engine';
 import { counted } from '../core/text/show';
-import type { MetricName } from '../metrics/catalog';
+import { standardMetric } from '../metrics/choice';
+import { type Metric, merit } from '../metrics/metric';
 import type { Labelled } from '../model/problem/problem';
 import { candidateText } from '../model/specs/candidates';
 import type { Split } from '../splits/spec';
 import type { OutOfFold, Result } from './comparison';
-import { merit, type Scoreboard } from './scoreboard';
+import type { Scoreboard } from './scoreboard';
 import { toSourceRows } from './split-rows';
 
 const STATUS_ORDER: Result['status'][] = ['ok', 'timed-out', 'dropped', 'failed'];
 
 /** Defined on any rows, so it breaks ties, and ranks where the chosen metric cannot. */
-function fallbackMetric(board: Scoreboard): MetricName {
-  return board.metrics.includes('logLoss') ? 'logLoss' : 'mae';
+function fallbackMetric(board: Scoreboard): Metric {
+  return standardMetric(board.metrics.includes('logLoss') ? 'logLoss' : 'mae');
 }
 
 export function rank(results: Result[], board: Scoreboard): Result[] {
   const fallback = fallbackMetric(board);
-  const difference = (a: Result, b: Result, metric: MetricName): number =>
-    merit(metric, b.metrics[metric].mean) - merit(metric, a.metrics[metric].mean);
+  const difference = (a: Result, b: Result, metric: Metric): number =>
+    merit(metric, b.metrics[metric.name].mean) - merit(metric, a.metrics[metric.name].mean);
   return results.toSorted(
     (a, b) =>
       STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status) ||
@@ -57,14 +58,15 @@ export function outOfFold(
 }
 
 function undefinedScoreWarnings(board: Scoreboard, [best]: Result[]): Warning[] {
-  const { metric, splitCount } = board;
+  const { splitCount } = board;
+  const metric = board.metric.name;
   const { count } = best.metrics[metric];
   if (best.status !== 'ok' || count === splitCount) return [];
   const cause = board.metrics.includes('auc') ? 'hold one class' : 'have one value';
   const remedy =
     count > 0
       ? `The means are over the other ${count}.`
-      : `The ranking is by ${fallbackMetric(board)} instead.`;
+      : `The ranking is by ${fallbackMetric(board).name} instead.`;
   const message = `${metric} is undefined on ${splitCount - count} of ${counted(splitCount, 'split')}, as where the test rows ${cause}. ${remedy}`;
   return [{ code: 'UNDEFINED_SCORE', message }];
 }

@@ -1,9 +1,11 @@
 import type { Outcome } from '../core/native/engine';
-import { METRICS, type MetricName } from '../metrics/catalog';
+import type { MetricName, StandardMetric } from '../metrics/catalog';
+import { type Metric, merit } from '../metrics/metric';
 import type { Candidate } from '../model/specs/candidates';
 import { familyKey } from '../model/specs/families';
 import type { Result, Summary } from './comparison';
 import type { Progress } from './options';
+import type { SplitScorer } from './split-scorer';
 
 export function summarize(folds: number[]): Summary {
   let count = 0;
@@ -19,12 +21,6 @@ export function summarize(folds: number[]): Summary {
   return { mean, std: Math.sqrt(squares / count), count, folds };
 }
 
-/** A score as a gain: higher is better, and an undefined one is worst. */
-export function merit(metric: MetricName, score: number): number {
-  if (Number.isNaN(score)) return -Infinity;
-  return METRICS[metric].higherIsBetter ? score : -score;
-}
-
 /** Collects outcomes, which arrive in any order. */
 export class Scoreboard {
   /** By candidate, then by split. */
@@ -34,6 +30,11 @@ export class Scoreboard {
   /** The most seconds that one fit of a candidate may have taken, for its final fit to end in time. */
   affordable = Infinity;
   done = 0;
+  /** Those of an outcome's scores. */
+  readonly metrics: StandardMetric[];
+  readonly metric: Metric;
+  /** The scores by a metric that is not standard. */
+  private readonly computed = new WeakMap<Outcome, number>();
   private readonly families: number[] = [];
   private readonly familyNumbers = new Map<string, number>();
   private readonly means: number[];
@@ -41,9 +42,10 @@ export class Scoreboard {
   constructor(
     readonly candidates: Candidate[],
     readonly splitCount: number,
-    readonly metrics: MetricName[],
-    readonly metric: MetricName,
+    private readonly scorer: Pick<SplitScorer, 'metrics' | 'metric' | 'compute'>,
   ) {
+    this.metrics = scorer.metrics;
+    this.metric = scorer.metric;
     this.outcomes = candidates.map(() => new Array(splitCount).fill(undefined));
     this.means = candidates.map(() => NaN);
   }
@@ -56,10 +58,13 @@ export class Scoreboard {
   }
 
   add(outcome: Outcome): void {
-    const row = this.outcomes[outcome.candidate];
+    const { candidate, predictions } = outcome;
+    if (this.metric.compute && predictions)
+      this.computed.set(outcome, this.scorer.compute({ ...outcome, predictions }));
+    const row = this.outcomes[candidate];
     if (!row[outcome.split]) this.done++;
     row[outcome.split] = outcome;
-    this.means[outcome.candidate] = NaN;
+    this.means[candidate] = NaN;
   }
 
   /** The fits that are done or still to do. */
@@ -93,9 +98,12 @@ export class Scoreboard {
   }
 
   /** A candidate's score on each split. */
-  scores(candidate: number, metric = this.metric): number[] {
-    const place = this.metrics.indexOf(metric);
-    return this.outcomes[candidate].map((outcome) => outcome?.scores[place] ?? NaN);
+  scores(candidate: number, name: MetricName = this.metric.name): number[] {
+    const outcomes = this.outcomes[candidate];
+    if (this.metric.compute && name === this.metric.name)
+      return outcomes.map((outcome) => (outcome && this.computed.get(outcome)) ?? NaN);
+    const place = this.metrics.indexOf(name as StandardMetric);
+    return outcomes.map((outcome) => outcome?.scores[place] ?? NaN);
   }
 
   error(candidate: number): string | undefined {
@@ -113,14 +121,14 @@ export class Scoreboard {
     }
     return Number.isNaN(means[best])
       ? undefined
-      : { ...this.candidates[best], metric, score: means[best] };
+      : { ...this.candidates[best], metric: metric.name, score: means[best] };
   }
 
   result(candidate: number): Result {
     const outcomes = this.outcomes[candidate];
     const error = this.error(candidate);
     const metrics = {} as Result['metrics'];
-    for (const name of this.metrics) {
+    for (const name of new Set([...this.metrics, this.metric.name])) {
       const folds = this.scores(candidate, name);
       // A mean over the splits that happened not to fail would flatter the candidate.
       metrics[name] = error ? { mean: NaN, std: NaN, count: 0, folds } : summarize(folds);

@@ -9,9 +9,8 @@ import {
 } from '../core/native/engine';
 import { threadBudget } from '../core/native/job';
 import { show } from '../core/text/show';
-import { metricsOf, rankingMetric } from '../metrics/ranking';
-import { scorePredictions } from '../metrics/score';
-import { LABEL_METRICS, scoreAtThreshold, type ThresholdSpec } from '../metrics/threshold';
+import { chooseMetric } from '../metrics/choice';
+import type { ThresholdSpec } from '../metrics/threshold';
 import { type Candidate, membersOf } from '../model/specs/candidates';
 import type { LeftOut } from '../model/specs/default-set';
 import { candidateSet } from '../model/specs/effort';
@@ -21,7 +20,7 @@ import { toEngineCandidate } from '../model/specs/for-engine';
 import { foldBytes, requireMemory } from '../model/specs/memory';
 import { FoldSplit } from '../splits/rows';
 import type { Call } from './call';
-import type { Result } from './comparison';
+import type { OutOfFold, Result } from './comparison';
 import { trustIn } from './deciding';
 import { type Entrant, enterEnsemble } from './ensemble';
 import { type Predictions, type Tuned, truthOf } from './predictions';
@@ -29,6 +28,7 @@ import { runInRounds } from './race';
 import { outOfFold } from './results';
 import { shifted } from './score-error';
 import { Scoreboard } from './scoreboard';
+import { type SplitPredictions, SplitScorer } from './split-scorer';
 import { mean } from './statistics';
 import { type Folds, isSampled, type Table } from './table';
 import type { Allowance } from './time-limit';
@@ -53,8 +53,9 @@ export class Search {
   readonly board: Scoreboard;
   /** Where each wave of candidates ends. */
   readonly waves: number[];
-  /** The model's threshold, where the ranking depends on it. */
-  readonly threshold?: ThresholdSpec | number;
+  readonly scorer: SplitScorer;
+  /** Whether the scores or the results need the predictions. Otherwise a checkpoint leaves them out. */
+  readonly needsPredictions: boolean;
   readonly estimator: Estimator;
   readonly leftOut: LeftOut[];
   seconds = 0;
@@ -86,6 +87,7 @@ export class Search {
     this.table = table;
     this.options = options;
     this.estimator = new Estimator({ ...sample, data: { ...data, rows } }, derived.length);
+    const metric = chooseMetric(options.metric, { ...schema, values: data.target });
     const use = { ...options, isKept: !!holdout, predictedRows: data.rows };
     const set = candidateSet(this.estimator, call.candidates, use);
     const candidates = [...set.candidates];
@@ -93,28 +95,27 @@ export class Search {
     this.leftOut = set.leftOut;
     this.simple = new Set(candidates.slice(0, set.waves?.[0] ?? 0).map(familyKey));
     warnings.push(...set.warnings);
-    const metrics = metricsOf(schema.task);
-    const metric = rankingMetric(options.metric, schema.task);
-    this.board = new Scoreboard(candidates, splits.length, metrics, metric);
     const { threshold = 0.5 } = options;
-    if (holdout && data.classes === 2 && LABEL_METRICS.includes(metric)) this.threshold = threshold;
+    const hasThreshold = (holdout || metric.name === 'cost') && data.classes === 2;
+    const decisive = hasThreshold && metric.judgesLabels ? threshold : undefined;
+    this.scorer = new SplitScorer(folds, metric, decisive, options);
+    this.board = new Scoreboard(candidates, splits.length, this.scorer);
 
     const predictionBytes =
       16 *
       candidates.length *
       splits.reduce((sum, _, split) => sum + this.predictionLength(split), 0);
-    const areAskedFor =
-      options.report !== undefined || (typeof threshold !== 'number' && !holdout?.validation);
+    this.needsPredictions =
+      !!options.predictions || !!options.ensemble || decisive !== undefined || !!metric.compute;
+    // The chosen candidate's are used for its calibration, its threshold and the report.
+    const areUsedLater = !!holdout || options.report !== undefined;
     const keepPredictions =
-      !!options.predictions ||
-      !!options.ensemble ||
-      this.threshold !== undefined ||
-      (areAskedFor && !options.checkpoint && predictionBytes <= SPARE_PREDICTION_BYTES);
+      this.needsPredictions || (areUsedLater && predictionBytes <= SPARE_PREDICTION_BYTES);
     this.request = {
       data,
       candidates: candidates.map((candidate) => toEngineCandidate(candidate, schema)),
       units: [],
-      metrics,
+      metrics: this.scorer.metrics,
       positive: schema.positive,
       seed: options.seed ?? 0,
       keepPredictions,
@@ -152,7 +153,7 @@ export class Search {
 
   /** Runs whatever the scoreboard lacks of a wave. */
   async run(wave: number, { signal, onOutcomes, afterFirstSplit }: Listener): Promise<void> {
-    const { board } = this;
+    const { board, scorer, folds } = this;
     const started = performance.now();
     const record = (outcomes: Outcome[]): void => {
       for (const outcome of outcomes) board.add(outcome);
@@ -167,13 +168,18 @@ export class Search {
         running.filter((candidate) => !board.outcomes[candidate][split]),
       );
       const cheapestFirst = wave === 0 && this.options.timeLimit !== undefined;
-      return this.execute({ units, cheapestFirst, threshold: this.threshold }, signal, record);
+      return this.execute({ units, cheapestFirst, threshold: scorer.threshold }, signal, record);
     };
     const settle = async (seen: number): Promise<void> => {
-      if (this.threshold === undefined || this.folds.appliesThreshold) return;
+      if (scorer.threshold === undefined || (folds.appliesThreshold && !board.metric.compute))
+        return;
       for (const candidate of entrants.filter((each) => !board.error(each))) {
         const outcomes = (await this.withPredictions(candidate)).slice(0, seen);
-        for (const outcome of await this.atThreshold(outcomes)) board.add(outcome);
+        for (const outcome of await scorer.atThreshold(outcomes)) {
+          // Scores of all rows are better than those of the sample.
+          const { scores } = (folds.appliesThreshold && outcomes[outcome.split]) || outcome;
+          board.add({ ...outcome, scores });
+        }
       }
     };
     // Under a short limit, one split of every simple model is worth more than all splits of one.
@@ -189,7 +195,7 @@ export class Search {
 
   /** Adds the ensemble of the finished candidates. */
   async addEnsemble(allowance: Allowance): Promise<void> {
-    const { board, options, folds, trust } = this;
+    const { board, options, folds, trust, scorer } = this;
     if (!this.hasEnoughRows) return;
     const started = performance.now();
     const finished: Entrant[] = [];
@@ -202,14 +208,14 @@ export class Search {
     const units = folds.splits.map(({ test }, split) => ({ split, test, candidates: [] }));
     const request = { ...this.request, units, candidates: [] };
     const repeatedShare = (folds.copiedRows ?? 0) / this.table.rows;
-    const within = { estimator: this.estimator, allowance, trust, repeatedShare };
+    const within = { estimator: this.estimator, allowance, trust, repeatedShare, scorer };
     const simple = finished.filter(({ place }) => this.isSimple(board.candidates[place]));
     // In time order the simple models are the fallback, so they get an ensemble of their own.
     const hasFallback = trust && simple.length > 1 && simple.length < finished.length;
     for (const entrants of hasFallback ? [finished, simple] : [finished]) {
       const entered = await enterEnsemble(board, entrants, request, within, options);
       if (!entered) continue;
-      const outcomes = await this.atThreshold(board.outcomes[entered.place]);
+      const outcomes = await scorer.atThreshold(board.outcomes[entered.place]);
       for (const outcome of await this.forAllRows(outcomes, entered.main)) board.add(outcome);
     }
     this.seconds += (performance.now() - started) / 1000;
@@ -220,20 +226,16 @@ export class Search {
    * the sample plays no part, it gets its main member's scores, plus its lead over that member there.
    */
   private async forAllRows(ensemble: Outcome[], member: Entrant): Promise<Outcome[]> {
-    const { table, folds, board } = this;
+    const { table, scorer, board } = this;
     if (!isSampled(table)) return ensemble;
-    const { classes } = table.sample.data;
     const scored: Outcome[] = [];
-    for (const outcome of member.outcomes) {
-      const truth = { classes, ...truthOf(table.sample, folds.splits[outcome.split].test) };
-      const values = outcome.predictions as Float64Array;
-      scored.push({ ...outcome, scores: await scorePredictions(truth, values, board.metrics) });
-    }
-    const onSample = await this.atThreshold(scored);
+    for (const outcome of member.outcomes)
+      scored.push({ ...outcome, scores: await scorer.standard(outcome as SplitPredictions) });
+    const onSample = await scorer.atThreshold(scored);
     return ensemble.map((outcome, split) => {
       const scores = board.metrics.map((metric, at) => {
         const lead = outcome.scores[at] - onSample[split].scores[at];
-        return shifted(metric, board.scores(member.place, metric)[split], lead);
+        return shifted(metric, member.outcomes[split].scores[at], lead);
       });
       return { ...outcome, scores };
     });
@@ -241,27 +243,6 @@ export class Search {
 
   isSimple(candidate: Candidate): boolean {
     return membersOf(candidate).every((member) => this.simple.has(familyKey(member)));
-  }
-
-  /** Those of one candidate's outcomes that have predictions, with label metrics at the model's threshold. */
-  private async atThreshold(all: (Outcome | undefined)[]): Promise<Outcome[]> {
-    const { board, threshold, folds, request } = this;
-    const outcomes = all.filter((each): each is Required<Outcome> => !!each?.predictions);
-    if (threshold === undefined) return outcomes;
-    const { classes, target, weights } = request.data;
-    const splits = outcomes.map(({ split, predictions }) => ({
-      rows: folds.splits[split].test,
-      predictions,
-    }));
-    const inTimeOrder = folds.spec.method === 'time-series';
-    const tested = { classes, target, weights, positive: request.positive, splits, inTimeOrder };
-    const found = await scoreAtThreshold(tested, threshold, this.options);
-    return outcomes.map((outcome, at) => {
-      const scores = board.metrics.map(
-        (name, place) => found[at][LABEL_METRICS.indexOf(name)] ?? outcome.scores[place],
-      );
-      return { ...outcome, scores };
-    });
   }
 
   private unitsFor(
@@ -295,10 +276,14 @@ export class Search {
   }
 
   /** A result's out-of-fold predictions for the sample, on the splits that it finished. */
-  async predictionsOf(result: Result): Promise<Predictions> {
-    const outcomes = await this.withPredictions(this.placeOf(result));
-    const { rows, values } = outOfFold(outcomes, this.folds.splits, {});
-    return { ...truthOf(this.table.sample, rows), values };
+  async predictionsOf(result: Result): Promise<Predictions & OutOfFold> {
+    const place = this.placeOf(result);
+    const outcomes = await this.withPredictions(place);
+    // They may be asked for again.
+    for (const { split, predictions } of outcomes.filter((each) => !!each))
+      (this.board.outcomes[place][split] as Outcome).predictions = predictions;
+    const tested = outOfFold(outcomes, this.folds.splits, {});
+    return { ...truthOf(this.table.sample, tested.rows), ...tested };
   }
 
   /** Out of fold, on the splits that the result finished. `sampled` are its `predictionsOf`. */

@@ -77,7 +77,12 @@ export async function runSearches(
           // resuming the others alone would change their scores. Failures are not logged either:
           // the cause may be the machine, so a resumed search tries them again.
           if (!stop.signal.aborted && !outcomes.some(({ error }) => error))
-            checkpoint?.append(index, outcomes);
+            checkpoint?.append(
+              index,
+              search.needsPredictions
+                ? outcomes
+                : outcomes.map(({ predictions: _, ...rest }) => rest),
+            );
           report();
         };
         const earlier = checkpoint?.restored.earlier[index];

@@ -1,8 +1,9 @@
 // `timeLimit` covers the whole call, so the search stops while there is still time for what follows
 // it. How much that needs is estimated from the fits that have been timed so far.
 import { threadBudget } from '../core/native/job';
+import { merit } from '../metrics/metric';
 import type { CompareOptions } from './options';
-import { merit, type Scoreboard, summarize } from './scoreboard';
+import { type Scoreboard, summarize } from './scoreboard';
 
 /** The share of the limit that is kept for the report, and for choosing, scoring and saving. */
 const KEPT = { report: 0.1, rest: 0.04 };

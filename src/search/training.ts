@@ -1,6 +1,7 @@
 import { invalidOption } from '../core/options';
 import type { Label } from '../data/labels';
 import type { MetricName } from '../metrics/catalog';
+import type { CostComparison } from '../metrics/on-request';
 import type { Evaluation } from '../model/evaluation/evaluate';
 import type { ComparisonData } from './comparison';
 
@@ -27,6 +28,8 @@ export interface Findings<Ranking = ComparisonData> {
   threshold: number | null;
   /** The scores of the chosen model, fitted on the training part alone, on the rows that were set aside. Null where `holdout` is 0. */
   holdout: Evaluation | null;
+  /** Where the mistakes have costs: their total on the holdout, or without one, out of fold. */
+  cost?: CostComparison;
   /** Null unless shuffled rows have dates, and the model does clearly worse on the latest ones. */
   latest: LatestScore | null;
   parts: { train: SubsetSize; validation: SubsetSize; holdout: SubsetSize };

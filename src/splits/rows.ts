@@ -79,3 +79,9 @@ export function missingValueError(column: string, role: string, row: number): Fo
     `Column ${JSON.stringify(column)}: expected a ${role} in every row, found a missing value at row index ${row}. Fill it in or drop the row.`,
   );
 }
+
+/** Up to `most` places, spread evenly over `length`. */
+export function evenlySpaced(length: number, most: number): Uint32Array {
+  if (length <= most) return sequence(length);
+  return Uint32Array.from({ length: most }, (_, at) => Math.floor((at * length) / most));
+}

@@ -60,7 +60,7 @@ test('where the time limit has passed, the page is written without the slow part
   vi.spyOn(performance, 'now').mockImplementation(() => now() + (existsSync(out) ? 1e6 : 0));
   await train(mixedRows('binary'), { target: 'y', models: ['lda'], timeLimit: 500, report, out });
   const section = sectionOf(report);
-  expect(section.diagnosis.rows).toBe(240);
+  expect(section.diagnosis.rows).toBe(60);
   expect([section.importance, section.contributions]).toEqual([undefined, undefined]);
 });
 

@@ -212,7 +212,7 @@ describe('warnings', () => {
     await predictFolder(plainCluster().run, predictor, at('parts'), at('scored'), { onWarning });
     expect(onSpark).toEqual(warnings);
     expect(
-      (await evaluatePartitioned(plainCluster(), predictor, at('parts'), {})).warnings,
+      (await evaluatePartitioned(plainCluster(), predictor, at('parts'), {})).evaluation.warnings,
     ).toEqual(warnings);
   });
 

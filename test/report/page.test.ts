@@ -55,6 +55,39 @@ describe.skipIf(!executablePath)('a report in Chromium', { timeout: 60_000 }, ()
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
   });
 
+  test("a model's first screen, its evaluation and its drift open, and keep markup as text", async () => {
+    const rows = generate((value) => (value > 0 ? MARKUP : 'no'));
+    const options = { models: ['lda'], positive: MARKUP, out: scratch('m.foldrace') };
+    const { page, comparison: training, problems } = await open(rows, options, train);
+    const accuracy = Number((100 * training.holdout.metrics.accuracy).toFixed(1));
+    expect(await page.textContent('.verdict')).toMatch(`saved as m.foldrace`);
+    expect(await page.textContent('.verdict')).toMatch(
+      `It is right for ${accuracy}% of the rows (95%`,
+    );
+    expect(await page.locator('figcaption').allTextContents()).toEqual(
+      expect.arrayContaining([
+        'Right answers',
+        'Confusion matrix',
+        'Gains',
+        'Lift',
+        'Coverage of sets',
+      ]),
+    );
+    const report = scratch('report.html');
+    const moved = rows.map((row) => ({ ...row, [MARKUP]: row[MARKUP] + 1 }));
+    for (const [write, expected] of [
+      [() => training.model.evaluate(rows, { by: 'y', report }), 'At training'],
+      [() => training.model.drift(moved, { report }), `${MARKUP}: higher values`],
+    ]) {
+      await write();
+      await page.reload();
+      expect(await page.textContent('main')).toContain(expected);
+      expect(await page.locator('img').count()).toBe(0);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+    }
+    expect(problems).toEqual([]);
+  });
+
   test('the headline names the final model, and the page says what the scores describe', async () => {
     // The rule turns round in the latest fifth, which shuffled rows hide.
     const rows = mixedRows('regression', 600).map(({ a }, day) => ({

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { loadModel } from '../../src';
 import { saveModels } from '../../src/core/native/engine';
-import { loadEngines, loadPredictor } from '../../src/model/saved/load';
+import { loadEngines, loadPredictor, shapeOf } from '../../src/model/saved/load';
 
 const pathOf = (name) => `test/fixtures/saved/v1-${name}-multiclass.foldrace`;
 
@@ -19,7 +19,7 @@ test('an average refuses to nest, be empty, or lack a member or its weight', asy
   const [forest, average] = [await bytesOf('random-forest'), await bytesOf('average')];
   const { schema } = await loadPredictor(pathOf('average'));
   const load = (...rest) =>
-    loadEngines(Uint8Array.from([7, ...Buffer.from('average'), ...rest]), schema);
+    loadEngines(Uint8Array.from([7, ...Buffer.from('average'), ...rest]), [shapeOf(schema)]);
   expect(await load(1, 1, ...forest)).toHaveLength(1);
   for (const rest of [[0], [1, 0, ...forest], [1, 1, ...average], [2, 1, ...forest]])
     await expect(load(...rest)).rejects.toMatchObject({ code: 'INVALID_MODEL' });

@@ -1,12 +1,14 @@
 // The choice among results, and the time that is kept for it, on scores and times that are given.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { train } from '../../src';
+import { standardMetric } from '../../src/metrics/choice';
 import { chosenResult } from '../../src/search/conclude';
 import { markTies, select, trustIn } from '../../src/search/deciding';
 import { Scoreboard, summarize } from '../../src/search/scoreboard';
 import { TimeLimit } from '../../src/search/time-limit';
 import { mixedRows } from '../support/tables';
 
+const metric = standardMetric('r2');
 const members = [
   { spec: { model: 'linear' }, weight: 1 },
   { spec: { model: 'mlp' }, weight: 1 },
@@ -19,10 +21,10 @@ const result = (model, folds) => ({
 });
 
 function choice(results, judging = {}) {
-  markTies(results, 'r2', 0.25);
+  markTies(results, metric, 0.25);
   const { selected } = select(
     results,
-    { metric: 'r2', lateness: () => 0, ...judging },
+    { metric, lateness: () => 0, ...judging },
     { ensemble: true },
   );
   return results[selected].model;
@@ -87,7 +89,7 @@ describe('a time limit', () => {
   const at = (seconds) => vi.spyOn(performance, 'now').mockReturnValue(1000 * seconds);
 
   test('stops the search while the final fits and the report still have their time', () => {
-    const board = new Scoreboard([{ model: 'mlp', params: {} }], 5, ['r2'], 'r2');
+    const board = new Scoreboard([{ model: 'mlp', params: {} }], 5, { metrics: ['r2'], metric });
     board.add({ candidate: 0, split: 0, seconds: 8, scores: [0.9] });
     at(0);
     // A fit on 80% took 8 s, so fits on 225% take 22.5 s. The report keeps 10 s.

@@ -1,17 +1,23 @@
 // Gathers a report's content, once the search has finished.
 import { basename } from 'node:path';
-import { FoldraceError, type Warning } from '../../core/errors';
+import { FoldraceError } from '../../core/errors';
 import { counted, show } from '../../core/text/show';
 import { VERSION } from '../../core/version';
 import { describeFrame } from '../../data/describe/describe';
 import type { ColumnDescription, DescriptionData } from '../../data/describe/description';
 import type { Data } from '../../data/load';
+import type { DriftData } from '../../model/drift/drift';
+import type { Evaluated, EvaluateOptions } from '../../model/evaluation/evaluate';
+import type { Predictor } from '../../model/predictor';
 import { manyValuesSign } from '../../model/problem/identifiers';
+import { candidateText } from '../../model/specs/candidates';
 import type { ReportContent } from '../../report/html/content';
 import { writeReport } from '../../report/html/write';
 import type { ReportData } from '../../search/evidence';
 import { shareOfTime } from '../../search/in-time';
-import type { CompareOptions } from '../../search/options';
+import type { Searched } from '../../search/plan';
+import type { Finished } from '../../search/run';
+import { diagnose } from './diagnosis';
 import { sectionOf } from './section';
 import { shortened } from './thinning';
 
@@ -19,7 +25,7 @@ import { shortened } from './thinning';
 const MOST_COLUMNS = 200;
 
 function optionsText(options: object): string {
-  const hidden = ['signal', 'onProgress', 'report', 'out', 'conf'];
+  const hidden = ['signal', 'onProgress', 'onWarning', 'report', 'out', 'conf'];
   const plain = (key: string, value: unknown): unknown => {
     if (hidden.includes(key)) return undefined;
     const isRows = (key === 'train' || key === 'test') && typeof value === 'object';
@@ -42,10 +48,9 @@ function withoutFreeText(column: ColumnDescription): ColumnDescription {
 function contentOf(
   data: Data,
   options: object,
-  whole: DescriptionData,
-  columnCount = whole.columns.length,
+  whole?: DescriptionData,
+  columnCount = whole?.columns.length ?? 0,
 ): ReportContent {
-  const columns = whole.columns.slice(0, MOST_COLUMNS).map(withoutFreeText);
   const notes =
     columnCount > MOST_COLUMNS
       ? [`The first ${MOST_COLUMNS} of ${columnCount} columns are profiled.`]
@@ -55,7 +60,10 @@ function contentOf(
     version: VERSION,
     options: optionsText(options),
     sections: [],
-    description: { ...whole, columns },
+    description: whole && {
+      ...whole,
+      columns: whole.columns.slice(0, MOST_COLUMNS).map(withoutFreeText),
+    },
     notes,
   };
 }
@@ -71,38 +79,93 @@ export function reportDescription(
   return writeReport(content, path);
 }
 
-/** A report that cannot be written becomes a warning, so that the search's result is not lost. */
-export async function reportSearch(
+export function reportDrift(
+  path: string,
   data: Data,
-  options: CompareOptions,
-  { schema, frame, rows, shown, groups, deadline }: ReportData,
-  warnings: Warning[],
+  options: object,
+  drift: DriftData,
 ): Promise<void> {
-  const { signal, threads, by, seed = 0 } = options;
+  const columns = drift.columns.slice(0, MOST_COLUMNS).map((column) => ({
+    ...column,
+    newCategories: column.newCategories.map(shortened),
+    bins: column.bins.map((bin) => ({ ...bin, label: shortened(bin.label) })),
+  }));
+  return writeReport({ ...contentOf(data, options), drift: { ...drift, columns } }, path);
+}
+
+export async function reportEvaluation(
+  path: string,
+  data: Data,
+  options: EvaluateOptions,
+  { schema, by, parts }: Predictor,
+  { evaluation, scored }: Evaluated,
+): Promise<void> {
+  const model = by ? `one for each ${by.name}` : candidateText(parts[0].candidate);
+  const diagnosis =
+    scored && (await diagnose(schema, scored, 'new rows', evaluation.threshold, options.signal));
+  await writeReport(
+    { ...contentOf(data, options), evaluated: { model, evaluation, diagnosis } },
+    path,
+  );
+}
+
+/**
+ * `searches` has one for each target. A report that cannot be written becomes a warning, so that
+ * their results are not lost.
+ */
+export async function reportSearches(
+  path: string,
+  data: Data,
+  given: { seed?: number; out?: string },
+  searches: Finished<Searched>[],
+): Promise<void> {
+  const all = searches.map(({ report }) => report as ReportData);
+  const [
+    {
+      frame,
+      rows,
+      shown: [first],
+      options: { signal, threads, by },
+    },
+  ] = all;
   const profiled = { ...frame, columns: frame.columns.slice(0, MOST_COLUMNS) };
   const description = await describeFrame(profiled, { signal, threads });
-  const content = contentOf(data, { ...options, seed }, description, frame.columns.length);
+  const content = contentOf(
+    data,
+    { ...given, seed: given.seed ?? 0 },
+    description,
+    frame.columns.length,
+  );
   const { notes, sections } = content;
-  if (shown[0].parts)
-    notes.push('The search and the column profiles cover the training part only.');
+  if (first.parts) notes.push('The search and the column profiles cover the training part only.');
   if (frame.rows < rows)
     notes.push(
       `The scores are of all rows. The column profiles and the charts of the model are of a sample of ${counted(frame.rows, 'row')}.`,
     );
-  // Warnings about the whole table appear in no group's section.
-  if (by !== undefined) notes.push(...warnings.map(({ message }) => message));
-  if (shown.length < groups) notes.push(`The first ${shown.length} of ${groups} groups are shown.`);
-  for (const [at, evidence] of shown.entries()) {
-    const end = shareOfTime(deadline, 1 / (shown.length - at));
-    const section = await sectionOf(evidence, schema, options, 1 / shown.length, end);
-    sections.push(
-      by === undefined ? section : { title: `${by} = ${show(evidence.group)}`, ...section },
-    );
+  const count = all.reduce((sum, { shown }) => sum + shown.length, 0);
+  const deadline = Math.max(...all.map((each) => each.deadline));
+  for (const [target, { schema, shown, groups, options }] of all.entries()) {
+    // Warnings about the whole table appear in no group's section.
+    if (by !== undefined) notes.push(...searches[target].warnings.map(({ message }) => message));
+    if (shown.length < groups)
+      notes.push(`The first ${shown.length} of ${groups} groups are shown.`);
+    for (const evidence of shown) {
+      const end = shareOfTime(deadline, 1 / (count - sections.length));
+      const titles = [
+        all.length > 1 && schema.target,
+        by !== undefined && `${by} = ${show(evidence.group)}`,
+      ];
+      sections.push({
+        title: titles.filter(Boolean).join(', ') || undefined,
+        savedAs: given.out && basename(given.out),
+        ...(await sectionOf(evidence, schema, options, 1 / count, end)),
+      });
+    }
   }
   try {
-    await writeReport(content, options.report as string);
+    await writeReport(content, path);
   } catch (error) {
     if (!(error instanceof FoldraceError) || error.code !== 'IO_ERROR') throw error;
-    shown[0].comparison.warnings.push({ code: 'REPORT_UNWRITTEN', message: error.message });
+    first.comparison.warnings.push({ code: 'REPORT_UNWRITTEN', message: error.message });
   }
 }

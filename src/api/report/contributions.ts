@@ -10,7 +10,8 @@ import { noMismatches } from '../../model/mismatches';
 import type { Predictor } from '../../model/predictor';
 import { codeOf, type Feature } from '../../model/problem/features';
 import type { Cells, Contributions, Effect } from '../../report/html/content';
-import { evenlySpaced, rounded, shortened } from './thinning';
+import { evenlySpaced } from '../../splits/rows';
+import { rounded, shortened } from './thinning';
 
 const MOST = { rows: 300, columns: 12, categories: 8 };
 /** Explaining takes time by the cell, and memory by the cell and class. */
@@ -99,7 +100,7 @@ export async function contributionsOf(
   { signal, threads }: RunOptions,
 ): Promise<Contributions> {
   const rows = evenlySpaced(tested.rows, most);
-  const sample = await takeRows(tested, Uint32Array.from(rows));
+  const sample = await takeRows(tested, rows);
   const frame = await conform(predictor, sample, noMismatches(), { signal });
   const explanation = await explainFrame(predictor, frame, { signal, threads });
   const labels = explanation.outputs ?? [null];

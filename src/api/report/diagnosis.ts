@@ -13,12 +13,14 @@ import { takeBreak } from '../../core/turns';
 import { countConfusions, tracePrecisionRecall, traceRoc } from '../../metrics/native';
 import type { Schema } from '../../model/problem/problem';
 import type { ClassCurves, Curve, Diagnosis, Sweep } from '../../report/html/content';
-import { evenlySpaced, rounded } from './thinning';
+import { evenlySpaced } from '../../splits/rows';
+import { rounded } from './thinning';
 
 const CURVE_STEPS = 300;
 const CURVE_CLASSES = 8;
 const CONFUSION_CLASSES = 30;
 const CALIBRATION_BINS = 10;
+const GAIN_STEPS = 50;
 const SWEEP_STEPS = 200;
 const SCATTER_POINTS = 3000;
 const RESIDUAL_BINS = 40;
@@ -48,6 +50,17 @@ function thin({ x: xs, y: ys }: Record<'x' | 'y', Float64Array>): Curve {
     last = index;
   }
   return curve;
+}
+
+/** From the ROC curve, and the share of the rows that are of the class. */
+function gainsOf({ x, y }: Record<'x' | 'y', Float64Array>, share: number): Curve {
+  const flagged = combine(combine(x, '*', 1 - share), '+', combine(y, '*', share));
+  const shares = Float64Array.from({ length: GAIN_STEPS }, (_, step) => (step + 1) / GAIN_STEPS);
+  const found = Array.from(binsOf(shares, flagged), (point, step) => {
+    const beyond = (shares[step] - flagged[point]) / (flagged[point + 1] - flagged[point]);
+    return rounded(y[point] + (beyond * (y[point + 1] - y[point]) || 0));
+  });
+  return { x: [...shares], y: found };
 }
 
 /** The rows' scores for one class, and their weights: all, and in the class or outside it. */
@@ -128,10 +141,12 @@ async function diagnoseClasses(
     const calibration = calibrationOf(own);
     if (width === 2) found.sweep = sweepOf(own, threshold ?? 0.5);
     await takeBreak(run.signal, scores.length);
-    const roc = thin(traceRoc(ranked));
+    const rates = traceRoc(ranked);
+    const gains = gainsOf(rates, sizes[k] / sizes.reduce((a, b) => a + b));
+    const roc = thin(rates);
     await takeBreak(run.signal, scores.length);
     const precisionRecall = thin(tracePrecisionRecall(ranked));
-    found.curves?.push({ label: classes[k], roc, precisionRecall, calibration });
+    found.curves?.push({ label: classes[k], roc, precisionRecall, calibration, gains });
   }
   return found;
 }
@@ -144,8 +159,8 @@ function diagnoseValues({ target, values }: Scored): Partial<Diagnosis> {
   const sample = evenlySpaced(values.length, SCATTER_POINTS);
   return {
     scatter: {
-      actual: sample.map((row) => target[row]),
-      predicted: sample.map((row) => values[row]),
+      actual: [...gather(target, sample)],
+      predicted: [...gather(values, sample)],
     },
     residuals: { from, to, counts },
   };
@@ -154,12 +169,18 @@ function diagnoseValues({ target, values }: Scored): Partial<Diagnosis> {
 export async function diagnose(
   schema: Schema,
   scored: Scored,
+  source: Diagnosis['source'],
   threshold: number | null,
   signal?: AbortSignal,
 ): Promise<Diagnosis> {
   const found =
     schema.task === 'regression'
       ? diagnoseValues(scored)
-      : await diagnoseClasses(schema, scored, threshold, { signal });
-  return { source: 'out-of-fold', rows: scored.target.length, ...found };
+      : await diagnoseClasses(
+          schema,
+          scored,
+          threshold ?? (schema.classes.length === 2 ? 0.5 : null),
+          { signal },
+        );
+  return { source, rows: scored.target.length, ...found };
 }

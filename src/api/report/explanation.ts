@@ -17,14 +17,14 @@ async function importanceOf(
   { predictor, frame }: Explained,
   metric: MetricName,
   rows: number,
-  { weight, seed, signal, threads }: CompareOptions,
+  { weight, seed, signal, threads, metric: spec }: CompareOptions,
 ): Promise<Section['importance']> {
   const features = await importanceOfFrame(predictor, frame, {
     weight,
     seed,
     signal,
     threads,
-    metric,
+    metric: spec,
     repeats: predictor.schema.features.length > WIDE ? 1 : 5,
     maxRows: rows,
     // The holdout's scores have the same warnings.

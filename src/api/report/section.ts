@@ -82,14 +82,17 @@ export async function sectionOf(
   if (parts) {
     section.training = {
       holdout,
+      cost: evidence.cost,
       refitted: fittedRows > parts.train.rows,
       fit: fitText({ parts, fittedRows }),
       latest: latest ? latestText(latest) : undefined,
     };
   }
   if (!outOfFold) return section;
-  const threshold = evidence.threshold ?? (schema.classes.length === 2 ? 0.5 : null);
-  section.diagnosis = await diagnose(schema, outOfFold, threshold, options.signal);
+  const { predictions = outOfFold, threshold = evidence.threshold ?? null } =
+    evidence.onHoldout ?? {};
+  const source = evidence.onHoldout ? 'holdout' : 'out-of-fold';
+  section.diagnosis = await diagnose(schema, predictions, source, threshold, options.signal);
   const limits = {
     classes: section.diagnosis.curves?.map(({ label }) => label) ?? [],
     dots: share * MOST.dots,

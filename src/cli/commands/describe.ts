@@ -1,5 +1,7 @@
 import { describe } from '../../api/describe';
-import { loadModel } from '../../api/model';
+import { loadModel } from '../../api/load-model';
+import type { Model } from '../../api/model';
+import type { MultiTargetModel } from '../../api/multi-target-model';
 import { invalidOption } from '../../core/options';
 import { isModelFile } from '../../model/saved/load';
 import { type Command, listFlag } from '../command';
@@ -25,8 +27,9 @@ export const describeCommand: Command = {
     if (await isModelFile(file)) {
       if (Object.keys(options).length > 0)
         throw invalidOption(`${file} is a saved model, for which the only flag is --json.`);
-      const model = await loadModel(file);
-      printWarnings(model.warnings);
+      const model = (await loadModel(file)) as Model | MultiTargetModel;
+      for (const each of 'models' in model ? Object.values(model.models) : [model])
+        printWarnings(each.warnings);
       return printResult(model, json);
     }
     const description = await describe(file, { ...options, signal });

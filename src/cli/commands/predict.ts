@@ -6,8 +6,9 @@ import { invalidOption } from '../../core/options';
 import { CsvWriter } from '../../data/write/csv';
 import { streamSink } from '../../data/write/writer';
 import { type PredictFileOptions, scoreFile } from '../../model/scoring/score-file';
+import { atThreshold } from '../../model/with-threshold';
 import { type Command, listFlag, numberFlag } from '../command';
-import { READ_FLAGS, SPARK_FLAGS, THREADS_FLAG, THRESHOLD_FLAG } from '../flags';
+import { READ_FLAGS, SPARK_FLAGS, TARGET_FLAG, THREADS_FLAG, THRESHOLD_FLAG } from '../flags';
 import { openModel } from '../open-model';
 import { printWarnings } from '../output';
 
@@ -28,11 +29,21 @@ export const predictCommand: Command = {
     overwrite: { help: 'Replace a folder that is not empty' },
     keep: listFlag('COLUMN,…', "Copy these columns to the output; '*' for all"),
     explain: numberFlag('N', "Add each row's N strongest reasons"),
+    interval: numberFlag(
+      'LEVEL',
+      'Add lower and upper, or classes, that hold the truth for this share of rows',
+    ),
+    top: numberFlag('N', 'Write only the N rows that score highest'),
+    towards: {
+      value: 'CLASS',
+      help: 'The class, or high or low, that --top ranks by and the reasons push towards',
+    },
     background: {
       value: 'FILE',
       help: 'With --explain, rows to measure against; a model of format 1 needs them',
     },
     threshold: THRESHOLD_FLAG,
+    target: TARGET_FLAG,
     threads: THREADS_FLAG,
     ...READ_FLAGS,
     ...SPARK_FLAGS,
@@ -40,10 +51,11 @@ export const predictCommand: Command = {
   examples: [
     'foldrace predict bank.foldrace new.csv',
     'foldrace predict bank.foldrace new.csv --keep id --out scored.csv',
+    'foldrace predict bank.foldrace new.csv --keep id --top 100 --explain 3',
     'foldrace predict bank.foldrace new.csv --out scored --partition-by prediction',
   ],
-  async run([model, file], { threshold, ...options }, signal) {
-    const predictor = await openModel(model, threshold);
+  async run([model, file], { threshold, target, ...options }, signal) {
+    const predictor = atThreshold(await openModel(model, target), threshold as number | undefined);
     const { out, partitionBy, overwrite, format, executor, ...given } = options;
     const scoring = { ...given, onWarning: (warning: Warning) => printWarnings([warning]) };
     if (typeof out !== 'string') {

@@ -14,6 +14,24 @@ export const trainCommand: Command = {
   required: ['target'],
   flags: {
     ...SEARCH_FLAGS,
+    target: {
+      value: 'COLUMN',
+      help: 'The column to predict; repeat for more',
+      repeats: true,
+      parse: (names) => (names.length > 1 ? names : names[0]),
+    },
+    'per-target': {
+      value: 'SPEC',
+      help: "One target's own settings, as COLUMN:task=T:positive=P:metric=M:threshold=X",
+      repeats: true,
+      parse: (specs) =>
+        Object.fromEntries(
+          specs.map((text) => {
+            const { target, ...own } = parseSpec(text, 'target', ['positive']);
+            return [target, own];
+          }),
+        ),
+    },
     out: { value: 'PATH', help: 'Where to save the model' },
     threshold: {
       value: 'SPEC',

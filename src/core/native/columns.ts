@@ -20,15 +20,25 @@ export const gather = nativeFunction('gather') as <Values extends NodeJS.TypedAr
 /** Writes `values` at these rows of `into`. Both are row-major, with the same number of columns. */
 export const scatter = nativeFunction<[into: Cells, rows: Codes, values: Cells], void>('scatter');
 
-/** One column of a row-major matrix. */
+/** One column of a row-major matrix, or each row's own. */
 export const matrixColumn = nativeFunction<
-  [values: Float64Array, width: number, column: number],
+  [values: Float64Array, width: number, column: number | Codes],
   Float64Array
 >('matrixColumn');
 
-/** Row by row. */
+/** Some rows of a row-major matrix. */
+export const matrixRows = nativeFunction<
+  [values: Float64Array, width: number, rows: Codes],
+  Float64Array
+>('matrixRows');
+
+/** Row by row. `<=` gives 1 or 0, and `gap` the absolute difference. */
 export const combine = nativeFunction<
-  [left: Float64Array, operator: '-' | '*', right: Float64Array],
+  [
+    left: Float64Array,
+    operator: '+' | '-' | '*' | '/' | '<=' | 'min' | 'max' | 'gap',
+    right: Float64Array | number,
+  ],
   Float64Array
 >('combine');
 
@@ -51,6 +61,17 @@ export const unionOf = nativeFunction<[lists: Uint32Array[]], Uint32Array>('unio
 
 /** A copy in ascending order, with the missing values last. */
 export const sorted = nativeFunction<[Float64Array], Float64Array>('sorted');
+
+/** The rows of the `count` highest values, from the top. Of equal ones the earlier comes first. */
+export const highestRows = nativeFunction<[values: Float64Array, count: number], Uint32Array>(
+  'highestRows',
+);
+
+/** Up to `most` of the values, ascending, which cut the rows' weight into equal shares. */
+export const quantiles = nativeFunction<
+  [values: Float64Array, most: number, weights?: Float64Array],
+  number[]
+>('quantiles');
 
 /** Of the values that are present. Infinity is no whole number. */
 export const summarize = nativeFunction<
@@ -78,6 +99,12 @@ export const distinct = nativeFunction('distinct') as {
 
 /** In ascending order. */
 export const sortedDistinct = nativeJob<Cells, Distinct>('sortedDistinct');
+
+/** Row-major probabilities, with 0 in place of those below `least`. A row's highest always stays. */
+export const classSets = nativeFunction<
+  [values: Float64Array, classes: number, least: number],
+  Float64Array
+>('classSets');
 
 /**
  * Each row's class, from row-major probabilities: the likeliest, or with a threshold the positive

@@ -151,6 +151,8 @@ export interface Outcome {
   warning?: string;
   /** For the test rows, row-major: a probability for each class, or one value a row. */
   predictions?: Float64Array;
+  /** Row-major, where the label metrics were scored again at a threshold. */
+  confusion?: Float64Array;
 }
 
 /** The search's units give the splits. Its candidates are not read. */
@@ -173,11 +175,17 @@ export interface SelectionRequest extends SearchRequest {
   absoluteError: boolean;
 }
 
-export interface Selection {
-  /** For each entrant, as chosen on all splits. */
+export interface Blend {
+  /** For each entrant. */
   weights: number[];
   temperature: number;
-  /** For each split, from weights that were chosen without its test rows. */
+}
+
+export interface Selection {
+  /** As chosen on all splits. */
+  blend: Blend;
+  /** For each split: a blend that was chosen without its test rows, and how it does on them. */
+  heldOut: Blend[];
   scores: number[][];
   predictions: Float64Array[];
 }
@@ -207,6 +215,11 @@ export const planFoldTasks = nativeJob<SearchRequest, { unit: number; groups: nu
 );
 
 export const selectEnsemble = nativeJob<SelectionRequest, Selection>('selectEnsemble');
+
+export const blendPredictions = nativeFunction<
+  [predictions: Float64Array[], blend: Blend, classes: number],
+  Float64Array
+>('blendPredictions');
 
 export const footprints = nativeFunction<[TableSize, EngineCandidate[]], Footprint[]>('footprints');
 
@@ -257,8 +270,14 @@ export const predictRow = nativeFunction<
 /** The models' bytes, one after another. */
 export const saveModels = nativeJob<EngineModel[], Uint8Array>('saveModels');
 
-/** `levels` has each feature's number of categories, or -1. INVALID_MODEL's message is a clause. */
+/** What a saved model must agree with. `levels` has each feature's number of categories, or -1. */
+export interface ModelShape {
+  levels: Int32Array;
+  classes: number;
+}
+
+/** Up to one model for each shape. INVALID_MODEL's message is a clause. */
 export const loadModels = nativeJob<
-  { bytes: Uint8Array; levels: Int32Array; classes: number; format: number },
+  { bytes: Uint8Array; shapes: ModelShape[]; format: number },
   { model: EngineModel; learner: string }[]
 >('loadModels');

@@ -5,6 +5,7 @@ import type { SparkExecutor } from '../../core/executor-options';
 import { isSparkUrl } from '../../core/files/url';
 import { invalidOption } from '../../core/options';
 import { listParts } from '../../data/formats/parts';
+import { inputOptions } from '../../model/inputs';
 import { valuesOf } from '../../search/by-group';
 import type { Call } from '../../search/call';
 import { LocalTable } from '../../search/local-table';
@@ -18,7 +19,9 @@ import { DealtTable } from './partitions/dealt-table';
 import { describePartitioned } from './partitions/describe';
 import { evaluatePartitioned } from './partitions/evaluate';
 import { predictFolder } from './partitions/predict-folder';
+import { predictTop } from './partitions/predict-top';
 import { predictUrl } from './partitions/predict-url';
+import { sampleRows } from './partitions/sample';
 import { isPartitioned, openSource, requirePartitioned } from './partitions/source';
 import { gatherRows, surveyRows, tableRequest } from './partitions/survey';
 import { PartitionedTable } from './partitions/table';
@@ -103,6 +106,19 @@ export function sparkExecutor(spark: SparkExecutor): Executor {
       );
     },
 
+    async sampleInputs(predictor, data, options) {
+      if (spark.load) return localExecutor.sampleInputs(predictor, data, options);
+      const name = await requirePartitioned(data);
+      const { signal } = options;
+      return withCluster(spark, signal, async (cluster) => {
+        const source = await openSource(cluster, name, options.read, signal);
+        const reading = inputOptions(predictor, {
+          read: { ...options.read, format: source.reader.read.format },
+        });
+        return sampleRows(cluster, source, reading, { use: 'Drift is measured on', signal });
+      });
+    },
+
     async describe(data, options) {
       const name = await requirePartitioned(data);
       return withCluster(spark, options.signal, (cluster) =>
@@ -111,6 +127,14 @@ export function sparkExecutor(spark: SparkExecutor): Executor {
     },
 
     async predictFile(predictor, input, out, options) {
+      if (options.top !== undefined) {
+        if (isSparkUrl(out))
+          throw invalidOption('The `top` rows are written to a path, not to a URL.');
+        const name = await requirePartitioned(input);
+        return withCluster(spark, options.signal, (cluster) =>
+          predictTop(cluster, predictor, name, out, options),
+        );
+      }
       if (isSparkUrl(input) || isSparkUrl(out)) {
         return withCluster(spark, options.signal, (cluster) =>
           predictUrl(cluster, predictor, input, out, options),

@@ -7,15 +7,17 @@ import { checkOptions, type Rules, wholeNumber } from '../../core/options';
 import { takeRows } from '../../data/columns';
 import type { Frame } from '../../data/frame';
 import type { Data } from '../../data/load';
-import { METRICS, type MetricName } from '../../metrics/catalog';
-import { rankingMetric } from '../../metrics/ranking';
+import { chooseMetric, METRIC_RULE, type MetricSpec } from '../../metrics/choice';
+import { merit } from '../../metrics/metric';
 import { NumpyRandom } from '../../splits/random';
 import { sequence } from '../../splits/rows';
 import { noMismatches, reportMismatches } from '../mismatches';
 import { type Predictor, predictRouted, type Routed, route } from '../predictor';
-import { estimateScores } from './estimate';
+import { atThreshold } from '../with-threshold';
+import { estimateMetric } from './estimate';
 import {
   type Actual,
+  actualAt,
   LABELLED_RULES,
   type LabelledOptions,
   loadLabelled,
@@ -24,7 +26,7 @@ import {
 
 export interface ImportanceOptions extends LabelledOptions {
   /** The score to watch (`auc`, or `r2`). */
-  metric?: MetricName;
+  metric?: MetricSpec;
   /** Shuffles of each feature (5). */
   repeats?: number;
   /** Uses a random sample of this many rows, where there are more. By default, all rows. */
@@ -33,7 +35,7 @@ export interface ImportanceOptions extends LabelledOptions {
 
 export const IMPORTANCE_RULES: Rules<ImportanceOptions> = {
   ...LABELLED_RULES,
-  metric: ["a metric's name", (value) => typeof value === 'string'],
+  metric: METRIC_RULE,
   repeats: wholeNumber(1, 10_000),
   maxRows: wholeNumber(2, 2 ** 32 - 1),
 };
@@ -60,13 +62,7 @@ async function sampleRows(
 ): Promise<{ frame: Frame; actual: Actual }> {
   if (frame.rows <= most) return { frame, actual };
   const rows = unionOf([(await random.shuffle(sequence(frame.rows))).subarray(0, most)]);
-  return {
-    frame: await takeRows(frame, rows),
-    actual: {
-      target: gather(actual.target, rows),
-      weights: actual.weights && gather(actual.weights, rows),
-    },
-  };
+  return { frame: await takeRows(frame, rows), actual: actualAt(actual, rows) };
 }
 
 function summarize(feature: string, losses: number[]): Importance {
@@ -84,7 +80,7 @@ export async function importanceOfFrame(
 ): Promise<Importance[]> {
   const { schema } = predictor;
   const { repeats = 5, seed = 0, maxRows = Infinity } = options;
-  const metric = rankingMetric(options.metric, schema.task);
+  const metric = chooseMetric(options.metric, schema);
   const random = new NumpyRandom(seed, options);
   const mismatches = noMismatches();
   const labelled = await readActual(predictor, source, mismatches, options);
@@ -93,14 +89,14 @@ export async function importanceOfFrame(
   const routed = await route(predictor, frame, options);
   const score = async (inputs: Routed[]): Promise<number> => {
     const predicted = await predictRouted(schema, inputs, options);
-    const wanted = { metrics: [metric], resamples: 0, seed };
-    return (await estimateScores(schema, actual, predicted, wanted, options)).estimates[0].score;
+    const once = { resamples: 0, seed };
+    return (await estimateMetric(metric, schema, actual, predicted, once, options)).score;
   };
   const intact = await score(routed);
   if (Number.isNaN(intact)) {
     throw new FoldraceError(
       'INVALID_DATA',
-      `${metric} is undefined on these rows, as where the target has one value. Use other rows, or another \`metric\`.`,
+      `${metric.name} is undefined on these rows, as where the target has one value. Use other rows, or another \`metric\`.`,
     );
   }
   const losses = schema.features.map((): number[] => []);
@@ -115,7 +111,7 @@ export async function importanceOfFrame(
           data: { rows, features: features.with(index, reordered(features[index], orders[at])) },
         })),
       );
-      own.push(METRICS[metric].higherIsBetter ? intact - shuffled : shuffled - intact);
+      own.push(Number.isNaN(shuffled) ? NaN : merit(metric, intact) - merit(metric, shuffled));
     }
   }
   return schema.features
@@ -129,5 +125,6 @@ export async function importance(
   options: ImportanceOptions = {},
 ): Promise<Importance[]> {
   checkOptions(options, IMPORTANCE_RULES);
-  return importanceOfFrame(predictor, await loadLabelled(predictor, data, options), options);
+  const own = atThreshold(predictor, options.threshold);
+  return importanceOfFrame(own, await loadLabelled(predictor, data, options), options);
 }

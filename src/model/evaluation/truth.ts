@@ -39,15 +39,20 @@ export const LABELLED_RULES: Rules<LabelledOptions> = {
 /** Indices into the schema's classes, or values; and the rows' weights. */
 export type Actual = Pick<Truth, 'target' | 'weights'>;
 
-/** The columns that say which rows depend on each other. */
-type ClusterOptions = { group?: string; time?: string | true };
+export const actualAt = ({ target, weights }: Actual, rows: Uint32Array): Actual => ({
+  target: gather(target, rows),
+  weights: weights && gather(weights, rows),
+});
+
+/** The columns that say which rows belong together. */
+type ClusterOptions = { group?: string; time?: string | true; by?: string };
 
 /** The predictor's inputs, the target, the weights, and the groups or times. */
 export function labelledColumns(
   predictor: Predictor,
   options: LabelledOptions & ClusterOptions,
 ): BatchOptions {
-  const { weight, group, time, read } = options;
+  const { weight, group, time, by, read } = options;
   const target = targetInput(predictor);
   const others: InputColumn[] = weight === undefined ? [] : [{ name: weight, type: 'number' }];
   const all = inputOptions(predictor, options, [...others, target]);
@@ -55,7 +60,7 @@ export function labelledColumns(
   // Other classes are left to detection, so that a stray word is reported as a label.
   const isKnown = predictor.schema.task === 'regression' || target.type === 'text';
   const columns = all.columns ?? [];
-  const extra = [group, time].filter(
+  const extra = [...new Set([group, time, by])].filter(
     (name): name is string => typeof name === 'string' && !columns.includes(name),
   );
   const given = Object.entries(read?.types ?? {}).filter(([name]) => extra.includes(name));

@@ -9,6 +9,21 @@ import type { CellFormat, Column, Frame, TextColumn } from '../../data/frame';
 import type { ColumnType } from '../../data/options';
 import { type SharedParts, sharedPart } from './shared-parts';
 
+/** How a column's training rows were distributed. */
+export interface ColumnSummary {
+  rows: number;
+  missing: number;
+  /** The rows of each bin between `edges`, or of each category in `codes`. A time has neither. */
+  counts: number[];
+  edges?: number[];
+  /** The least and the greatest number, rounded outwards. */
+  range?: number[];
+  /** Of the commonest categories. */
+  codes?: number[];
+  /** The rows whose category is so rare that without them it would be unknown. */
+  unseen?: number;
+}
+
 /** A column that a model reads. */
 export interface Feature {
   name: string;
@@ -21,6 +36,7 @@ export interface Feature {
   ngrams?: true;
   /** Of a code or an address, whose levels are these parts of its cells. */
   parts?: SharedParts;
+  summary?: ColumnSummary;
   /** What is derived from the values. It matters only in fitting, and is not saved. */
   derive?: EngineFeature['derive'];
 }

@@ -59,6 +59,11 @@ export interface Ordering {
   holdout?: number | { time?: string };
 }
 
+/** Reads only these columns, and those that the options name. Unlike `features`, it leaves their use open. */
+export interface Selection {
+  columns?: readonly string[];
+}
+
 /** The columns that order the splits or the holdout. */
 function timeColumns({ splits, holdout }: Ordering): string[] {
   const isByTime =
@@ -76,11 +81,11 @@ export function groupColumns(dividers: (string | undefined)[], ordering: Orderin
 
 /** The columns that the options call for, with `others`, which divide the rows, and what they are for. */
 export function columnsToRead(
-  options: ProblemOptions & Ordering,
+  options: ProblemOptions & Ordering & Selection,
   others: string[],
   implied?: Task,
 ) {
-  const { target, task, weight, features, ignore } = options;
+  const { target, task, weight, features, ignore, columns = features } = options;
   const needed = [target, ...(weight === undefined ? [] : [weight]), ...others];
   if (features?.length === 0) throw invalidOption('The option `features` names no column.');
   if (ignore?.includes(target))
@@ -88,7 +93,7 @@ export function columnsToRead(
   const groups = groupColumns(others, options);
   const times = others.filter((name) => !groups.includes(name));
   return {
-    columns: features && [...features, ...needed],
+    columns: columns && [...columns, ...needed],
     ignore: ignore?.filter((name) => !needed.includes(name)),
     roles: { target, task, implied, groups: groups.filter((name) => name !== weight), times },
   };

@@ -5,16 +5,27 @@ import { isRecord, isTextList } from '../../core/options';
 import type { CellFormat } from '../../data/frame';
 import type { Label } from '../../data/labels';
 import type { ColumnType } from '../../data/options';
-import { METRICS, type MetricName } from '../../metrics/catalog';
-import type { GroupModel, ModelScores, Predictor } from '../predictor';
+import type { GroupModel, Predictor } from '../predictor';
 import type { Feature } from '../problem/features';
 import type { Schema } from '../problem/problem';
 import { MOST_FIELDS, SEPARATORS, type SharedParts } from '../problem/shared-parts';
 import type { Candidate } from '../specs/candidates';
 import { damaged } from './container';
+import { BadField, expect, list, optional, record } from './fields';
+import {
+  readCalibration,
+  readNaive,
+  readRecipe,
+  readScores,
+  readSummary,
+  type SavedCalibration,
+} from './training-record';
 
-export interface Header extends Omit<Predictor, 'parts'> {
-  parts: Omit<GroupModel, 'engine'>[];
+type SavedPart = Omit<GroupModel, 'engine' | 'calibration'> & { calibration?: SavedCalibration };
+
+/** Of one target. */
+export interface Header extends Omit<Predictor, 'parts' | 'others'> {
+  parts: SavedPart[];
 }
 
 /** The numbers that JSON lacks are written as a list of their name. */
@@ -29,52 +40,42 @@ function spell(value: Label | null): unknown {
   return value;
 }
 
-export function writeHeader({ schema, by, parts, warnings }: Predictor): string {
-  return JSON.stringify({
+function fieldsOf({ schema, by, parts, warnings, recipe, others }: Predictor): object {
+  return {
     task: schema.task,
     target: { name: schema.target, type: schema.targetType, reading: schema.targetReading },
     classes: schema.classes.map(spell),
     positive: schema.positive,
-    features: schema.features.map(({ name, type, levels, reading, ngrams, parts }) => ({
+    features: schema.features.map(({ name, type, levels, reading, ngrams, parts, summary }) => ({
       name,
       type,
       levels,
       reading,
       ngrams,
       parts,
+      summary,
     })),
     by: by && { name: by.name, type: by.type, reading: by.reading },
-    parts: parts.map(({ candidate, threshold, group, scores }) => ({
+    parts: parts.map(({ candidate, threshold, group, scores, calibration, naive }) => ({
       model: candidate.model,
       params: candidate.params,
       threshold: spell(threshold),
       group: spell(group),
       scores,
+      calibration: calibration && {
+        scores: calibration.scores,
+        hasSpread: calibration.spread && true,
+        isNonNegative: calibration.isNonNegative || undefined,
+      },
+      naive,
     })),
     warnings: warnings.map(({ code, message }) => ({ code, message })),
-  });
+    recipe,
+    others: others?.map(fieldsOf),
+  };
 }
 
-/** Its message is the field at fault. */
-class BadField extends Error {}
-
-function expect(holds: boolean, field: string): asserts holds {
-  if (!holds) throw new BadField(field);
-}
-
-function record(value: unknown, field: string): Record<string, unknown> {
-  expect(isRecord(value), field);
-  return value as Record<string, unknown>;
-}
-
-function list<Item>(
-  value: unknown,
-  field: string,
-  read: (item: unknown, field: string) => Item,
-): Item[] {
-  expect(Array.isArray(value), field);
-  return value.map((item) => read(item, field));
-}
+export const writeHeader = (predictor: Predictor): string => JSON.stringify(fieldsOf(predictor));
 
 const distinct = (values: unknown[]): boolean => new Set(values).size === values.length;
 const isLabel = (value: unknown): value is Label =>
@@ -132,8 +133,10 @@ function sharedParts(value: unknown, field: string): SharedParts {
 
 function feature(value: unknown, field: string): Feature {
   const described = column(value, field);
-  if (described.type !== 'text') return described;
-  const { levels, ngrams, parts } = record(value, field);
+  const { levels, ngrams, parts, summary } = record(value, field);
+  const summarized = (own?: string[]) =>
+    summary !== undefined && { summary: readSummary(summary, own) };
+  if (described.type !== 'text') return { ...described, ...summarized() };
   expect(ngrams === undefined || ngrams === true, field);
   expect(isTextList(levels) && distinct(levels as string[]), field);
   return {
@@ -141,6 +144,7 @@ function feature(value: unknown, field: string): Feature {
     levels: levels as string[],
     ...(ngrams && { ngrams }),
     ...(parts !== undefined && { parts: sharedParts(parts, field) }),
+    ...summarized(levels),
   };
 }
 
@@ -175,23 +179,7 @@ function isMember(value: unknown): boolean {
   return typeof weight === 'number' && Object.values(record(spec, 'params')).every(isSetting);
 }
 
-function scoresOf(value: unknown): ModelScores {
-  const { metric, crossValidated, holdout } = record(value, 'scores');
-  const isMetric = (name: unknown): name is MetricName =>
-    typeof name === 'string' && Object.hasOwn(METRICS, name);
-  const byMetric = (scores: unknown): ModelScores['holdout'] => {
-    const all = record(scores, 'scores');
-    expect(
-      Object.entries(all).every(([name, score]) => isMetric(name) && Number.isFinite(score)),
-      'scores',
-    );
-    return all;
-  };
-  expect(isMetric(metric), 'scores');
-  return { metric, crossValidated: byMetric(crossValidated), holdout: byMetric(holdout) };
-}
-
-function part(value: unknown, { classes }: Schema): Omit<GroupModel, 'engine'> {
+function part(value: unknown, schema: Schema): SavedPart {
   const { model, params, ...rest } = record(value, 'parts');
   expect(typeof model === 'string', 'model');
   const { members, ...settings } = record(params, 'params');
@@ -204,12 +192,18 @@ function part(value: unknown, { classes }: Schema): Omit<GroupModel, 'engine'> {
   );
   const threshold = rest.threshold === null ? null : label(rest.threshold, 'threshold');
   expect(
-    threshold === null || (typeof threshold === 'number' && classes.length === 2),
+    threshold === null || (typeof threshold === 'number' && schema.classes.length === 2),
     'threshold',
   );
   const group = rest.group === null ? null : label(rest.group, 'group');
-  const scores = rest.scores === undefined ? undefined : scoresOf(rest.scores);
-  return { candidate: { model, params } as Candidate, threshold, group, scores };
+  return {
+    candidate: { model, params } as Candidate,
+    threshold,
+    group,
+    scores: optional(rest.scores, readScores),
+    calibration: optional(rest.calibration, (each) => readCalibration(each, schema)),
+    naive: optional(rest.naive, (each) => readNaive(each, schema)),
+  };
 }
 
 function warning(value: unknown, field: string): Warning {
@@ -222,17 +216,18 @@ function headerOf(header: Record<string, unknown>): Header {
   const schema = schemaOf(header);
   const parts = list(header.parts, 'parts', (value) => part(value, schema));
   const warnings = list(header.warnings, 'warnings', warning);
+  const recipe = optional(header.recipe, (each) => readRecipe(each, schema));
   expect(parts.length > 0 && distinct(parts.map(({ group }) => group)), 'parts');
   if (header.by === undefined) {
     expect(parts.length === 1, 'parts');
-    return { schema, parts, warnings };
+    return { schema, parts, warnings, recipe };
   }
   const by = column(header.by, 'by');
   expect(
     schema.features.every(({ name, type }) => name !== by.name || type === by.type),
     'by',
   );
-  return { schema, by, parts, warnings };
+  return { schema, by, parts, warnings, recipe };
 }
 
 /** Format 1 kept no readings, and its models take no other spelling of a category. */
@@ -247,11 +242,30 @@ function fromFormat1({ schema, by, ...header }: Header): Header {
   };
 }
 
-export function readHeader(name: string, text: string, version: number): Header {
+export function readHeader(
+  name: string,
+  text: string,
+  version: number,
+): Header & { others?: Header[] } {
   try {
     const fields = record(JSON.parse(text), 'header');
     expect(fields.format1 === undefined || fields.format1 === true, 'format1');
     const header = headerOf(fields);
+    const others = optional(fields.others, (each) => list(each, 'others', record).map(headerOf));
+    if (others) {
+      const all = [header, ...others];
+      const types = new Map(
+        all.flatMap(({ schema }) => schema.features.map(({ name, type }) => [name, type])),
+      );
+      expect(distinct(all.map(({ schema }) => schema.target)), 'others');
+      expect(
+        all.every(({ schema }) =>
+          schema.features.every(({ name, type }) => types.get(name) === type),
+        ),
+        'others',
+      );
+      return { ...header, others };
+    }
     // Format 2 marked a model of format 1 that was saved again.
     return version === 1 || fields.format1 ? fromFormat1(header) : header;
   } catch (error) {

@@ -5,7 +5,7 @@ import { isUint8Array } from 'node:util/types';
 import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
 import { allocateFloat64 } from '../../core/native/addon';
-import { loadModels } from '../../core/native/engine';
+import { loadModels, type ModelShape } from '../../core/native/engine';
 import { invalidOption } from '../../core/options';
 import { show } from '../../core/text/show';
 import type { Predictor } from '../predictor';
@@ -18,7 +18,7 @@ import {
   PREFIX_BYTES,
   unpack,
 } from './container';
-import { readHeader } from './header';
+import { type Header, readHeader } from './header';
 
 const READ_AT_ONCE = 1 << 26;
 /** Below this many bytes, starting threads takes longer than loading. */
@@ -67,45 +67,59 @@ export function isModelFile(path: string): Promise<boolean> {
     .catch(() => false);
 }
 
+export const shapeOf = ({ features, classes }: Schema): ModelShape => ({
+  levels: Int32Array.from(features, ({ levels }) => levels?.length ?? -1),
+  classes: classes.length,
+});
+
 /** The models in some of the engine's own bytes, as `saveModels` gives them. */
 export function loadEngines(
   bytes: Uint8Array,
-  { features, classes }: Schema,
+  shapes: ModelShape[],
   format = FORMAT_VERSION,
 ): ReturnType<typeof loadModels> {
   return loadModels(
-    {
-      bytes,
-      levels: Int32Array.from(features, ({ levels }) => levels?.length ?? -1),
-      classes: classes.length,
-      format,
-    },
+    { bytes, shapes, format },
     { threads: bytes.length < WORTH_A_TEAM ? 1 : undefined },
   );
 }
 
+/** Of each part's model, and after it of any spread, which reads the prediction too. */
+function shapesOf({ schema, parts }: Header): ModelShape[] {
+  const shape = shapeOf(schema);
+  const spread = { levels: Int32Array.from([...shape.levels, -1]), classes: 0 };
+  return parts.flatMap(({ calibration }) => (calibration?.hasSpread ? [shape, spread] : shape));
+}
+
 async function parse(name: string, bytes: Buffer): Promise<Predictor> {
   const contents = await unpack(name, bytes);
-  const header = readHeader(name, contents.header, contents.version);
-  const engines = await loadEngines(contents.models, header.schema, contents.version).catch(
-    (error) => {
-      const refused = error instanceof FoldraceError && error.code === 'INVALID_MODEL';
-      throw refused ? damaged(name, error.message) : error;
-    },
-  );
-  if (engines.length !== header.parts.length)
-    throw damaged(name, `expected ${header.parts.length} models, found ${engines.length}`);
-  const parts = header.parts.map((part, index) => {
-    const { model, learner } = engines[index];
-    // The baseline stands in for any learner that met only one class.
-    if (learner !== part.candidate.model && learner !== 'baseline')
-      throw damaged(
-        name,
-        `expected the model ${show(part.candidate.model)}, found ${show(learner)}`,
-      );
-    return { ...part, engine: model };
+  const { others, ...first } = readHeader(name, contents.header, contents.version);
+  const shapes = [first, ...(others ?? [])].flatMap(shapesOf);
+  const engines = await loadEngines(contents.models, shapes, contents.version).catch((error) => {
+    const refused = error instanceof FoldraceError && error.code === 'INVALID_MODEL';
+    throw refused ? damaged(name, error.message) : error;
   });
-  return { ...header, parts };
+  if (engines.length !== shapes.length)
+    throw damaged(name, `expected ${shapes.length} models, found ${engines.length}`);
+  let next = 0;
+  const withEngines = (header: Header): Predictor => ({
+    ...header,
+    parts: header.parts.map(({ calibration: saved, ...part }) => {
+      const { model, learner } = engines[next++];
+      // The baseline stands in for any learner that met only one class.
+      if (learner !== part.candidate.model && learner !== 'baseline')
+        throw damaged(
+          name,
+          `expected the model ${show(part.candidate.model)}, found ${show(learner)}`,
+        );
+      const calibration = saved && {
+        ...saved,
+        spread: saved.hasSpread ? engines[next++].model : undefined,
+      };
+      return { ...part, engine: model, calibration };
+    }),
+  });
+  return { ...withEngines(first), others: others?.map(withEngines) };
 }
 
 export async function loadPredictor(source: string | Uint8Array): Promise<Predictor> {

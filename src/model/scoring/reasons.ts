@@ -6,34 +6,45 @@ import { findColumn } from '../../data/columns';
 import { formatValue, textColumn } from '../../data/convert';
 import type { Column, Frame } from '../../data/frame';
 import type { Explanation } from '../explain';
+import type { Aim } from './towards';
 
 /** Rank after rank: the feature of each row's reason, and its contribution. */
 const strongestReasons = nativeFunction<
-  [values: Float64Array, outputOfRow: Int32Array, features: number, count: number],
+  [
+    values: Float64Array,
+    outputOfRow: Int32Array,
+    features: number,
+    count: number,
+    direction: number,
+  ],
   { places: Int32Array; values: Float64Array }
 >('strongestReasons');
 
-function cellText(column: Column, row: number): string | undefined {
+function cellText(column: Column | undefined, row: number): string | undefined {
+  if (!column) return undefined;
   return column.type === 'text'
     ? column.levels[column.codes[row]]
     : formatValue(column.type, column.values[row]);
 }
 
-/** For each reason: the column, its value in the row, and its contribution. With many classes, to the predicted one. */
+interface Wanted {
+  count: number;
+  /** Only the reasons that push this way. Without it the strongest count, with many classes for the predicted one. */
+  aim?: Aim;
+  decisions?: Int32Array;
+}
+
+/** For each reason: the column, its value in the row, and its contribution. */
 export async function reasonColumns(
-  { features, base, values }: Pick<Explanation, 'features' | 'base' | 'values'>,
+  { features, base, values }: Explanation,
   frame: Frame,
-  decisions: Int32Array,
-  count: number,
+  { count, aim, decisions }: Wanted,
   run: RunOptions,
 ): Promise<Column[]> {
   const { rows } = frame;
-  const reasons = strongestReasons(
-    values,
-    base.length > 1 ? decisions : new Int32Array(rows),
-    features.length,
-    count,
-  );
+  const outputs =
+    (!aim && base.length > 1 && decisions) || new Int32Array(rows).fill(aim?.output ?? 0);
+  const reasons = strongestReasons(values, outputs, features.length, count, aim?.direction ?? 0);
   const inputs = rows > 0 ? features.map((name) => findColumn(frame, name, 'a feature')) : [];
   const columns: Column[] = [];
   for (let rank = 0; rank < Math.min(count, features.length); rank++) {

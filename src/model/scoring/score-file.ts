@@ -1,30 +1,39 @@
 import type { ExecutorOptions } from '../../core/executor-options';
-import { gather, matrixColumn } from '../../core/native/columns';
-import {
-  checkOptions,
-  invalidOption,
-  names as nameList,
-  type Rules,
-  wholeNumber,
-} from '../../core/options';
+import { checkOptions, invalidOption, names as nameList, type Rules } from '../../core/options';
 import { distinctNames, findName } from '../../data/columns';
 import { withTable } from '../../data/formats';
+import { constantColumn } from '../../data/formats/concat';
 import type { Batch, Column, Frame } from '../../data/frame';
+import type { Label } from '../../data/labels';
 import type { BatchOptions } from '../../data/options';
 import type { WriteOptions } from '../../data/write/write-table';
 import type { FrameWriter } from '../../data/write/writer';
 import { conform } from '../conform';
-import { EXPLAIN_RULES, type ExplainOptions, explainFrame, loadBackground } from '../explain';
-import { hasHeader, inputNames, inputOptions, type PredictOptions } from '../inputs';
-import { type InputMismatches, noMismatches, reportMismatches } from '../mismatches';
-import { type Predicted, type Predictor, predictFrame } from '../predictor';
-import type { Schema } from '../problem/problem';
+import { EXPLAIN_RULES, type ExplainOptions, loadBackground } from '../explain';
+import { inputColumns } from '../input-columns';
+import { hasHeader, inputOptions } from '../inputs';
+import { LEVEL_RULE, levelWarnings, requireCalibration } from '../intervals';
+import {
+  type InputMismatches,
+  noMismatches,
+  reportMismatches,
+  reportWarnings,
+} from '../mismatches';
+import { type Predictor, soleTarget, targetsOf } from '../predictor';
 import { oneAhead } from './ahead';
-import { reasonColumns } from './reasons';
+import { outputColumns, type Scoring } from './outputs';
+import { rankBatches } from './top';
+import { aimOf, TOP_RULES } from './towards';
 
 export interface ScoreOptions extends ExplainOptions {
   /** Adds this many of each row's strongest reasons. */
   explain?: number;
+  /** Adds the columns `lower` and `upper`, or `classes`, at this level. */
+  interval?: number;
+  /** Writes only this many rows: those that score highest, from the top, each with its `row_index`. */
+  top?: number;
+  /** The class that `top` ranks by and that the reasons push towards; in regression, `high` or `low`. With `top`, the positive class or `high` by default. */
+  towards?: Label;
   /** Input columns to copy to the output; `*` stands for all. */
   keep?: readonly string[];
 }
@@ -32,60 +41,55 @@ export interface ScoreOptions extends ExplainOptions {
 export const SCORE_RULES: Rules<ScoreOptions> = {
   ...EXPLAIN_RULES,
   keep: nameList,
-  explain: wholeNumber(1, 1000),
+  interval: LEVEL_RULE,
+  ...TOP_RULES,
 };
 
-function outputColumns({ classes }: Schema, { values, decisions }: Predicted): Column[] {
-  const name = 'prediction';
-  if (classes.length === 0) return [{ name, type: 'number', values }];
-  const probabilities = classes.map(
-    (label, k): Column => ({
-      name: `probability_${label}`,
-      type: 'number',
-      values: matrixColumn(values, classes.length, k),
-    }),
-  );
-  if (typeof classes[0] === 'string') {
-    return [
-      { name, type: 'text', codes: decisions, levels: classes.map(String) },
-      ...probabilities,
-    ];
-  }
-  const type = typeof classes[0] === 'boolean' ? 'boolean' : 'number';
-  const labels = gather(Float64Array.from(classes, Number), decisions);
-  return [{ name, type, values: labels }, ...probabilities];
-}
-
-/** `background` has been read. */
-export interface Scoring extends PredictOptions {
-  explain?: number;
-  background?: Frame;
-}
-
-export async function scoringOf(
-  predictor: Predictor,
-  options: ScoreOptions,
-): Promise<Pick<Scoring, 'explain' | 'background'>> {
-  const { explain, background, read, signal, threads, onWarning } = options;
+/** Checks the options against the model, and reads the `background`. */
+export async function scoringOf(predictor: Predictor, options: ScoreOptions): Promise<Scoring> {
+  const { explain, background, interval, top, towards, read, signal, threads, onWarning } = options;
   if (explain === undefined && background !== undefined)
     throw invalidOption('`background` needs `explain`.');
-  return {
-    explain,
-    background: await loadBackground(predictor, { background, read, signal, threads, onWarning }),
-  };
+  if (towards !== undefined && (explain ?? top) === undefined)
+    throw invalidOption('`towards` needs `top` or `explain`.');
+  if ((top ?? towards) !== undefined) aimOf(soleTarget(predictor).schema, towards);
+  for (const target of interval === undefined ? [] : targetsOf(predictor)) {
+    requireCalibration(target);
+    reportWarnings(predictor, levelWarnings(target, interval as number), onWarning);
+  }
+  const rows = await loadBackground(predictor, { background, read, signal, threads, onWarning });
+  return { explain, interval, top, towards, background: rows };
 }
 
 /** The columns that scoring adds, without rows. */
-export async function emptyOutputs(
+export async function emptyOutputs(predictor: Predictor, scoring: Scoring): Promise<Column[]> {
+  const columns = inputColumns(predictor).map(({ name, type }) => constantColumn(name, type, 0));
+  const outputs = await outputColumns(predictor, { rows: 0, columns }, scoring);
+  const names = distinctNames(outputs.map(({ name }) => name));
+  return outputs.map((column, at) => ({ ...column, name: names[at] }));
+}
+
+/** The batch's kept columns, and then those that scoring adds. */
+export async function scoreBatch(
   predictor: Predictor,
-  { explain = 0 }: Scoring,
-): Promise<Column[]> {
-  const [values, decisions] = [new Float64Array(), new Int32Array()];
-  const nothing = { features: inputNames(predictor), base: [], values };
-  return [
-    ...outputColumns(predictor.schema, { values, decisions }),
-    ...(await reasonColumns(nothing, { rows: 0, columns: [] }, decisions, explain, {})),
-  ];
+  batch: Batch,
+  mismatches: InputMismatches,
+  options: Scoring,
+): Promise<Frame> {
+  const { rows, verbatim } = batch;
+  const frame = await conform(predictor, batch, mismatches, options);
+  const outputs = await outputColumns(predictor, frame, options);
+  // In a clash the kept column gives way, so that `prediction` is always this model's.
+  const names = distinctNames([...outputs, ...verbatim].map(({ name }) => name));
+  const kept = verbatim.map((column, at) => ({
+    ...column,
+    name: names[outputs.length + at],
+    spelt: true,
+  }));
+  return {
+    rows,
+    columns: [...kept, ...outputs.map((column, at) => ({ ...column, name: names[at] }))],
+  };
 }
 
 async function* scoreBatches(
@@ -94,25 +98,14 @@ async function* scoreBatches(
   mismatches: InputMismatches,
   options: Scoring,
 ): AsyncGenerator<Frame> {
-  const { explain, background } = options;
-  for await (const batch of batches) {
-    const { rows, verbatim } = batch;
-    const frame = await conform(predictor, batch, mismatches, options);
-    const predicted = await predictFrame(predictor, frame, options);
-    const outputs = outputColumns(predictor.schema, predicted);
-    if (explain) {
-      const found = await explainFrame(predictor, frame, options, background);
-      outputs.push(...(await reasonColumns(found, frame, predicted.decisions, explain, options)));
-    }
-    // In a clash the kept column gives way, so that `prediction` is always this model's.
-    const names = distinctNames([...outputs, ...verbatim].map(({ name }) => name));
-    const kept = verbatim.map((column, at) => ({
-      ...column,
-      name: names[outputs.length + at],
-      spelt: true,
-    }));
-    yield { rows, columns: [...kept, ...outputs] };
+  const { top } = options;
+  if (top === undefined) {
+    for await (const batch of batches)
+      yield await scoreBatch(predictor, batch, mismatches, options);
+    return;
   }
+  const ranked = await rankBatches(predictor, batches, mismatches, { ...options, top });
+  if (ranked) yield await scoreBatch(predictor, ranked.best, noMismatches(), options);
 }
 
 /** How to read a table with these column names, for `scored`. */

@@ -1,5 +1,6 @@
 // Which candidates run: the portfolio, cut to the table's size, and for `best` all that follows it.
 import { invalidOption } from '../../core/options';
+import type { MetricSpec } from '../../metrics/choice';
 import { type Candidate, candidateText } from './candidates';
 import { findLearner } from './catalog';
 import { type CandidateSet, defaultSet, isTooLarge } from './default-set';
@@ -180,7 +181,7 @@ export function candidateSet(
     metric,
   }: {
     effort?: Effort;
-    metric?: string;
+    metric?: MetricSpec;
     seed?: number;
     maxRowMicroseconds?: number;
     isKept?: boolean;

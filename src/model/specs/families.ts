@@ -1,6 +1,7 @@
 // A family is some candidates that are fitted together, and so cost about as much as one.
 
 import type { Task } from '../../data/task';
+import { isCustom, type MetricSpec, spelledOut } from '../../metrics/choice';
 import { firstOutside } from '../../metrics/native';
 import { NumpyRandom } from '../../splits/random';
 import type { Problem } from '../problem/problem';
@@ -47,22 +48,33 @@ export function expandFamily(spec: FamilySpec, task: Task, stops = 8): Candidate
   return expandSpecs([{ ...Object.fromEntries(suited), ...trees }]);
 }
 
+/** Whether the metric is best served by a row's median, and not by its mean. */
+export const isAbsolute = (metric?: string): boolean =>
+  ['mae', 'mape', 'smape', 'wape', 'rmsle', 'pinball'].includes(metric ?? '');
+
 /** A candidate that foldrace picked by itself, with the settings that the target and the metric call for. */
 export function suitedTo(
   { model, params }: Candidate,
   { data }: Problem,
-  metric: string | undefined,
+  metric: MetricSpec | undefined,
 ): Candidate {
-  const floor = findLearner(model).settings.find(({ name }) => name === 'nonNegative');
+  const { settings } = findLearner(model);
+  const has = (name: string) => settings.find((each) => each.name === name);
+  const { name, quantile = 0.5 } =
+    metric === undefined || isCustom(metric) ? {} : spelledOut(metric);
   // Only regressors have the setting, so the target holds values.
   const needsFloor =
-    floor?.default === false && firstOutside(data.target as Float64Array, 0, Infinity) < 0;
+    has('nonNegative')?.default === false &&
+    firstOutside(data.target as Float64Array, 0, Infinity) < 0;
+  const mayTakeLoss = has('loss') && !params.logTarget;
   return {
     model,
     params: {
       ...params,
       ...(needsFloor && { nonNegative: true }),
-      ...(params.logTarget === true && metric === 'mae' && { backTransform: 'median' }),
+      ...(params.logTarget === true && isAbsolute(name) && { backTransform: 'median' }),
+      ...(has('loss') && name === 'pinball' && { loss: 'quantile', quantile }),
+      ...(mayTakeLoss && name === 'poissonDeviance' && { loss: 'poisson' }),
     },
   };
 }

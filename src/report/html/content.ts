@@ -1,6 +1,8 @@
 // What a report's page is given. It crosses as JSON, so NaN and the infinities arrive as null.
 import type { DescriptionData } from '../../data/describe/description';
 import type { Label } from '../../data/labels';
+import type { DriftData } from '../../model/drift/drift';
+import type { EvaluationData } from '../../model/evaluation/evaluate';
 import type { Importance } from '../../model/evaluation/importance';
 import type { Explanation } from '../../model/explain';
 import type { ComparisonData } from '../../search/comparison';
@@ -18,6 +20,8 @@ export interface ClassCurves {
   roc: Curve;
   /** Recall, then precision. */
   precisionRecall: Curve;
+  /** A share of the rows, from the highest score down, then the share of the class that is among them. */
+  gains: Curve;
   /** The mean probability in each bin that has rows, then the share of them that is of the class. */
   calibration: Curve & { rows: number[] };
 }
@@ -36,7 +40,7 @@ export interface Sweep {
 /** How the chosen model did on rows that it was not fitted on. */
 export interface Diagnosis {
   /** Which rows those are. */
-  source: 'out-of-fold' | 'holdout';
+  source: 'out-of-fold' | 'holdout' | 'new rows';
   rows: number;
   /** Of the positive class, or of each of the commonest classes. */
   curves?: ClassCurves[];
@@ -93,13 +97,15 @@ export interface Ensemble {
 export interface Section {
   /** Such as `region = "north"`, in a report by group. */
   title?: string;
+  /** The name of the model's file. */
+  savedAs?: string;
   /** Its `results` may be only the best of `candidates`, and its `treatments` some of `columns`. */
   comparison: ComparisonData;
   candidates: number;
   columns: number;
   ensemble?: Ensemble;
   /** From `train`. */
-  training?: Pick<Findings, 'holdout'> & {
+  training?: Pick<Findings, 'holdout' | 'cost'> & {
     /** Whether the final model was fitted on the holdout too. */
     refitted: boolean;
     /** In words: which fit the scores describe, and any worse score on the latest rows. */
@@ -118,8 +124,10 @@ export interface ReportContent {
   version: string;
   /** The options of the call, as JSON, to repeat it with. */
   options: string;
-  /** None from `describe`. */
+  /** One for each search. */
   sections: Section[];
+  evaluated?: { model: string; evaluation: EvaluationData; diagnosis?: Diagnosis };
+  drift?: DriftData;
   description?: DescriptionData;
   /** What the page leaves out, and other remarks. */
   notes: string[];

@@ -58,10 +58,31 @@ function curvesOf(own: ClassCurves, all: ClassCurves[]): HTMLElement {
     bins,
   );
   calibration.append(calibrationNote(own.calibration));
+  const gains = draw('Gains', 'gains', 'share of the rows, best first', 'share of the class found');
+  const tenth = own.gains.y[own.gains.x.indexOf(0.1)];
+  gains.append(
+    element(
+      'p.note',
+      `The 10% of the rows that score highest hold ${percent(tenth)} of all “${own.label}”, ${(10 * tenth).toFixed(1)} times as many as by chance.`,
+    ),
+  );
+  const lift = chart('Lift', {
+    x: { label: 'share of the rows, best first', domain: [0, 1], ticks: 5 },
+    y: { label: 'times as many as by chance', zero: true },
+    marks: [
+      Plot.ruleY([1], GUIDE),
+      Plot.line(
+        pointsOf(own.gains).map(([share, found]) => [share, found / share]),
+        { stroke: ACCENT, strokeWidth: 2 },
+      ),
+    ],
+  });
   return charts(
+    gains,
+    lift,
+    calibration,
     draw('ROC', 'roc', 'false positive rate', 'true positive rate'),
     draw('Precision and recall', 'precisionRecall', 'recall', 'precision'),
-    calibration,
   );
 }
 

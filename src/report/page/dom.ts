@@ -1,5 +1,6 @@
 // Strings become text nodes here, so nothing from the data is ever parsed as HTML.
 import * as Plot from '@observablehq/plot';
+import { formatCount, formatPercent } from '../format';
 
 export type Child = Node | string | undefined | false;
 export const ACCENT = 'var(--accent)';
@@ -17,10 +18,11 @@ export function element(tag: string, ...children: Child[]): HTMLElement {
   return node;
 }
 
-export const count = (value: number): string =>
-  value.toLocaleString('en-US', { maximumFractionDigits: 2 });
+export { formatCount as count, formatPercent as percent };
 
-export const percent = (share: number): string => `${Number((100 * share).toFixed(1))}%`;
+/** For an axis: 1.2M in place of 1,200,000. */
+export const compact = (value: number): string =>
+  value.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 6 });
 
 export const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -49,7 +51,7 @@ export function records(name: string, heads: Child[], rows: HTMLElement[]): HTML
       );
   }
   if (rows.length <= FIRST_ROWS) return box;
-  const unfold = element('button.unfold', `Show all ${count(rows.length)} rows`);
+  const unfold = element('button.unfold', `Show all ${formatCount(rows.length)} rows`);
   unfold.onclick = () => {
     unfold.remove();
     box.focus({ preventScroll: true });
@@ -75,8 +77,8 @@ export function byClass<Item extends { label: unknown }>(
 export function bar(value: number, from: number, to: number): HTMLElement {
   const filled = element('div');
   const length = to - from || 1;
-  filled.style.marginLeft = percent((Math.min(0, value) - from) / length);
-  filled.style.width = percent(Math.abs(value) / length);
+  filled.style.marginLeft = formatPercent((Math.min(0, value) - from) / length);
+  filled.style.width = formatPercent(Math.abs(value) / length);
   return element('div.bar', filled);
 }
 

@@ -1,35 +1,14 @@
 import type { ReportContent, Section } from '../html/content';
-import { classCurves, confusionMatrix, thresholdSlider } from './classification';
 import { contributions } from './contributions';
-import { type Child, count, element, panel } from './dom';
+import { type Child, element, panel } from './dom';
+import { driftArticle } from './drift';
 import { ensemble } from './ensemble';
+import { evaluationArticle, predictions, scoreTable } from './evaluation';
 import { importance, profiles } from './features';
 import { leaderboard } from './leaderboard';
-import { regression } from './regression';
 import { treatments } from './treatments';
 import { tuning } from './tuning';
 import { verdict } from './verdict';
-
-function predictions({ diagnosis, comparison: { classes, positive } }: Section): Child {
-  if (!diagnosis) return undefined;
-  const { source, rows, curves, sweep, confusion } = diagnosis;
-  return panel(
-    'How the chosen model predicts',
-    element(
-      'p.note',
-      `From ${count(rows)} ${source} predictions: each row was predicted by a fit that had not seen it.`,
-      !sweep &&
-        curves &&
-        curves.length !== classes?.length &&
-        ` The ${curves.length} commonest classes can be chosen.`,
-    ),
-    curves?.[0] && classCurves(curves),
-    sweep
-      ? thresholdSlider(sweep, [classes?.find((label) => label !== positive), positive])
-      : confusion && confusionMatrix(confusion.classes, confusion.counts),
-    regression(diagnosis),
-  );
-}
 
 function omissions(section: Section): Child {
   const absent = (['contributions', 'importance'] as const).filter((name) => !section[name]);
@@ -40,18 +19,29 @@ function omissions(section: Section): Child {
   );
 }
 
+const ofSearch = (section: Section): Child[] => [
+  leaderboard(section),
+  ensemble(section),
+  tuning(section.comparison),
+];
+
+const ofModel = (section: Section): Child[] => [
+  predictions(section.diagnosis, section.comparison, section.training?.holdout),
+  contributions(section),
+  importance(section),
+  omissions(section),
+  section.training?.holdout ? scoreTable(section.training.holdout) : undefined,
+];
+
 const article = (section: Section): HTMLElement =>
   element(
     'article',
     section.title && element('h2.group', section.title),
     verdict(section),
-    leaderboard(section),
-    ensemble(section),
-    tuning(section.comparison),
-    predictions(section),
-    contributions(section),
-    importance(section),
-    omissions(section),
+    // Whoever trains asks first how the model does. Whoever compares asks first which one leads.
+    ...(section.training
+      ? [...ofModel(section), ...ofSearch(section)]
+      : [...ofSearch(section), ...ofModel(section)]),
     treatments(section),
   );
 
@@ -64,6 +54,8 @@ document.body.append(
     element('h1', content.title),
     ...content.notes.map((note) => element('p.note', note)),
     ...content.sections.map(article),
+    content.evaluated && evaluationArticle(content.evaluated),
+    content.drift && driftArticle(content.drift),
     content.description && profiles(content.description),
     panel(
       'To repeat this run',

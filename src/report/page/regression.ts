@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { Diagnosis } from '../html/content';
-import { ACCENT, bins, chart, charts } from './dom';
+import { ACCENT, bins, chart, charts, compact } from './dom';
 
 export function regression({ scatter, residuals }: Diagnosis): HTMLElement | undefined {
   if (!scatter) return undefined;
@@ -9,7 +9,10 @@ export function regression({ scatter, residuals }: Diagnosis): HTMLElement | und
     Plot.dot(x, { x, y, r: 2, fill: ACCENT, fillOpacity: 0.45 });
   const ends = [Math.min(...actual), Math.max(...actual)];
   const errors = actual.map((value, i) => value - predicted[i]);
-  const axes = (x: string, y: string) => ({ x: { label: x, ticks: 5 }, y: { label: y } });
+  const axes = (x: string, y: string) => ({
+    x: { label: x, ticks: 5, tickFormat: compact },
+    y: { label: y, tickFormat: compact },
+  });
   return charts(
     chart('Predicted against actual', {
       ...axes('actual', 'predicted'),

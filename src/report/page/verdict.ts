@@ -3,7 +3,9 @@ import type { EvaluationData } from '../../model/evaluation/evaluate';
 import type { ComparisonData } from '../../search/comparison';
 import { formatSeconds } from '../format';
 import type { Section } from '../html/content';
+import { costSentence } from '../plain-words';
 import { count, element } from './dom';
+import { inPlainWords } from './evaluation';
 import { finished, nameOf, score, scoreLike } from './results';
 
 /** How the chosen result stands against the leader, or the leader against the next. */
@@ -24,11 +26,16 @@ function standing(comparison: ComparisonData): string[] {
   ];
 }
 
-function headlineOf({ comparison, training }: Section): string {
+function headlineOf({ comparison, training, savedAs }: Section): string {
   const { results, metric, selected } = comparison;
   if (finished(comparison).length === 0) return 'No model finished with a score.';
   const chosen = results[selected];
-  return `The ${training ? 'final' : 'chosen'} model is ${nameOf(chosen, results)}, with a cross-validated ${metric} of ${score(chosen.metrics[metric].mean)}.`;
+  const { members } = chosen.params;
+  const name = Array.isArray(members)
+    ? `an ensemble of ${members.length} models`
+    : nameOf(chosen, results);
+  if (training) return `The final model is ${name}${savedAs ? `, saved as ${savedAs}` : ''}.`;
+  return `The chosen model is ${name}, with a cross-validated ${metric} of ${score(chosen.metrics[metric].mean)}.`;
 }
 
 function holdoutText({ metrics, intervals }: EvaluationData, metric: MetricName): string {
@@ -39,14 +46,24 @@ function holdoutText({ metrics, intervals }: EvaluationData, metric: MetricName)
 
 export function verdict(section: Section): HTMLElement {
   const { comparison, candidates, training } = section;
-  const { metric, target, rows, seconds, warnings } = comparison;
+  const { metric, target, rows, seconds, warnings, results, selected } = comparison;
   const holdout = training?.holdout;
   const run = `Target: ${target} · Rows: ${count(rows)} · Candidates: ${count(candidates)} · Time: ${formatSeconds(seconds)}`;
   return element(
     'div.verdict',
     element('p.headline', headlineOf(section)),
-    element('p', standing(comparison).join(' ')),
-    training && element('p', holdout ? `${holdoutText(holdout, metric)} ` : '', training.fit),
+    holdout
+      ? element('p', `It was tested on ${count(holdout.rows)} rows that were set aside.`)
+      : undefined,
+    holdout ? inPlainWords(holdout) : training?.cost && element('p', costSentence(training.cost)),
+    training &&
+      element(
+        'p.note',
+        `Its cross-validated ${metric} is ${score(results[selected].metrics[metric].mean)}. `,
+        holdout ? `${holdoutText(holdout, metric)} ` : '',
+        training.fit,
+      ),
+    element(training ? 'p.note' : 'p', standing(comparison).join(' ')),
     training?.latest && element('p.warning', training.latest),
     element('p.note', run),
     ...warnings.map(({ message }) => element('p.warning', `Warning: ${message}`)),

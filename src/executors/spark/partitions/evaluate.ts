@@ -1,8 +1,14 @@
 // `evaluate` on a table that no one process loads. Its rows are predicted where they are read, and
 // only the predictions go to a worker group.
 import type { BatchOptions } from '../../../data/options';
-import type { EvaluateOptions, EvaluationData } from '../../../model/evaluation/evaluate';
+import { chooseMetric } from '../../../metrics/choice';
+import {
+  type Evaluated,
+  type EvaluateOptions,
+  evaluateFrame,
+} from '../../../model/evaluation/evaluate';
 import { labelledColumns } from '../../../model/evaluation/truth';
+import { isCalibrated } from '../../../model/intervals';
 import { type InputMismatches, noMismatches, sumMismatches } from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import type { Schema } from '../../../model/problem/problem';
@@ -12,12 +18,14 @@ import type { Cluster, MapTask } from '../cluster';
 import type { Piece, WorkerPlan } from '../worker-group/protocol';
 import type { WorkerTask } from '../worker-group/worker';
 import { WorkerGroup } from '../worker-group/worker-group';
+import { sampleRows } from './sample';
 import {
   type Pooled,
   pooledEvaluation,
   pooledScores,
   predictLabelled,
   type Scored,
+  withOthersOf,
 } from './scoring';
 import { modelBytes } from './shipped-model';
 import { inputsOf, openSource, type Reader, type SourceInput, sourceBatches } from './source';
@@ -81,8 +89,9 @@ export async function evaluatePartitioned(
   cluster: Cluster,
   predictor: Predictor,
   data: string,
-  { read: given, weight, signal }: EvaluateOptions,
-): Promise<EvaluationData> {
+  options: EvaluateOptions,
+): Promise<Evaluated> {
+  const { read: given, weight, signal, by, report, metric = predictor.recipe?.metric } = options;
   const { schema } = predictor;
   const source = await openSource(cluster, data, given, signal);
   const read = { ...given, format: source.reader.read.format };
@@ -105,8 +114,33 @@ export async function evaluatePartitioned(
   if (mismatches.rows === 0) throw noTargetError(schema.target, missingTargets);
   if (weight !== undefined && !hasWeight)
     checkedWeights({ name: weight, type: 'number', values: Float64Array.of(0) });
-  const evaluation = pooledEvaluation(predictor, pooled);
+  const evaluation = pooledEvaluation(predictor, pooled, metric);
   if (missingTargets > 0)
     evaluation.warnings.unshift(missingTargetWarning(schema.target, missingTargets));
-  return evaluation;
+  const needsRows =
+    (by ?? report) !== undefined || isCalibrated(predictor) || chooseMetric(metric, schema).compute;
+  if (!needsRows) return { evaluation };
+  const use = 'All but the standard scores of the whole table come from';
+  const sample = await sampleRows(
+    cluster,
+    source,
+    labelledColumns(predictor, { read, weight, by }),
+    { use, rows: mismatches.rows + missingTargets, signal },
+  );
+  const found = await evaluateFrame(predictor, sample, {
+    read,
+    weight,
+    signal,
+    by,
+    metric,
+    bootstrap: 0,
+  });
+  const sampled = found.evaluation.warnings.filter(({ code }) => code === 'SAMPLED');
+  return {
+    scored: found.scored,
+    evaluation: {
+      ...withOthersOf(evaluation, found.evaluation),
+      warnings: [...evaluation.warnings, ...sampled],
+    },
+  };
 }

@@ -13,7 +13,7 @@ import {
 } from '../../../core/native/partitions';
 import { findColumn } from '../../../data/columns';
 import { constantColumn } from '../../../data/formats/concat';
-import { metricsOf } from '../../../metrics/ranking';
+import { metricsOf } from '../../../metrics/catalog';
 import type { ThresholdSpec } from '../../../metrics/threshold';
 import { targetValues } from '../../../model/evaluation/truth';
 import { type InputMismatches, noMismatches, sumMismatches } from '../../../model/mismatches';

@@ -28,9 +28,9 @@ import {
 } from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import { loadPredictor } from '../../../model/saved/load';
+import type { Scoring } from '../../../model/scoring/outputs';
 import {
   type PredictFileOptions,
-  type Scoring,
   scored,
   scoringOf,
   scoringOptions,

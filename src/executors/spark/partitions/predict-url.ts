@@ -12,10 +12,10 @@ import {
 } from '../../../model/mismatches';
 import type { Predictor } from '../../../model/predictor';
 import { loadPredictor } from '../../../model/saved/load';
+import type { Scoring } from '../../../model/scoring/outputs';
 import {
   emptyOutputs,
   type PredictFileOptions,
-  type Scoring,
   scored,
   scoringOf,
   scoringOptions,

@@ -4,15 +4,12 @@ import type { PeerJob } from '../../../core/native/partitions';
 import { findColumn, takeCells, takeRows } from '../../../data/columns';
 import type { Frame } from '../../../data/frame';
 import type { MetricName } from '../../../metrics/catalog';
-import { metricsOf } from '../../../metrics/ranking';
+import { metricsOf } from '../../../metrics/catalog';
+import type { MetricSpec } from '../../../metrics/choice';
 import type { Truth } from '../../../metrics/score';
-import { type Goal, type ThresholdSpec, toGoal } from '../../../metrics/threshold';
+import { type Decided, type Goal, type ThresholdSpec, toGoal } from '../../../metrics/threshold';
 import { conform } from '../../../model/conform';
-import {
-  type EvaluationData,
-  soleThreshold,
-  toEvaluation,
-} from '../../../model/evaluation/evaluate';
+import { type EvaluationData, toEvaluation } from '../../../model/evaluation/evaluate';
 import {
   type Actual,
   type LabelledOptions,
@@ -30,13 +27,8 @@ import type { Worker } from '../worker-group/worker';
 /** Some rows' targets and predictions. */
 export type Scored = Actual & Pick<Predicted, 'values'> & Partial<Predicted>;
 
-interface PooledScores {
-  /** In the order of `metricsOf`. */
-  scores: number[];
-  confusion: Float64Array;
-}
-
-export interface Pooled extends PooledScores {
+/** Its scores are in the order of `metricsOf`. */
+export interface Pooled extends Decided {
   /** Of all rows that were scored. */
   mismatches: InputMismatches;
 }
@@ -44,7 +36,7 @@ export interface Pooled extends PooledScores {
 /** Without `decisions`, the positive class is decided on from `threshold` up. */
 const scoreAcross: PeerJob<
   Truth & Scored & { metrics: MetricName[]; threshold?: number },
-  PooledScores
+  Decided
 > = nativeJob('scoreAcross');
 
 /** A few rows on which the best threshold is that of all rows. Class 1 is the positive one. */
@@ -84,7 +76,7 @@ export function pooledScores(
   schema: Schema,
   pieces: Scored[],
   threshold?: number,
-): Promise<PooledScores> {
+): Promise<Decided> {
   return worker.run(scoreAcross, {
     ...joinScored(schema, pieces),
     metrics: metricsOf(schema.task),
@@ -134,13 +126,22 @@ export async function predictLabelled(
 export function pooledEvaluation(
   predictor: Predictor,
   { scores, confusion, mismatches }: Pooled,
+  metric?: MetricSpec,
 ): EvaluationData {
   const estimates = scores.map((score) => ({ score, interval: [NaN, NaN] as [number, number] }));
-  const facts = { threshold: soleThreshold(predictor), rows: mismatches.rows, bootstrap: 0 };
-  const evaluation = toEvaluation(predictor.schema, { estimates, confusion }, facts);
+  const facts = { rows: mismatches.rows, bootstrap: 0, metric };
+  const evaluation = toEvaluation(predictor, { estimates, confusion }, facts);
   evaluation.warnings.unshift(...mismatchWarnings(mismatches));
   return evaluation;
 }
+
+/** What was measured on all rows, and from a sample whatever else that has. */
+export const withOthersOf = (all: EvaluationData, sample: EvaluationData): EvaluationData => ({
+  ...sample,
+  ...all,
+  metrics: { ...sample.metrics, ...all.metrics },
+  intervals: { ...sample.intervals, ...all.intervals },
+});
 
 /**
  * Moves the intervals of a sample to the scores of all rows. They narrow with the root of the rows,
@@ -155,5 +156,8 @@ export function withIntervals(all: EvaluationData, sample: EvaluationData): Eval
       shifted(name, all.metrics[name], scale * (end - sample.metrics[name])),
     ),
   ]);
-  return { ...all, intervals: Object.fromEntries(intervals), bootstrap, resampled };
+  return withOthersOf(
+    { ...all, intervals: Object.fromEntries(intervals), bootstrap, resampled },
+    sample,
+  );
 }

@@ -11,7 +11,7 @@ import type { Predictor } from '../../../model/predictor';
 import { encodeFeatures, type Feature } from '../../../model/problem/features';
 import { type Labelled, type Problem, poseProblem } from '../../../model/problem/problem';
 import { subsetLabelled, subsetProblem } from '../../../model/problem/subset';
-import { loadEngines } from '../../../model/saved/load';
+import { loadEngines, shapeOf } from '../../../model/saved/load';
 import type { Candidate } from '../../../model/specs/candidates';
 import { findLearner } from '../../../model/specs/catalog';
 import { toEngineCandidate } from '../../../model/specs/for-engine';
@@ -290,7 +290,7 @@ export class PartitionedTable implements Table {
       group: this.groupOf(),
       candidate: toEngineCandidate(candidate, schema),
     });
-    const [{ model: engine }] = await loadEngines(bytes, schema);
+    const [{ model: engine }] = await loadEngines(bytes, [shapeOf(schema)]);
     const warnings = warning ? [{ code: 'NOT_CONVERGED', message: `${model}: ${warning}` }] : [];
     const needsAllRows = model !== 'ensemble' && findLearner(model).overPartitions === 'none';
     if (needsAllRows && split.sampleShare < 1) {
@@ -320,7 +320,7 @@ export class PartitionedTable implements Table {
       tuneThreshold: (spec) => ask<Tuned>('tuneTrial', spec),
       async score() {
         const exact = pooledEvaluation(predictor, await ask<Pooled>('scoreTrial'));
-        return sampled.frame.rows > 1 ? withIntervals(exact, await sampled.score()) : exact;
+        return sampled.frame.rows > 0 ? withIntervals(exact, await sampled.score()) : exact;
       },
     };
   }

@@ -1,0 +1,203 @@
+// Conformal prediction (Vovk et al., 2005): a range, or a set of classes, that holds the truth for
+// a chosen share of new rows. `search/calibrate.ts` measures what it needs.
+import { FoldraceError, type Warning } from '../core/errors';
+import { classSets, combine, matrixColumn, summarize } from '../core/native/columns';
+import { type EngineFeatures, predict } from '../core/native/engine';
+import { invalidOption, type Rule, type RunOptions } from '../core/options';
+import { counted } from '../core/text/show';
+import type { Frame } from '../data/frame';
+import type { Truth } from '../metrics/score';
+import {
+  type Calibration,
+  type GroupModel,
+  joinResults,
+  type Predictor,
+  type Routed,
+  route,
+  rowsOfPart,
+} from './predictor';
+
+export const DEFAULT_LEVEL = 0.9;
+export const LEVEL_RULE: Rule = [
+  'a share between 0 and 1, such as 0.9',
+  (value) => typeof value === 'number' && value > 0 && value < 1,
+];
+
+/** A range for each row. */
+export interface Intervals {
+  prediction: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
+export const isCalibrated = ({ parts }: Predictor): boolean =>
+  parts.every(({ calibration }) => calibration);
+
+export function requireCalibration(predictor: Predictor): void {
+  if (isCalibrated(predictor)) return;
+  throw new FoldraceError(
+    'NOT_CALIBRATED',
+    'This model has no calibration, so it gives no intervals or sets. A model from train has one, and refit adds one to any other.',
+  );
+}
+
+export function requireTask({ schema }: Predictor, method: 'predictInterval' | 'predictSet'): void {
+  if ((schema.task === 'regression') === (method === 'predictInterval')) return;
+  const other = method === 'predictSet' ? 'predictInterval' : 'predictSet';
+  throw invalidOption(`A ${schema.task} model has no \`${method}\`. Use \`${other}\`.`);
+}
+
+/** What a spread model reads: the plain features, and then the prediction. */
+export function spreadInputs(
+  { rows, features }: EngineFeatures,
+  predictions: Float64Array,
+): EngineFeatures {
+  const plain = features.map(({ derive: _, texts: __, ...feature }) => feature);
+  return { rows, features: [...plain, { values: predictions }] };
+}
+
+/** How many of the scores may lie beyond one end, if that share of new rows may. */
+const allowedBeyond = ({ scores }: Calibration, share: number): number =>
+  Math.floor(share * (scores.length + 1) + 1e-9);
+
+const tailOf = (classes: number, level: number): number => (1 - level) / (classes > 0 ? 1 : 2);
+
+/** Few rows cannot show where a high level's ends lie. */
+export function levelWarnings({ schema, parts }: Predictor, level: number): Warning[] {
+  const classes = schema.classes.length;
+  const short = parts
+    .flatMap(({ calibration }) => calibration ?? [])
+    .find((each) => allowedBeyond(each, tailOf(classes, level)) === 0);
+  if (!short) return [];
+  const outcome = classes > 0 ? 'sets hold every class' : 'intervals have no ends';
+  const message = `A calibration of ${counted(short.scores.length, 'score')} cannot reach the level ${level}, so its ${outcome}. Lower the level.`;
+  return [{ code: 'LEVEL_UNREACHABLE', message }];
+}
+
+/** Each row's unit of error, which is 1 where the model has no spread. */
+async function spreadOf(
+  { part, data }: Routed,
+  values: Float64Array,
+  { signal, threads }: RunOptions,
+): Promise<Float64Array> {
+  const model = part.calibration?.spread;
+  if (!model) return new Float64Array(values.length).fill(1);
+  return predict({ model, data: spreadInputs(data, values) }, { signal, threads });
+}
+
+function endsOf(
+  { calibration }: GroupModel,
+  values: Float64Array,
+  spread: Float64Array,
+  level: number,
+) {
+  const { scores, isNonNegative } = calibration as Calibration;
+  const beyond = allowedBeyond(calibration as Calibration, tailOf(0, level));
+  const at = (score: number) => combine(values, '+', combine(spread, '*', score));
+  const lower = at(Math.min(0, scores[beyond - 1] ?? -Infinity));
+  return {
+    lower: isNonNegative ? combine(combine(lower, 'max', 0), 'min', values) : lower,
+    upper: at(Math.max(0, scores[scores.length - beyond] ?? Infinity)),
+  };
+}
+
+/** `values` are the frame's predictions. Gives the intervals at any level. */
+export async function intervalsAround(
+  predictor: Predictor,
+  frame: Frame,
+  values: Float64Array,
+  run: RunOptions,
+): Promise<(level: number) => Intervals> {
+  requireCalibration(predictor);
+  const routed = await route(predictor, frame, run);
+  const own = routed.map((each) => rowsOfPart(each, values, 1));
+  const spreads: Float64Array[] = [];
+  for (const [at, each] of routed.entries()) spreads.push(await spreadOf(each, own[at], run));
+  return (level) => {
+    const ends = routed.map(({ part }, at) => endsOf(part, own[at], spreads[at], level));
+    const join = (end: 'lower' | 'upper') =>
+      joinResults(
+        Float64Array,
+        routed,
+        ends.map((each) => each[end]),
+      );
+    return { prediction: values, lower: join('lower'), upper: join('upper') };
+  };
+}
+
+/** The same for sets. Each is the row's probabilities, with 0 for the classes that it leaves out. */
+export async function setsAround(
+  predictor: Predictor,
+  frame: Frame,
+  values: Float64Array,
+  run: RunOptions,
+): Promise<(level: number) => Float64Array> {
+  requireCalibration(predictor);
+  const classes = predictor.schema.classes.length;
+  const routed = await route(predictor, frame, run);
+  // A class of probability 0 may still be in a set.
+  const positive = combine(values, 'max', Number.MIN_VALUE);
+  const setsOf = (each: Routed, level: number): Float64Array => {
+    const calibration = each.part.calibration as Calibration;
+    const least = calibration.scores[allowedBeyond(calibration, tailOf(classes, level)) - 1] ?? 0;
+    return classSets(rowsOfPart(each, positive, classes), classes, least);
+  };
+  return (level) =>
+    joinResults(
+      Float64Array,
+      routed,
+      routed.map((each) => setsOf(each, level)),
+    );
+}
+
+/** One row's set, with the likeliest class first. */
+export function setAt<Class>(sets: Float64Array, classes: Class[], row: number): Class[] {
+  const own = sets.subarray(row * classes.length, (row + 1) * classes.length);
+  return [...classes.keys()]
+    .filter((k) => own[k] > 0)
+    .sort((a, b) => own[b] - own[a])
+    .map((k) => classes[k]);
+}
+
+/** How the intervals or sets of one level did. */
+export interface Coverage {
+  level: number;
+  /** The share of the rows whose truth they held. */
+  covered: number;
+  /** Their mean width, or their mean number of classes. */
+  size: number;
+}
+
+const LEVELS = [0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
+
+export async function coverageOf(
+  predictor: Predictor,
+  frame: Frame,
+  { target, weights }: Pick<Truth, 'target' | 'weights'>,
+  values: Float64Array,
+  run: RunOptions,
+): Promise<Coverage[]> {
+  const total = weights ? summarize(weights).sum : frame.rows;
+  const mean = (terms: Float64Array): number =>
+    summarize(weights ? combine(terms, '*', weights) : terms).sum / total;
+  if (target instanceof Float64Array) {
+    const at = await intervalsAround(predictor, frame, values, run);
+    return LEVELS.map((level) => {
+      const { lower, upper } = at(level);
+      const isHeld = combine(combine(lower, '<=', target), '*', combine(target, '<=', upper));
+      return { level, covered: mean(isHeld), size: mean(combine(upper, '-', lower)) };
+    });
+  }
+  const { classes } = predictor.schema;
+  const at = await setsAround(predictor, frame, values, run);
+  return LEVELS.map((level) => {
+    const isOut = combine(at(level), '<=', 0);
+    const share = (column: number | Int32Array) =>
+      1 - mean(matrixColumn(isOut, classes.length, column));
+    return {
+      level,
+      covered: share(target),
+      size: classes.reduce<number>((sum, _, k) => sum + share(k), 0),
+    };
+  });
+}
