@@ -26,6 +26,9 @@ export function generate(rows: number, seed: number): Dataset {
   return { columns, labels };
 }
 
+export const featuresOf = ({ columns }: Dataset): Record<string, Float64Array> =>
+  Object.fromEntries(columns.map((column, i) => [`x${i}`, column]));
+
 export function sigmoid(logOdds: number): number {
   return 1 / (1 + Math.exp(-logOdds));
 }

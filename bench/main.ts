@@ -1,7 +1,9 @@
 // Native against pure JavaScript, on generated data. Only fitting is timed, from raw columns.
+import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
 import * as foldrace from 'foldrace';
-import { type Dataset, FEATURES, generate, type Predict } from './data';
+import { type Dataset, FEATURES, featuresOf, generate, type Predict } from './data';
 import { mlForest, mlLogistic, mlTree } from './ml-js';
 import { timeOneRow } from './one-row';
 import { type Entrant, race } from './race';
@@ -14,8 +16,6 @@ type Fit = (data: Dataset) => Predict | Promise<Predict>;
 
 const heldOut = generate(20_000, 987_654_321);
 const trainingRows = (rows: number) => generate(rows, 123_456_789);
-const featuresOf = ({ columns }: Dataset) =>
-  Object.fromEntries(columns.map((column, i) => [`x${i}`, column]));
 
 function native(model: ModelSpec, threads: number): Fit {
   return async (data) => {
@@ -113,6 +113,9 @@ async function main(): Promise<void> {
   await raceLogistic();
   await raceAuc();
   await timeOneRow();
+  // The addon chooses its vector path once, as it loads.
+  const env = { ...process.env, FOLDRACE_SIMD: 'baseline' };
+  spawnSync(process.execPath, [join(__dirname, 'wasm.js')], { env, stdio: 'inherit' });
 }
 
 void main();

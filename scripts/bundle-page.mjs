@@ -1,25 +1,22 @@
 // Bundles the report's page. The licences of the libraries in it go into the script, and so into every report.
-import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { licenceComment } from './licences.mjs';
 
-const outdir = 'dist/report/page';
-const { metafile } = await build({
-  entryPoints: ['src/report/page/main.ts', 'src/report/page/style.css'],
-  outdir,
-  bundle: true,
-  minify: true,
-  metafile: true,
-  target: 'es2022',
-});
+const bundle = (name) =>
+  build({
+    entryPoints: [`src/report/page/${name}`],
+    write: false,
+    bundle: true,
+    minify: true,
+    metafile: true,
+    target: 'es2022',
+  });
 
-const libraries = Object.keys(metafile.outputs[`${outdir}/main.js`].inputs).flatMap(
-  (path) => path.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
+const [code, style] = await Promise.all(['main.ts', 'style.css'].map(bundle));
+const script = code.outputFiles[0].text + licenceComment(code.metafile);
+mkdirSync('dist/report', { recursive: true });
+writeFileSync(
+  'dist/report/page.json',
+  JSON.stringify({ script, style: style.outputFiles[0].text }),
 );
-const notices = [...new Set(libraries)].map((folder) => {
-  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  if (!file) throw new Error(`${folder} has no licence file.`);
-  return `${folder.split('node_modules/').pop()}\n\n${readFileSync(join(folder, file), 'utf8')}`;
-});
-// A browser drops carriage returns before it checks the script's hash.
-appendFileSync(`${outdir}/main.js`, `/*!\n${notices.join('\n').replaceAll('\r', '')}*/\n`);

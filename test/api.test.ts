@@ -33,7 +33,7 @@ test.each(
     effort no-ensemble max-row-microseconds
     no-derive exportable treat keep-copies-together no-keep-copies-together keep-outliers
     race report time-limit checkpoint threads spark spark-conf spark-node spark-load no-spark-load out
-    per-target threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
+    max-model-bytes per-target threshold holdout holdout-group holdout-time validation no-refit bootstrap json format
     encoding sheet separator header no-header skip-lines escape decimal date-order types missing`,
     predict: `
     interval top towards target out out-format partition-by overwrite keep threshold explain background threads format encoding sheet separator

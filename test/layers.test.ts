@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 /** From the top. Each may import from those after it. */
 const LAYERS = [
   'index.ts',
+  'runtime.ts',
   'cli',
   'api',
   'report',
@@ -94,7 +95,9 @@ test('no file imports itself through others', () => {
 });
 
 test('libraries are imported by their names alone, never by a path inside them', () => {
-  const libraries = specifiers.filter(({ specifier }) => !/^(\.|node:)/.test(specifier));
+  const libraries = specifiers.filter(({ specifier }) => !/^(\.|node:|foldrace:)/.test(specifier));
   expect(libraries.map(({ specifier }) => specifier)).toContain('apache-arrow');
-  expect(libraries.filter(({ specifier }) => /^(@[^/]+\/)?[^@/]+\//.test(specifier))).toEqual([]);
+  const inner = libraries.filter(({ specifier }) => /^(@[^/]+\/)?[^@/]+\//.test(specifier));
+  // That library has no other entry point.
+  expect(inner.map(({ specifier }) => specifier)).toEqual(['@noble/hashes/sha2']);
 });

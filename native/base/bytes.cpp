@@ -1,13 +1,26 @@
 #include "base/bytes.h"
 
+#include <algorithm>
+
 #include "base/error.h"
 
 namespace foldrace {
 namespace {
 
 constexpr uint32_t kFullNumber = 2;
+constexpr uint32_t kShortenedNumber = 3;
+// Is added to the exponent of a list of weights. 0 in its place marks plain floats.
+constexpr int kExponentBias = 150;
+
+bool isInFloatRange(double value) { return std::abs(value) > 1e-30 && std::abs(value) < 1e30; }
+uint32_t floatBits(double value) { return std::bit_cast<uint32_t>(static_cast<float>(value)); }
 
 }  // namespace
+
+double shortened(double value) {
+  if (!isInFloatRange(value)) return value;
+  return std::bit_cast<float>((floatBits(value) + 0x8000) & 0xffff0000);
+}
 
 void Writer::integer(uint64_t value) {
   for (; value >= 0x80; value >>= 7) bytes_.push_back(static_cast<uint8_t>(value | 0x80));
@@ -21,8 +34,29 @@ void Writer::text(const std::string& value) {
 
 void Writer::shortNumber(double value) {
   if (value == 1 || (value == 0 && !std::signbit(value))) return integer(value == 1 ? 1 : 0);
-  integer(kFullNumber);
+  const bool isShort = isInFloatRange(value) && shortened(value) == value;
+  integer(isShort ? kShortenedNumber : kFullNumber);
+  if (isShort) return word(static_cast<uint16_t>(floatBits(value) >> 16));
   number(value);
+}
+
+void Writer::weights(std::span<const float> values) {
+  float largest = 0;
+  for (const float value : values) largest = std::max(largest, std::abs(value));
+  int exponent = 0;
+  std::frexp(largest, &exponent);
+  const auto steps = [&](float value) { return std::ldexp(double{value}, 15 - exponent); };
+  const auto isExact = [&](float value) { return steps(value) == std::round(steps(value)); };
+  if (!isInFloatRange(largest) || !(rounds_ || std::ranges::all_of(values, isExact))) {
+    integer(0);
+    return numbers(values);
+  }
+  integer(exponent + kExponentBias);
+  for (const float value : values) {
+    const auto whole =
+        static_cast<int16_t>(std::clamp(std::round(steps(value)), -32767.0, 32767.0));
+    word(static_cast<uint16_t>(whole));
+  }
 }
 
 void refuseModel(const char* fault) { throw Error("INVALID_MODEL", fault); }
@@ -52,9 +86,25 @@ std::string Reader::text() {
   return {first, first + length};
 }
 
-double Reader::shortNumber() {
-  const uint32_t tag = index(kFullNumber + 1);
-  return tag == kFullNumber ? number() : tag;
+double Reader::shortNumber(double largest) {
+  const uint32_t tag = index(kShortenedNumber + 1);
+  if (tag != kShortenedNumber) return tag == kFullNumber ? number(largest) : tag;
+  const double value = std::bit_cast<float>(uint32_t{word<uint16_t>()} << 16);
+  expectSaved(std::abs(value) <= largest, "a number is out of range");
+  return value;
+}
+
+std::vector<float> Reader::weights(size_t count, double largest) {
+  const auto biased = static_cast<int>(index(256));
+  if (biased == 0) return numbers<float>(count, 1, largest);
+  expectRoom(count, sizeof(uint16_t));
+  std::vector<float> values(count);
+  for (float& value : values) {
+    value = std::ldexp(static_cast<float>(static_cast<int16_t>(word<uint16_t>())),
+                       biased - kExponentBias - 15);
+    expectSaved(std::abs(value) <= largest, "a number is out of range");
+  }
+  return values;
 }
 
 }  // namespace foldrace

@@ -20,10 +20,17 @@ constexpr double kUnbounded = HUGE_VAL;
 
 class Writer {
  public:
+  // A writer that `rounds` lets models drop digits that hardly matter, for a smaller file.
+  explicit Writer(bool rounds = false) : rounds_(rounds) {}
+
+  bool rounds() const { return rounds_; }
+
   void integer(uint64_t value);
   void text(const std::string& value);
-  // One byte for 0 and 1, which most leaves of a forest hold.
+  // One byte for 0 and 1, which most leaves of a forest hold, and three for a `shortened` number.
   void shortNumber(double value);
+  // 16 bits each, in steps of one power of two, where that is exact or the writer rounds.
+  void weights(std::span<const float> values);
 
   template <class Word>
   void word(Word value) {
@@ -47,7 +54,11 @@ class Writer {
 
  private:
   std::vector<uint8_t> bytes_;
+  bool rounds_;
 };
+
+// Rounded to eight significant bits, if it is within a float's range.
+double shortened(double value);
 
 // Throws INVALID_MODEL, naming the `fault`, unless `holds`.
 [[noreturn]] void refuseModel(const char* fault);
@@ -68,7 +79,8 @@ class Reader {
   // A number of items, at least `least`, that each take a byte or more of what remains.
   size_t count(size_t least = 0);
   std::string text();
-  double shortNumber();
+  double shortNumber(double largest = DBL_MAX);
+  std::vector<float> weights(size_t count, double largest);
 
   template <class Word>
   Word word() {

@@ -84,7 +84,7 @@ template <class Accepts>
 Napi::Value forCells(const Napi::Value& batch, std::span<const double> numbers,
                      const Napi::Value& kinds, const Accepts& accepts) {
   const auto others = batch.As<Napi::Array>();
-  const std::span<double> counts = view<double>(kinds);
+  const std::span<double> counts = writable<double>(kinds);
   for (uint32_t at = 0; at < numbers.size(); ++at) {
     const bool isNumber = !std::isnan(numbers[at]);
     const Napi::Value given = isNumber ? Napi::Value() : others.Get(at);
@@ -122,7 +122,7 @@ const Export readCell("readCell", [](Info info) {
 
 const Export readCells("readCells", [](Info info) {
   const auto reader = fromHandle<csv::ValueReader>(info[0], kReaderTag);
-  const std::span<double> values = view<double>(info[2]);
+  const std::span<double> values = writable<double>(info[2]);
   return forCells(info[1], values, info[3], [&](size_t at, Napi::Value given, Cell cell) {
     const std::optional<double> value = read(*reader, given, cell);
     values[at] = value.value_or(kMissing);
@@ -152,8 +152,8 @@ const Export newDictionary("newDictionary", [](Info info) {
 
 const Export splitCells("splitCells", [](Info info) {
   const auto dictionary = fromHandle<csv::Dictionary>(info[0], kDictionaryTag);
-  const std::span<double> values = view<double>(info[2]);
-  const std::span<int32_t> codes = view<int32_t>(info[3]);
+  const std::span<double> values = writable<double>(info[2]);
+  const std::span<int32_t> codes = writable<int32_t>(info[3]);
   const auto levels = info[4].As<Napi::Array>();
   if (codes.size() != values.size()) throw Error("INTERNAL", "Expected a code for each cell.");
   return forCells(info[1], values, info[5], [&](size_t at, Napi::Value given, Cell cell) {

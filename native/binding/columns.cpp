@@ -26,9 +26,10 @@ bool isPresent(uint32_t code) { return code != kMissing<uint32_t>; }
 
 // Calls `body` with a column's numbers, or else its codes.
 template <class Body>
-auto withCells(const Napi::Value& cells, const Body& body) {
-  return cells.As<Napi::TypedArray>().ElementSize() == sizeof(double) ? body(view<double>(cells))
-                                                                      : body(view<uint32_t>(cells));
+auto withCells(const Napi::Value& cells, const Body& body, bool mayChange = false) {
+  return cells.As<Napi::TypedArray>().ElementSize() == sizeof(double)
+             ? body(view<double>(cells, mayChange))
+             : body(view<uint32_t>(cells, mayChange));
 }
 
 template <class T>
@@ -41,17 +42,10 @@ template <class T>
 Napi::Value gatherAs(const Napi::TypedArray& array, std::span<const uint32_t> rows) {
   const Napi::Env env = array.Env();
   const std::span<T> values = view<T>(array);
-  Buffer<uint8_t> bytes(rows.size() * sizeof(T));
-  T* const out = reinterpret_cast<T*>(bytes.data());
+  Buffer<T> out(rows.size());
   for (size_t at = 0; at < rows.size(); ++at)
     out[at] = rows[at] < values.size() ? values[rows[at]] : kMissing<T>;
-  const Napi::ArrayBuffer memory =
-      finish(env, std::move(bytes)).template As<Napi::TypedArray>().ArrayBuffer();
-  napi_value result = nullptr;
-  if (napi_create_typedarray(env, array.TypedArrayType(), rows.size(), memory, 0, &result) !=
-      napi_ok)
-    throw Napi::Error::New(env);
-  return {env, result};
+  return toTypedArray(env, std::move(out), rows.size(), array.TypedArrayType());
 }
 
 const Export gather("gather", [](Info info) {
@@ -67,15 +61,18 @@ const Export gather("gather", [](Info info) {
 
 const Export scatter("scatter", [](Info info) {
   const std::span<uint32_t> rows = view<uint32_t>(info[1]);
-  return withCells(info[0], [&]<class T>(std::span<T> into) {
-    const std::span<T> values = view<T>(info[2]);
-    const size_t width = values.size() / std::max<size_t>(rows.size(), 1);
-    for (size_t at = 0; at < rows.size(); ++at) {
-      if ((rows[at] + size_t{1}) * width > into.size()) throw Error("INTERNAL", "No such row.");
-      std::copy_n(values.data() + at * width, width, into.data() + rows[at] * width);
-    }
-    return info.Env().Undefined();
-  });
+  return withCells(
+      info[0],
+      [&]<class T>(std::span<T> into) {
+        const std::span<T> values = view<T>(info[2]);
+        const size_t width = values.size() / std::max<size_t>(rows.size(), 1);
+        for (size_t at = 0; at < rows.size(); ++at) {
+          if ((rows[at] + size_t{1}) * width > into.size()) throw Error("INTERNAL", "No such row.");
+          std::copy_n(values.data() + at * width, width, into.data() + rows[at] * width);
+        }
+        return info.Env().Undefined();
+      },
+      true);
 });
 
 const Export matrixColumn("matrixColumn", [](Info info) {
@@ -178,7 +175,8 @@ const Export presentRows("presentRows", [](Info info) -> Napi::Value {
 
 const Export unionOf("unionOf", [](Info info) -> Napi::Value {
   std::vector<uint8_t> isListed;
-  for (const std::span<uint32_t> list : toVector(info[0], view<uint32_t>)) {
+  for (const std::span<uint32_t> list :
+       toVector(info[0], [](Napi::Value each) { return view<uint32_t>(each); })) {
     if (!list.empty())
       isListed.resize(std::max(isListed.size(), std::ranges::max(list) + size_t{1}));
     for (const uint32_t row : list) isListed[row] = 1;

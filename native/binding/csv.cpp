@@ -127,8 +127,7 @@ Napi::Value takeColumns(Napi::Env env, csv::Scanner& scanner) {
   auto result = Napi::Object::New(env);
   result.Set("rows", static_cast<double>(rows));
   result.Set("columns", columns);
-  result.Set("lastRow",
-             Napi::Buffer<char>::Copy(env, scanner.lastRow().data(), scanner.lastRow().size()));
+  result.Set("lastRow", toUint8Array(env, scanner.lastRow()));
   return result;
 }
 

@@ -27,14 +27,6 @@ Handle& handleOf(const Napi::Value& value) { return *value.As<Napi::External<Han
 
 Bytes asBytes(std::span<const char> span) { return {span.data(), span.size()}; }
 
-Napi::Value toUint8Array(Napi::Env env, std::string bytes) {
-  if (bytes.size() <= kSmallArrayBytes)
-    return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
-  const auto owner = std::make_shared<std::string>(std::move(bytes));
-  return Napi::Uint8Array::New(env, owner->size(),
-                               adoptMemory(env, owner->data(), owner->size(), owner), 0);
-}
-
 const Export open("columnOpen", [](const Napi::CallbackInfo& info) -> Napi::Value {
   const auto given = info[0].As<Napi::Object>();
   const formats::CellLayout layout{

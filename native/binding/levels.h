@@ -10,15 +10,9 @@ namespace foldrace::binding {
 inline void setLevels(Napi::Object& object, csv::Dictionary levels) {
   const Napi::Env env = object.Env();
   const auto owner = std::make_shared<csv::Dictionary>(std::move(levels));
-  const auto set = [&]<class T>(const char* key, std::span<const T> items) {
-    if (items.size_bytes() <= kSmallArrayBytes) return object.Set(key, toTypedArray(env, items));
-    const auto memory = adoptMemory(env, const_cast<T*>(items.data()), items.size_bytes(), owner);
-    return object.Set(key, Napi::TypedArrayOf<T>::New(env, items.size(), memory, 0));
-  };
-  const std::string& bytes = owner->bytes();
-  set("bytes", std::span(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
-  set("offsets", std::span(owner->offsets()));
-  set("lines", std::span(owner->lines()));
+  object.Set("bytes", adopt(env, std::span(owner->bytes()), owner));
+  object.Set("offsets", adopt(env, std::span(owner->offsets()), owner));
+  object.Set("lines", adopt(env, std::span(owner->lines()), owner));
 }
 
 }  // namespace foldrace::binding

@@ -1,36 +1,17 @@
+// Loading models, and predicting with them.
 #include <memory>
 
-#include "base/random.h"
 #include "binding/arrays.h"
 #include "binding/job.h"
 #include "binding/module.h"
 #include "binding/requests.h"
 #include "binding/values.h"
 #include "data/decision.h"
-#include "engine/fold_inputs.h"
 
 namespace foldrace::binding {
 namespace {
 
 using Handle = std::shared_ptr<const Fitted>;
-
-const Export fit("fit", [](const Napi::CallbackInfo& info) {
-  const auto request = info[0].As<Napi::Object>();
-  const size_t split = request.Has("split") ? toSize(request.Get("split")) : 0;
-  return startJob(info[1],
-                  [split, data = toDataset(request.Get("data")),
-                   candidate = toCandidate(request.Get("candidate")),
-                   seed = toSize(request.Get("seed"))](Context& context, const Emit&) -> Message {
-                    return [fitted = std::make_shared<const Fitted>(context, data, candidate, seed,
-                                                                    split)](Napi::Env env) {
-                      Napi::Object result = Napi::Object::New(env);
-                      result.Set("model", fromModel(env, fitted));
-                      if (!fitted->model().warning.empty())
-                        result.Set("warning", fitted->model().warning);
-                      return result;
-                    };
-                  });
-});
 
 const Export predict("predict", [](const Napi::CallbackInfo& info) {
   const auto request = info[0].As<Napi::Object>();
@@ -48,7 +29,7 @@ const Export predict("predict", [](const Napi::CallbackInfo& info) {
 
 const Export predictRow("predictRow", [](const Napi::CallbackInfo& info) -> Napi::Value {
   const Handle model = toModel(info[0]);
-  const std::span<double> out = view<double>(info[2]);
+  const std::span<double> out = writable<double>(info[2]);
   if (out.size() != model->width()) throw Error("INTERNAL", "Expected room for one prediction.");
   std::map<size_t, std::u16string> texts;
   if (info[3].IsArray()) {
@@ -59,18 +40,6 @@ const Export predictRow("predictRow", [](const Napi::CallbackInfo& info) -> Napi
   model->predictRow(view<double>(info[1]), texts, out.data());
   const double threshold = info[5].IsNumber() ? toNumber(info[5]) : -1;
   return Napi::Number::New(info.Env(), decideClass(out, toSize(info[4]) == 1, threshold));
-});
-
-const Export saveModels("saveModels", [](const Napi::CallbackInfo& info) {
-  return startJob(info[1], [models = toVector(info[0], toModel)](Context&, const Emit&) -> Message {
-    Writer writer;
-    for (const Handle& model : models) model->save(writer);
-    return
-        [bytes = std::make_shared<std::vector<uint8_t>>(std::move(writer).take())](Napi::Env env) {
-          return Napi::Uint8Array::New(env, bytes->size(),
-                                       adoptMemory(env, bytes->data(), bytes->size(), bytes), 0);
-        };
-  });
 });
 
 const Export loadModels("loadModels", [](const Napi::CallbackInfo& info) {
@@ -113,39 +82,8 @@ const Export decisionValues("decisionValues", [](const Napi::CallbackInfo& info)
       });
 });
 
-Napi::Value fromOutputs(Napi::Env env, const Derivation* derivation) {
-  constexpr std::array kKinds = {"calendar", "target-means", "text"};
-  if (derivation == nullptr) return Napi::Array::New(env);
-  return toArray(env, derivation->outputs(), [&](const Derivation::Output& output) {
-    Napi::Object object = Napi::Object::New(env);
-    object.Set("name", output.name);
-    object.Set("kind", kKinds.at(static_cast<size_t>(output.kind)));
-    object.Set("source", output.source);
-    object.Set("partner", output.partner);
-    object.Set("treesOnly", output.readBy == LearnerKind::kTrees);
-    return object;
-  });
-}
-
 const Export derivedColumns("derivedColumns", [](const Napi::CallbackInfo& info) {
   return fromOutputs(info.Env(), toModel(info[0])->derivation());
-});
-
-const Export planDerived("planDerived", [](const Napi::CallbackInfo& info) {
-  const auto request = info[0].As<Napi::Object>();
-  return startJob(
-      info[1],
-      [data = toDataset(request.Get("data")), seed = toSize(request.Get("seed"))](
-          Context& context, const Emit&) -> Message {
-        std::shared_ptr<const Derivation> derivation;
-        if (Derivation::mayApply(data, Rows(0, data.rows))) {
-          const Corpora none(data.features.size());
-          derivation =
-              FoldInputs(context, data, none, Rows(0, data.rows), Rows(), deriveSeed(seed, 0))
-                  .derivation();
-        }
-        return [derivation](Napi::Env env) { return fromOutputs(env, derivation.get()); };
-      });
 });
 
 const Export linearTerms("linearTerms", [](const Napi::CallbackInfo& info) -> Napi::Value {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "binding/arrays.h"
 
 namespace foldrace::binding {
 namespace {
@@ -20,6 +21,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   for (const Export* entry = lastExport; entry != nullptr; entry = entry->next) {
     const auto guarded = [entry](const Napi::CallbackInfo& info) {
       try {
+        const CallScope scope(info.Env());
         return entry->function(info);
       } catch (...) {
         throw toError(info.Env(), std::current_exception());

@@ -22,7 +22,7 @@ const Export draw("drawWord", [](const Napi::CallbackInfo& info) -> Napi::Value 
 
 const Export shuffle("shuffle", [](const Napi::CallbackInfo& info) {
   const auto twister = fromHandle<std::mt19937>(info[0], kTag);
-  const std::span<uint32_t> values = view<uint32_t>(info[1]);
+  const std::span<uint32_t> values = writable<uint32_t>(info[1]);
   for (auto last = static_cast<uint32_t>(std::max<size_t>(values.size(), 1) - 1); last > 0;) {
     const uint32_t drawn = (*twister)() & (UINT32_MAX >> std::countl_zero(last));
     // A branch here would be mispredicted on every third draw.

@@ -106,6 +106,20 @@ Napi::Object fromOutcome(Napi::Env env, const Outcome& outcome) {
   return object;
 }
 
+Napi::Value fromOutputs(Napi::Env env, const Derivation* derivation) {
+  constexpr std::array kKinds = {"calendar", "target-means", "text"};
+  if (derivation == nullptr) return Napi::Array::New(env);
+  return toArray(env, derivation->outputs(), [&](const Derivation::Output& output) {
+    Napi::Object object = Napi::Object::New(env);
+    object.Set("name", output.name);
+    object.Set("kind", kKinds.at(static_cast<size_t>(output.kind)));
+    object.Set("source", output.source);
+    object.Set("partner", output.partner);
+    object.Set("treesOnly", output.readBy == LearnerKind::kTrees);
+    return object;
+  });
+}
+
 Table toTable(const Napi::Value& value) {
   const auto object = value.As<Napi::Object>();
   Table table{toSize(object.Get("rows")), toFeatures(object.Get("features"))};
@@ -135,6 +149,8 @@ Dataset toDataset(const Napi::Value& value) {
     data.ranks = toIndices<uint32_t>(fields.Get("ranks"), data.rows);
     require(data.ranks.size() == data.rows, "ranks of another length");
   }
+  if (const Napi::Value bytes = object.Get("derivedBytes"); bytes.IsNumber())
+    data.derivedBytes = toSize(bytes);
   require(!data.features.empty(), "no features");
   require(data.labels.size() + data.values.size() == data.rows, "a target of another length");
   require(data.weights.empty() || data.weights.size() == data.rows, "weights of another length");

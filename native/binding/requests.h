@@ -7,6 +7,7 @@
 // Copies the plain data of src/core/native/engine.ts to structs that own or share their memory.
 namespace foldrace::binding {
 
+Napi::Value fromOutputs(Napi::Env env, const Derivation* derivation);
 Table toTable(const Napi::Value& value);
 Dataset toDataset(const Napi::Value& value);
 Napi::Value fromModel(Napi::Env env, std::shared_ptr<const Fitted> model);

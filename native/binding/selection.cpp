@@ -49,7 +49,7 @@ Napi::Value fromBlend(Napi::Env env, const Blend& blend) {
 }
 
 const Export blend("blendPredictions", [](const Napi::CallbackInfo& info) -> Napi::Value {
-  const auto entrants = toVector(info[0], view<double>);
+  const auto entrants = toVector(info[0], [](Napi::Value each) { return view<double>(each); });
   const auto given = info[1].As<Napi::Object>();
   const std::vector<double> weights = toVector(given.Get("weights"), toNumber);
   std::vector<double> sums(entrants.at(0).size());

@@ -58,7 +58,7 @@ struct TableShape {
 
   std::vector<int32_t> levels;  // each feature's number of categories, or kNumeric
   size_t classes = 0;           // 0 in regression
-  size_t format = 2;            // of the model file
+  size_t format = 3;            // of the model file
 
   bool categorical(size_t feature) const { return levels[feature] >= 0; }
 };
@@ -72,7 +72,8 @@ struct Dataset : Table {
   SharedSpan<double> values;   // regression
   SharedSpan<double> weights;  // empty where all are 1
   RowLink link = RowLink::kNone;
-  SharedSpan<uint32_t> ranks;  // each row's group, or its place in time; all below `rows`
+  SharedSpan<uint32_t> ranks;      // each row's group, or its place in time; all below `rows`
+  size_t derivedBytes = SIZE_MAX;  // about the most that a saved derivation may take
 };
 
 // An empty list of weights stands for all ones.

@@ -122,6 +122,18 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
   if (floored) model_ = withFloorAtZero(std::move(model_));
 }
 
+std::shared_ptr<const Fitted> Fitted::rounded(Context& context, const Table& table) const {
+  Writer writer(true);
+  save(writer);
+  const std::vector<uint8_t> bytes = std::move(writer).take();
+  TableShape shape{{}, classes_};
+  for (const Feature& feature : table.features)
+    shape.levels.push_back(feature.categorical ? static_cast<int32_t>(feature.levels)
+                                               : TableShape::kNumeric);
+  Reader reader(bytes);
+  return std::make_shared<const Fitted>(context, reader, shape);
+}
+
 void Fitted::average(std::vector<WeightedModel> members) {
   categorical_ = members.at(0).model->categorical_;
   classes_ = members[0].model->classes_;

@@ -34,6 +34,8 @@ class Fitted {
   Fitted(Context& context, Reader& reader, const TableShape& shape);
 
   void save(Writer& writer) const;
+  // A copy that takes less room when saved. `table` is the one that it was fitted on.
+  std::shared_ptr<const Fitted> rounded(Context& context, const Table& table) const;
 
   const Model& model() const { return *model_; }
   // The learner's, or that of an ensemble.

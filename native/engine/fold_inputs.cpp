@@ -25,8 +25,8 @@ std::shared_ptr<const FoldInputs::Derived> FoldInputs::derived() {
     const CrossFit training(fold.train, fold.classes, fold.labels, fold.values, fold.weights,
                             innerFolds(fold, CrossFit::kFolds), fold.link);
     Columns train;
-    auto derivation =
-        std::make_shared<const Derivation>(fold.context, data_, corpora_, training, train);
+    auto derivation = std::make_shared<const Derivation>(fold.context, data_, corpora_, training,
+                                                         train, data_.derivedBytes);
     if (derivation->empty()) return {};
     const Columns test = derivation->apply(fold.context, data_, fold.test);
     std::vector<SharedSpan<double>> columns;

@@ -74,7 +74,7 @@ void saveSummary(const Table& summary, Writer& writer) {
         continue;
       }
       writer.integer(std::isnan(cell) ? 0 : 1);
-      if (!std::isnan(cell)) writer.number(cell);
+      if (!std::isnan(cell)) writer.shortNumber(cell);
     }
   }
 }
@@ -87,7 +87,10 @@ Table loadSummary(Reader& reader, const TableShape& shape) {
     for (double& cell : cells) {
       const uint32_t given =
           reader.index(categorical ? static_cast<size_t>(shape.levels[feature]) + 1 : 2);
-      if (given > 0) cell = categorical ? given - 1 : reader.number(kUnbounded);
+      if (given == 0) continue;
+      cell = categorical        ? given - 1
+             : shape.format > 2 ? reader.shortNumber(kUnbounded)
+                                : reader.number(kUnbounded);
     }
     summary.features.push_back(featureOf(categorical, cells));
   }

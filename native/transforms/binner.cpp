@@ -22,6 +22,16 @@ void fitColumn(const Table& table, Rows rows, double phase, Binner::Column& colu
   }
 }
 
+// Each saved edge stands for those that were left out before it too, so the bins keep their
+// numbers.
+std::vector<double> readUsedEdges(Reader& reader, size_t count) {
+  std::vector<double> edges;
+  while (const size_t run = reader.index(count - edges.size() + 1))
+    edges.resize(edges.size() + run, reader.shortNumber(kUnbounded));
+  edges.resize(count, HUGE_VAL);
+  return edges;
+}
+
 }  // namespace
 
 Binner::Binner(Context& context, const Table& table, Rows rows, size_t copies)
@@ -56,7 +66,9 @@ Binner::Binner(Reader& reader, const TableShape& shape) : features_(shape.levels
       column.categories = CategoryMap(reader, shape.levels[column.feature], kValueBins);
       column.bins = column.categories.size() + 1;
     } else {
-      column.edges = reader.numbers(reader.index(kValueBins), 1, kUnbounded);
+      const size_t count = reader.index(kValueBins);
+      column.edges =
+          shape.format > 2 ? readUsedEdges(reader, count) : reader.numbers(count, 1, kUnbounded);
       expectSaved(std::ranges::is_sorted(column.edges), "bin edges are out of order");
       column.bins = column.edges.size() + 2;
       column.edges.resize(kValueBins + 1, HUGE_VAL);
@@ -64,7 +76,7 @@ Binner::Binner(Reader& reader, const TableShape& shape) : features_(shape.levels
   }
 }
 
-void Binner::save(Writer& writer) const {
+void Binner::save(Writer& writer, const UsedEdges& used) const {
   writer.integer(size() - features_);
   for (size_t index = 0; index < size(); ++index) {
     const Column& column = columns_[index];
@@ -73,7 +85,14 @@ void Binner::save(Writer& writer) const {
       column.categories.save(writer);
     } else {
       writer.integer(column.bins - 2);
-      writer.numbers(std::span(column.edges).first(column.bins - 2));
+      size_t next = 0;
+      for (size_t edge = 0; edge < column.bins - 2; ++edge) {
+        if (!used[index][edge]) continue;
+        writer.integer(edge + 1 - next);
+        next = edge + 1;
+        writer.shortNumber(column.edges[edge]);
+      }
+      writer.integer(0);
     }
   }
 }

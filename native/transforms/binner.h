@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <vector>
 
@@ -53,7 +54,10 @@ class Binner final : public Transform<BinMatrix> {
   // A loaded binner has no `positions`, which only growing a tree needs.
   Binner(Reader& reader, const TableShape& shape);
 
-  void save(Writer& writer) const override;
+  // For each column, the edges that some rule compares with. No other changes a prediction.
+  using UsedEdges = std::vector<std::bitset<256>>;
+  void save(Writer& writer, const UsedEdges& used) const;
+  void save(Writer& writer) const override { save(writer, UsedEdges(size(), ~std::bitset<256>())); }
   size_t memory() const override;
 
   size_t size() const override { return columns_.size(); }

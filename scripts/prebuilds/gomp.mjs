@@ -1,8 +1,10 @@
 // GCC's OpenMP runtime, which a glibc prebuild carries. It may be shipped only with its licence, so
 // where either is not to be had, the prebuild uses the engine's own threads.
-import { execFileSync, spawnSync } from 'node:child_process';
+
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { installFromConda } from '../conda.mjs';
 import { ROOT } from '../variant.mjs';
 
 const GPL = '/usr/share/common-licenses/GPL-3';
@@ -27,18 +29,8 @@ export function portableGomp(arch) {
   if (!existsSync(GPL)) return undefined;
   const prefix = join(ROOT, 'build', 'gomp', `${CONDA_VERSION}-${arch}`);
   const path = join(prefix, 'lib', 'libgomp.so.1.0.0');
-  if (!existsSync(path)) {
-    if (spawnSync('micromamba', ['--version']).error) return undefined;
-    execFileSync(
-      'micromamba',
-      [
-        ...['create', '--quiet', '--yes', '--prefix', prefix, '--platform', CONDA_PLATFORMS[arch]],
-        ...['--override-channels', '--channel', 'conda-forge', '--no-deps'],
-        `libgomp=${CONDA_VERSION}`,
-      ],
-      { stdio: ['ignore', 2, 2] },
-    );
-  }
+  const wanted = ['--platform', CONDA_PLATFORMS[arch], '--no-deps', `libgomp=${CONDA_VERSION}`];
+  if (!existsSync(path) && !installFromConda(prefix, ...wanted)) return undefined;
   return runtime(
     path,
     `libgomp.so.1 is conda-forge's build from GCC ${CONDA_VERSION}, whose source is at https://gcc.gnu.org.`,

@@ -1,5 +1,5 @@
 import { executorRule } from '../core/executor-options';
-import { checkOptions, filePath, RUN_RULES, type Rules } from '../core/options';
+import { checkOptions, RUN_RULES, type Rules, reportRule } from '../core/options';
 import type { Description } from '../data/describe/description';
 import type { Data } from '../data/load';
 import { chooseExecutor } from '../executors/choose';
@@ -16,7 +16,7 @@ const DESCRIBE_RULES: Rules<DescribeOptions> = {
   read,
   columns: features,
   executor: executorRule,
-  report: filePath,
+  report: reportRule,
   ...RUN_RULES,
 };
 

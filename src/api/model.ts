@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import type { Warning } from '../core/errors';
 import { decisionValues, derivedColumns, predict } from '../core/native/engine';
 import { checkOptions, invalidOption } from '../core/options';
@@ -10,12 +9,8 @@ import type { Data } from '../data/load';
 import type { Task } from '../data/task';
 import { type RowPrediction, rowScorer } from '../model/conform';
 import type { Drift, DriftOptions } from '../model/drift/drift';
-import type { EvaluateOptions, Evaluation } from '../model/evaluation/evaluate';
-import {
-  type Importance,
-  type ImportanceOptions,
-  importance,
-} from '../model/evaluation/importance';
+import type { EvaluateOptions, Evaluation, MetricFor } from '../model/evaluation/evaluate';
+import type { Importance, ImportanceOptions } from '../model/evaluation/importance';
 import {
   EXPLAIN_RULES,
   type ExplainOptions,
@@ -37,19 +32,16 @@ import {
 } from '../model/intervals';
 import { namedTerms } from '../model/linear-terms';
 import { reportWarnings } from '../model/mismatches';
-import { type ExportOptions, exportPredictor } from '../model/onnx';
+import type { ExportOptions } from '../model/onnx';
 import { applyParts, type ModelScores, type Predictor, predictLabels } from '../model/predictor';
 import { publicClasses } from '../model/problem/problem';
 import { type ColumnTreatment, columnTreatments } from '../model/problem/treatments';
-import { savePredictor } from '../model/saved/save';
 import type { PredictFileOptions } from '../model/scoring/score-file';
 import { type TopOptions, type TopRow, topRows } from '../model/scoring/top-rows';
 import type { Params } from '../model/specs/candidates';
 import type { ModelName } from '../model/specs/specs';
 import { atThreshold, withThreshold } from '../model/with-threshold';
 import { modelText } from '../report/model';
-import { drift } from './drift';
-import { evaluate } from './evaluate';
 import type { ModelRefitOptions } from './refit';
 
 export interface Probabilities {
@@ -71,7 +63,7 @@ type Term<Prediction> = [Prediction] extends [number] ? number : number | number
  * A fitted model. It finds its columns by name and reads them as its training rows were read. An
  * unseen category is a missing value, with a warning. Assigning to a field throws.
  */
-export interface Model<Prediction extends Label = Label> {
+export interface Model<Prediction extends Label = Label, Row extends object = object> {
   readonly model: ModelName | 'by-group';
   readonly params: Params;
   readonly task: Task;
@@ -89,7 +81,7 @@ export interface Model<Prediction extends Label = Label> {
   readonly scores: ModelScores | null;
   /** Of a model trained by group: the column that routes rows, and each group's own model. */
   readonly by?: string;
-  readonly groups?: { group: GroupLabel; model: Model<Prediction> }[];
+  readonly groups?: { group: GroupLabel; model: Model<Prediction, Row> }[];
   readonly warnings: Warning[];
   /** Of a linear model. With two classes, the terms give the log odds of the positive one. */
   readonly intercept?: Term<Prediction>;
@@ -102,14 +94,14 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(await model.predict('new-customers.csv'));
    * // → [ 'no', 'no', 'no' ]
    */
-  predict(data: Data, options?: PredictOptions): Promise<Prediction[]>;
+  predict(data: Data<Row>, options?: PredictOptions): Promise<Prediction[]>;
   /**
    * Each class's probability, for each row.
    * @example
    * console.log((await model.predictProba('new-customers.csv')).values[1]);
    * // → 0.15015809642741812
    */
-  predictProba(data: Data, options?: PredictOptions): Promise<Probabilities>;
+  predictProba(data: Data<Row>, options?: PredictOptions): Promise<Probabilities>;
   /**
    * In regression: a range for each row, which holds the truth for `level` of new rows. The model must come from `train` or `refit`.
    * @example
@@ -118,7 +110,7 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(lower[0] < upper[0]);
    * // → true
    */
-  predictInterval(data: Data, options?: IntervalOptions): Promise<Intervals>;
+  predictInterval(data: Data<Row>, options?: IntervalOptions): Promise<Intervals>;
   /**
    * In classification: for each row, the classes that together hold the truth for `level` of new rows, the likeliest first.
    * @example
@@ -126,7 +118,7 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(await churn.predictSet('new-customers.csv'));
    * // → [ [ 'no' ], [ 'no' ], [ 'no' ] ]
    */
-  predictSet(data: Data, options?: IntervalOptions): Promise<Prediction[][]>;
+  predictSet(data: Data<Row>, options?: IntervalOptions): Promise<Prediction[][]>;
   /**
    * The rows that score highest, from the top, with the reasons that push them there.
    * @example
@@ -134,7 +126,7 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(first.row, first.score.toFixed(2));
    * // → 0 0.15
    */
-  predictTop(data: Data, options: TopOptions): Promise<TopRow<Prediction>[]>;
+  predictTop(data: Data<Row>, options: TopOptions): Promise<TopRow<Prediction>[]>;
   /**
    * Of `svm` and `nu-svm`. With two classes, one value a row, positive for `classes[1]`. With more,
    * row-major over the pairs (0, 1), (0, 2) … (1, 2) …, positive for the first of the pair.
@@ -143,7 +135,7 @@ export interface Model<Prediction extends Label = Label> {
    * console.log((await svm.decisionValues('new-customers.csv'))[0]);
    * // → -1.019227401417571
    */
-  decisionValues(data: Data, options?: PredictOptions): Promise<Float64Array>;
+  decisionValues(data: Data<Row>, options?: PredictOptions): Promise<Float64Array>;
   /**
    * Scores a file or folder of any size in batches, and writes the results to `out`.
    * @example
@@ -156,14 +148,17 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(model.predictRow({ contract: 'monthly', calls: 9 }).prediction);
    * // → yes
    */
-  predictRow(row: object): RowPrediction<Prediction>;
+  predictRow(row: Row): RowPrediction<Prediction>;
   /**
    * Scores the model on rows that have the target.
    * @example
    * console.log((await model.evaluate('customers.csv')).confusion?.matrix);
    * // → [ [ 1401, 99 ], [ 295, 205 ] ]
    */
-  evaluate(data: Data, options?: EvaluateOptions): Promise<Evaluation>;
+  evaluate<const Own extends string = never>(
+    data: Data,
+    options?: EvaluateOptions & { metric?: string | { name: Own } },
+  ): Promise<Evaluation<MetricFor<Prediction> | Own>>;
   /**
    * How much the score falls when each feature is shuffled, most important first.
    * @example
@@ -178,7 +173,7 @@ export interface Model<Prediction extends Label = Label> {
    * console.log(features[1], values[1]);
    * // → contract -0.9060689263392138
    */
-  explain(data: Data, options?: ExplainOptions): Promise<Explanation>;
+  explain(data: Data<Row>, options?: ExplainOptions): Promise<Explanation>;
   /**
    * Which columns of new rows differ from the training rows. The model must come from `train` or `refit`.
    * @example
@@ -186,21 +181,21 @@ export interface Model<Prediction extends Label = Label> {
    * console.log((await churn.drift('customers.csv')).drifted);
    * // → false
    */
-  drift(data: Data, options?: DriftOptions): Promise<Drift>;
+  drift(data: Data<Row>, options?: DriftOptions): Promise<Drift>;
   /**
    * A new model with the same recipe, fitted on these rows without a search. Its threshold and its calibration are renewed.
    * @example
    * console.log((await model.refit('customers.csv')).model);
    * // → logistic
    */
-  refit(data: Data, options?: ModelRefitOptions): Promise<Model<Prediction>>;
+  refit(data: Data, options?: ModelRefitOptions): Promise<Model<Prediction, Row>>;
   /**
    * The same model, predicting the positive class from another probability up. By group, in every group.
    * @example
    * console.log(await model.withThreshold(0.1).predict('new-customers.csv'));
    * // → [ 'yes', 'no', 'no' ]
    */
-  withThreshold(threshold: number): Model<Prediction>;
+  withThreshold(threshold: number): Model<Prediction, Row>;
   /**
    * The model's members, columns, threshold and scores, as `foldrace describe` prints them.
    * @example
@@ -220,6 +215,13 @@ export interface Model<Prediction extends Label = Label> {
    * await model.save('churn.foldrace');
    */
   save(path: string): Promise<void>;
+  /**
+   * The bytes of the file that `save` would write, which `loadModel` opens.
+   * @example
+   * console.log((await loadModel(await model.toBytes())).target);
+   * // → churned
+   */
+  toBytes(): Promise<Uint8Array<ArrayBuffer>>;
 }
 
 /** A frozen object would ignore an assignment without a word, except in strict mode. */
@@ -235,6 +237,7 @@ function refuseAssignments(model: object): void {
   }
 }
 
+/** What `foldrace/runtime` lacks is imported on demand, so that its bundle can leave that out. */
 export class FittedModel implements Model {
   readonly model: Model['model'];
   readonly params: Params;
@@ -291,7 +294,7 @@ export class FittedModel implements Model {
   }
 
   /** Shows the fields' values, which `console.log` would hide behind their getters. */
-  [inspect.custom](): object {
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
     return { ...this };
   }
 
@@ -316,8 +319,8 @@ export class FittedModel implements Model {
     return topRows(this.#predictor, data, options);
   }
 
-  drift(data: Data, options?: DriftOptions): Promise<Drift> {
-    return drift(this.#predictor, data, options);
+  async drift(data: Data, options?: DriftOptions): Promise<Drift> {
+    return (await import('./drift.js')).drift(this.#predictor, data, options);
   }
 
   async refit(data: Data, options?: ModelRefitOptions): Promise<Model> {
@@ -351,11 +354,12 @@ export class FittedModel implements Model {
     return this.#scoreRow(row);
   }
 
-  evaluate(data: Data, options: EvaluateOptions = {}): Promise<Evaluation> {
-    return evaluate(this.#predictor, data, options);
+  async evaluate(data: Data, options: EvaluateOptions = {}): Promise<Evaluation> {
+    return (await import('./evaluate.js')).evaluate(this.#predictor, data, options);
   }
 
-  importance(data: Data, options: ImportanceOptions = {}): Promise<Importance[]> {
+  async importance(data: Data, options: ImportanceOptions = {}): Promise<Importance[]> {
+    const { importance } = await import('../model/evaluation/importance.js');
     return importance(this.#predictor, data, options);
   }
 
@@ -370,12 +374,16 @@ export class FittedModel implements Model {
     );
   }
 
-  export(path: string, options: ExportOptions = {}): Promise<void> {
-    return exportPredictor(this.#predictor, path, options);
+  async export(path: string, options: ExportOptions = {}): Promise<void> {
+    return (await import('../model/onnx.js')).exportPredictor(this.#predictor, path, options);
   }
 
-  save(path: string): Promise<void> {
-    return savePredictor(this.#predictor, path);
+  async save(path: string): Promise<void> {
+    return (await import('../model/saved/save.js')).savePredictor(this.#predictor, path);
+  }
+
+  async toBytes(): Promise<Uint8Array<ArrayBuffer>> {
+    return (await import('../model/saved/save.js')).predictorBytes(this.#predictor);
   }
 
   async #calibrated(

@@ -1,4 +1,5 @@
 // Loaded with the library, since loading it in the first call would hold up the event loop.
+import { isDataFile } from '../data/bytes/source';
 import 'apache-arrow';
 import type { Table } from 'apache-arrow';
 import { FoldraceError, type Warning } from '../core/errors';
@@ -15,11 +16,14 @@ import type { ReadOptions } from '../data/options';
  * // → 730
  */
 export async function readTable(
-  path: string,
+  path: string | Blob,
   options: ReadOptions = {},
 ): Promise<Table & { warnings: Warning[] }> {
-  if (typeof path !== 'string') {
-    throw new FoldraceError('INVALID_OPTION', `Expected a file path, found ${show(path)}.`);
+  if (!isDataFile(path)) {
+    throw new FoldraceError(
+      'INVALID_OPTION',
+      `Expected a file path or a Blob, found ${show(path)}.`,
+    );
   }
   const frame = await loadTable(path, options);
   const table = await toArrow(frame, options.signal);

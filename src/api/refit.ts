@@ -70,7 +70,7 @@ function refitCall(
       by: by?.name,
       holdout: { size: options.holdout ?? 0, group, time },
       threshold: threshold ?? (part.threshold === null ? undefined : Math.min(1, part.threshold)),
-      models: [specOf(part.candidate)],
+      models: [specOf(part.candidate.teacher ?? part.candidate)],
     }),
   );
   // A group that is new takes the first group's recipe.

@@ -67,6 +67,9 @@ export function optionsByTarget(options: MultiTargetOptions): TrainOptions[] {
       ...shared,
       ...own.get(at),
       target,
+      // The targets share one file and one call of `predictRow`.
+      maxModelBytes: shared.maxModelBytes && shared.maxModelBytes / targets.length,
+      maxRowMicroseconds: shared.maxRowMicroseconds && shared.maxRowMicroseconds / targets.length,
       ignore: [...(shared.ignore ?? []), ...targets.toSpliced(at, 1)],
       checkpoint: shared.checkpoint && `${shared.checkpoint}.${at + 1}`,
     };

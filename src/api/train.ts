@@ -1,5 +1,6 @@
 import { checkOptions } from '../core/options';
 import type { Data } from '../data/load';
+import type { BuiltInMetric } from '../metrics/choice';
 import { TRAIN_RULES, type TrainOptions } from '../search/train-options';
 import { checkOutputs } from './destinations';
 import { reportIfAsked, trainingCall } from './search';
@@ -24,6 +25,10 @@ export type AnyTraining =
  * // → 0.878
  */
 export function train(data: Data, options: TrainOptions & { by: string }): Promise<GroupedTraining>;
+export function train(
+  data: Data,
+  options: TrainOptions & { by?: undefined; task: 'regression'; metric?: BuiltInMetric },
+): Promise<Training<number>>;
 export function train(data: Data, options: TrainOptions & { by?: undefined }): Promise<Training>;
 export function train(data: Data, options: TrainOptions): Promise<Training | GroupedTraining>;
 export function train(
@@ -38,7 +43,7 @@ export function train(data: Data, options: TrainOptions | MultiTargetOptions): P
 export async function train(
   data: Data,
   options: TrainOptions | MultiTargetOptions,
-): Promise<AnyTraining> {
+): Promise<AnyTraining | Training<number>> {
   const hasList = Array.isArray(options?.target);
   if (!hasList) checkOptions(options as TrainOptions, TRAIN_RULES, ['target']);
   const calls = (

@@ -1,5 +1,7 @@
 // What `train` returns.
 
+import type { Label } from '../data/labels';
+import type { Evaluation, MetricFor } from '../model/evaluation/evaluate';
 import { joinTargets } from '../model/predictor';
 import { type ByGroup, byGroup } from '../report/by-group';
 import { type Comparison, presentFindings } from '../report/present';
@@ -11,8 +13,11 @@ import type { Findings } from '../search/training';
 import { FittedModel, type Model } from './model';
 import { FittedModels, type MultiTargetModel } from './multi-target-model';
 
-export interface Training extends Findings<Comparison> {
-  model: Model;
+export interface Training<Prediction extends Label = Label>
+  extends Omit<Findings<Comparison>, 'holdout'> {
+  model: Model<Prediction>;
+  /** The chosen model's scores on the rows that were set aside. Null where `holdout` is 0. */
+  holdout: Evaluation<MetricFor<Prediction>> | null;
   toString(): string;
 }
 

@@ -15,6 +15,7 @@ import { modelsCommand } from './commands/models';
 import { predictCommand } from './commands/predict';
 import { refitCommand } from './commands/refit';
 import { trainCommand } from './commands/train';
+import { typesCommand } from './commands/types';
 import { printError, printResult, speakFor } from './output';
 
 const COMMANDS: Record<string, Command> = {
@@ -26,6 +27,7 @@ const COMMANDS: Record<string, Command> = {
   drift: driftCommand,
   refit: refitCommand,
   export: exportCommand,
+  types: typesCommand,
   models: modelsCommand,
 };
 

@@ -46,7 +46,7 @@ export function printByTarget(results: object[], json?: unknown): void {
 /** A message is wrapped only on a terminal, so that a log has it whole for a search. */
 function printMessage(message: string, label?: { text: string; style: Style }): void {
   const { stderr } = process;
-  const width = stderr.isTTY ? terminalWidth(stderr) : Infinity;
+  const width = stderr.isTTY ? terminalWidth(stderr.columns) : Infinity;
   const lines = `${label ? `${label.text} ` : ''}${reword(message)}`.split('\n');
   const text = lines.flatMap((line) => fitted(line, width)).join('\n');
   stderr.write(

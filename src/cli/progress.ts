@@ -31,7 +31,7 @@ export async function withProgress<Result>(
     clearTimeout(pause);
     pause = heldBack = undefined;
     if (!progress) return;
-    stderr.write(`\r${progressLine(progress, terminalWidth(stderr))}\x1b[K`);
+    stderr.write(`\r${progressLine(progress, terminalWidth(stderr.columns))}\x1b[K`);
     pause = setTimeout(() => draw(heldBack), REDRAW_MILLISECONDS);
   };
   try {

@@ -33,6 +33,10 @@ export function oneOf(choices: readonly string[]): Rule {
 }
 
 export const flag: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const aboveZero: Rule = [
+  'a number above 0',
+  (value) => typeof value === 'number' && value > 0,
+];
 export const columnName: Rule = ['a column name', (value) => typeof value === 'string'];
 export const filePath: Rule = [
   "a file's path",
@@ -72,7 +76,14 @@ export function checkOptions<Options>(
   if (absent) throw invalidOption(`The option \`${absent}\` is required.`);
 }
 
+export type ReportDestination = string | ((html: string) => unknown);
+
+export const reportRule: Rule = [
+  "a file's path or a function",
+  (value) => typeof value === 'function' || filePath[1](value),
+];
+
 export interface ReportOptions {
-  /** Where to write a self-contained HTML page about the result. */
-  report?: string;
+  /** Where to write a self-contained HTML page about the result, or a function that is given the page. */
+  report?: ReportDestination;
 }

@@ -1,6 +1,7 @@
 // Sharing the event loop: long work goes in batches, and waiting work side by side.
-import { setImmediate } from 'node:timers/promises';
+
 import { abortError } from './native/job';
+import { nextTurn } from './platform/host';
 
 const BATCH = 4096;
 /** Less is done in a moment, and a server's small requests should not queue behind others for it. */
@@ -8,7 +9,7 @@ const LEAST_FOR_A_TURN = 256;
 
 /** Lets the event loop run, after work on so many rows, and stops if `signal` asks. */
 export async function takeBreak(signal?: AbortSignal, rows = Infinity): Promise<void> {
-  if (rows >= LEAST_FOR_A_TURN) await setImmediate();
+  if (rows >= LEAST_FOR_A_TURN) await nextTurn();
   if (signal?.aborted) throw abortError(signal);
 }
 

@@ -1,1 +1,4 @@
 export const VERSION: string = require('../../package.json').version;
+
+/** Of the model file. */
+export const FORMAT_VERSION = 3;

@@ -1,10 +1,10 @@
 // What a cell means. The engine decides it, for a file, an array of objects and a single row alike.
 
-import { isDate } from 'node:util/types';
-import { allocateFloat64, allocateInt32, nativeFunction } from '../core/native/addon';
+import { allocateFloat64, allocateInt32, nativeFunction } from '../core/native/call';
 import { gather, rowsByCode } from '../core/native/columns';
 import { nativeJob } from '../core/native/job';
 import type { RunOptions } from '../core/options';
+import { isDate } from '../core/platform/host';
 import { show } from '../core/text/show';
 import { inTurns, takeBreak } from '../core/turns';
 import type { CellFormat, DateOrder, NumericColumn } from './frame';

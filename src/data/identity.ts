@@ -1,10 +1,11 @@
 // Class labels and group ids are names. They stay text where reading them as numbers would rewrite
 // one (01, or 19 digits) or merge two (1.1 and 1.10).
 
-import { stat } from 'node:fs/promises';
 import { FoldraceError } from '../core/errors';
+import { isDirectory } from '../core/files/stat';
 import { distinct, gather, presentRows, scatter, summarize } from '../core/native/columns';
 import { abortError } from '../core/native/job';
+import { type DataFile, fileName, isDataFile } from './bytes/source';
 import { textTypes } from './columns';
 import { withTable } from './formats';
 import { formatByExtension } from './formats/detect';
@@ -236,11 +237,12 @@ async function settleText(
 const storesTypes = (format?: string): boolean => format === 'parquet' || format === 'arrow';
 
 /** A table for any use. Text stays as it is wherever another type would lose something. */
-export function loadTable(path: string, options: ReadOptions): Promise<Frame> {
+export function loadTable(path: DataFile, options: ReadOptions): Promise<Frame> {
   checkReadOptions(options);
   return withTable(path, options, async ({ read }: Pick<Source, 'read'>) => {
     const frame = await read({ ...options, keepText: true });
-    if (storesTypes(options.format ?? formatByExtension(path))) return withDateDoubts(frame);
+    if (storesTypes(options.format ?? formatByExtension(fileName(path))))
+      return withDateDoubts(frame);
     return withDateDoubts(await settleText(frame, read, options, () => 'table'));
   });
 }
@@ -262,13 +264,13 @@ export function loadWithRoles(
     const role = (name: string): Role => roleOf(name, roles);
     return withDateDoubts(await settleText(await reader.load(names), source.read, options, role));
   };
-  if (typeof data !== 'string') return load({ read: (own) => readFrame(data, own), isTyped: true });
+  if (!isDataFile(data)) return load({ read: (own) => readFrame(data, own), isTyped: true });
   if (options.signal?.aborted) return Promise.reject(abortError(options.signal));
-  const format = options.format ?? formatByExtension(data);
+  const format = options.format ?? formatByExtension(fileName(data));
   // Opened once, since a pipe cannot be opened again.
   return withTable(data, options, async (table) => {
     // Whatever a folder is called, the names of its partitions are text.
-    const isFolder = (await stat(data).catch(() => undefined))?.isDirectory();
+    const isFolder = typeof data === 'string' && (await isDirectory(data));
     return load({
       read: table.read,
       isTyped: !isFolder && storesTypes(format),

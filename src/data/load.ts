@@ -3,6 +3,7 @@ import { abortError } from '../core/native/job';
 import { isRecord } from '../core/options';
 import { show } from '../core/text/show';
 import { type ArrowTable, arrowSource, isArrowTable } from './arrow/from-arrow';
+import { type DataFile, isDataFile } from './bytes/source';
 import { selectColumns } from './columns';
 import { convertColumn, dateUnitWarning } from './convert';
 import { withTable } from './formats';
@@ -13,9 +14,14 @@ import { type BatchOptions, checkReadOptions, type ReadOptions, readingFor } fro
 /** Null, undefined and NaN are missing values. */
 export type Cell = number | bigint | string | boolean | Date | null | undefined;
 
-/** An Arrow table, a file's path, an array of row objects, or an object of columns. */
-export type Data =
-  ArrowTable | string | readonly object[] | Readonly<Record<string, ArrayLike<Cell>>>;
+/** An Arrow table, a file's path, a `File` or `Blob`, an array of row objects, or an object of columns. */
+export type Data<Row extends object = object> =
+  | ArrowTable
+  | DataFile
+  | readonly Row[]
+  | (object extends Row
+      ? Readonly<Record<string, ArrayLike<Cell>>>
+      : { readonly [Name in keyof Row]: ArrayLike<Row[Name]> });
 
 async function memorySource(
   data: Data,
@@ -39,7 +45,7 @@ export async function readFrame(
   optional?: readonly string[],
 ): Promise<Frame> {
   if (options.signal?.aborted) throw abortError(options.signal);
-  if (typeof data === 'string') return withTable(data, options, (table) => table.read(options));
+  if (isDataFile(data)) return withTable(data, options, (table) => table.read(options));
   const source = await memorySource(data, options, optional);
   const columns: Column[] = [];
   for (const selection of selectColumns(source.names, options)) {

@@ -1,9 +1,10 @@
 // Data held in JavaScript values: an array of row objects, or an object of columns.
-import { isDate, isFloat64Array, isTypedArray } from 'node:util/types';
+
 import { FoldraceError } from '../core/errors';
-import { allocateFloat64 } from '../core/native/addon';
+import { allocateFloat64 } from '../core/native/call';
 import { countCodes } from '../core/native/columns';
 import { isRecord } from '../core/options';
+import { isDate, isFloat64Array, isTypedArray } from '../core/platform/host';
 import { show } from '../core/text/show';
 import { inTurns, takeBreak } from '../core/turns';
 import { areStrays, type CellList, KINDS, listOf, MISSING, splitCells, ValueReader } from './cells';

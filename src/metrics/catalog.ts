@@ -7,8 +7,8 @@ export interface MetricDeclaration {
 }
 
 const declare =
-  (task: MetricDeclaration['task']) =>
-  (better: 'higher' | 'lower', help: string): MetricDeclaration => ({
+  <Kind extends Task>(task: Kind) =>
+  (better: 'higher' | 'lower', help: string): MetricDeclaration & { task: Kind } => ({
     task,
     higherIsBetter: better === 'higher',
     help,
@@ -39,6 +39,10 @@ export const METRICS = {
 export type StandardMetric = keyof typeof METRICS;
 /** A standard metric's name, or that of the one other metric that a call asked for. */
 export type MetricName = StandardMetric | (string & {});
+
+export type MetricOfTask<Kind extends Task> = {
+  [Name in StandardMetric]: (typeof METRICS)[Name]['task'] extends Kind ? Name : never;
+}[StandardMetric];
 
 export function metricsOf(task: Task): StandardMetric[] {
   return (Object.keys(METRICS) as StandardMetric[]).filter((name) => METRICS[name].task === task);

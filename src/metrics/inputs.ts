@@ -1,6 +1,7 @@
 // Checks the numbers that callers pass to the metrics.
-import { inspect } from 'node:util';
+
 import { FoldraceError } from '../core/errors';
+import { inspect } from '../core/platform/host';
 import type { Label } from '../data/labels';
 import { firstOutside, type NumberArray } from './native';
 

@@ -1,5 +1,5 @@
 // The synchronous functions of native/binding/metrics.cpp. They read their arrays in place.
-import { nativeFunction } from '../core/native/addon';
+import { nativeFunction } from '../core/native/call';
 import type { MetricName } from './catalog';
 import type { Truth } from './score';
 

@@ -1,5 +1,5 @@
 // The built-in metrics that are computed only where they are asked for.
-import { nativeFunction } from '../core/native/addon';
+import { nativeFunction } from '../core/native/call';
 import { matrixColumn } from '../core/native/columns';
 import type { Rule } from '../core/options';
 import type { Task } from '../data/task';

@@ -1,6 +1,6 @@
 // Chooses the score from which a row counts as positive, by trying every distinct score.
 import type { Warning } from '../core/errors';
-import { nativeFunction } from '../core/native/addon';
+import { nativeFunction } from '../core/native/call';
 import { nativeJob } from '../core/native/job';
 import {
   checkedLater,

@@ -1,7 +1,7 @@
 // Shapley values by source column. docs/evaluating.md gives the methods and the scales.
 
 import { FoldraceError } from '../core/errors';
-import { nativeFunction } from '../core/native/addon';
+import { nativeFunction } from '../core/native/call';
 import type { EngineFeatures, EngineModel } from '../core/native/engine';
 import { nativeJob } from '../core/native/job';
 import { checkedLater, type Rules, type RunOptions } from '../core/options';

@@ -15,7 +15,12 @@ export async function fitCandidate(
   const engineCandidate = toEngineCandidate(candidate, schema);
   requireMemory(foldBytes(data, [candidate]), 'Use fewer rows or columns, or a tree model.');
   const { model, warning } = await fitModel(
-    { data, candidate: engineCandidate, seed },
+    {
+      data,
+      candidate: engineCandidate,
+      teacher: candidate.teacher && toEngineCandidate(candidate.teacher, schema),
+      seed,
+    },
     { signal, threads },
   );
   const warnings = warning

@@ -1,5 +1,6 @@
 import type { Warning } from '../core/errors';
 import { checkedLater, RUN_RULES, type Rules, type RunOptions } from '../core/options';
+import { isDataFile } from '../data/bytes/source';
 import { withTable } from '../data/formats';
 import type { TableFile } from '../data/formats/table-file';
 import type { Frame } from '../data/frame';
@@ -71,7 +72,7 @@ export function readInputs(
   options: PredictOptions,
 ): Promise<Frame> {
   const read = inputOptions(predictor, options);
-  if (typeof data !== 'string') return readFrame(data, read, inputNames(predictor));
+  if (!isDataFile(data)) return readFrame(data, read, inputNames(predictor));
   return withTable(data, read, async (table) => {
     const header = await hasHeader(predictor, table, options);
     const everyRow: BatchOptions = { ...read, header, keepEmptyRows: true };

@@ -1,5 +1,7 @@
 // What new rows held that a model could not use, counted by column.
+
 import type { Warning } from '../core/errors';
+import { emitWarning } from '../core/platform/host';
 import { counted, show } from '../core/text/show';
 import { sortLabels } from '../data/labels';
 import type { Predictor } from './predictor';
@@ -129,13 +131,13 @@ export function reportWarnings(
       onWarning(warning);
       continue;
     }
-    const { code, message } = warning;
+    const { message } = warning;
     const messages = emitted.get(predictor) ?? new Set();
     emitted.set(predictor, messages);
     if (messages.has(message)) continue;
     if (messages.size >= REMEMBERED) messages.clear();
     messages.add(message);
-    process.emitWarning(message, { type: 'FoldraceWarning', code });
+    emitWarning(warning);
   }
 }
 

@@ -20,4 +20,6 @@ export interface Recipe
   /** The caller's own metric cannot be saved. */
   metric?: BuiltInMetric;
   costs?: Costs;
+  maxModelBytes?: number;
+  maxRowMicroseconds?: number;
 }

@@ -25,6 +25,7 @@ const SELECTED: Record<NonNullable<ComparisonData['selectedBy']>, (place: string
   'finished-splits': (place) =>
     `${place} is selected: it did clearly best on the splits that it had time for.`,
   time: (place) => `${place} is selected: it is the best that could be fitted in the time left.`,
+  limits: (place) => `${place} is selected: it is the best within the limits of size and speed.`,
 };
 
 function heading(comparison: ComparisonData): string[] {

@@ -1,4 +1,5 @@
 import { counted, show } from '../core/text/show';
+import type { Cost, Limited } from '../search/limits/measure';
 import type { Findings, LatestScore } from '../search/training';
 import { evaluationText } from './evaluation';
 import { formatScore } from './format';
@@ -52,8 +53,21 @@ export function latestText({ column, rows, metric, score }: LatestScore): string
   );
 }
 
+const costText = ({ bytes, rowMicroseconds }: Cost): string =>
+  `${counted(bytes, 'byte')} and ${Number(rowMicroseconds.toPrecision(2))} µs a row`;
+
+function limitedText({ best, isDistilled, ...cost }: Limited): string {
+  const own = `The model takes ${costText(cost)}.`;
+  if (!best) return own;
+  const change = `${Math.abs(100 * (best.errorRatio - 1)).toFixed(1)}% ${best.errorRatio < 1 ? 'less' : 'more'}`;
+  return (
+    `${own} The best one took ${costText(best)}.\n` +
+    `This ${isDistilled ? 'one was distilled from it, and' : 'smaller one'} has ${change} error in cross-validation.`
+  );
+}
+
 export function findingsText(findings: Findings): string {
-  const { comparison, threshold, holdout, cost, latest } = findings;
+  const { comparison, threshold, holdout, cost, latest, limited } = findings;
   const chosen = `Chosen: ${membersText(comparison.results[comparison.selected])}`;
   return [
     leaderboard(comparison),
@@ -62,6 +76,7 @@ export function findingsText(findings: Findings): string {
     ...(holdout ? [`On the holdout:\n${evaluationText(holdout)}`] : []),
     ...(cost && !holdout ? [`Out of fold:\n${costSentence(cost)}`] : []),
     fitText(findings),
+    ...(limited ? [limitedText(limited)] : []),
     ...(latest ? [latestText(latest)] : []),
   ].join('\n\n');
 }

@@ -1,12 +1,14 @@
 // Text measured in a terminal's cells, of which a CJK character takes two.
+
 import type stringWidth from 'string-width';
+import { terminalColumns } from '../core/platform/host';
 
 const DEFAULT_WIDTH = 80;
 /** A number, a run of spaces, or any other character. */
 const UNBREAKABLE = /-?\d[\d.,]*(?:e[+-]?\d+)?| +|./gu;
 
-export function terminalWidth(stream: NodeJS.WriteStream = process.stdout): number {
-  return stream.columns || DEFAULT_WIDTH;
+export function terminalWidth(columns = terminalColumns()): number {
+  return columns || DEFAULT_WIDTH;
 }
 
 export function textWidth(text: string): number {

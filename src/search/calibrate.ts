@@ -34,6 +34,9 @@ const FEWEST_ROWS_FOR_A_SPREAD = 100;
 /** In mean errors. The floor keeps a spread from 0, and the ceiling keeps one wild error from shaping it. */
 const SIZE = { floor: 0.02, ceiling: 20 };
 
+/** Under `maxModelBytes`, a spread is one of the smallest, with this part of the room for derived columns. */
+const SMALL = { spreads: 3, part: 30 };
+
 const SPREADS: EngineSingle[] = [10, 20, 40, 70, 110, 160].map((trees) => ({
   model: 'gradient-boosting',
   params: {
@@ -63,7 +66,7 @@ function foldsOf(splits: Uint32Array, { link }: EngineData) {
 /** Undefined where no spread predicts the sizes of the errors better than a constant does. */
 async function chooseSpread(data: EngineData, splits: Uint32Array, seed: number, run: RunOptions) {
   const folds = foldsOf(splits, data);
-  const candidates = [...SPREADS.keys()];
+  const candidates = [...SPREADS.keys()].slice(0, data.derivedBytes ? SMALL.spreads : undefined);
   const units = folds.map(({ test }, split) => ({ split, test, candidates }));
   // A row that no fit predicts keeps the mean size.
   const fitted = [...SPREADS, 'constant'].map(() => new Float64Array(data.rows).fill(1));
@@ -120,6 +123,7 @@ export async function calibrate(
     ...data,
     ...spreadInputs({ rows: rows.length, features }, predicted),
     target: sizes,
+    derivedBytes: data.derivedBytes && Math.ceil(data.derivedBytes / SMALL.part),
   });
   const chosen =
     rows.length >= FEWEST_ROWS_FOR_A_SPREAD &&

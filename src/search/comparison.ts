@@ -30,6 +30,8 @@ export interface OutOfFold {
 export interface Result {
   model: ModelName;
   params: Params;
+  /** Of a distilled model: the one that it learns from. */
+  teacher?: { model: ModelName; params: Params };
   /** `ok`; `failed`, with the cause in `error`; `dropped` by a race; or `timed-out`. */
   status: 'ok' | 'failed' | 'dropped' | 'timed-out';
   error?: string;
@@ -72,8 +74,15 @@ export interface ComparisonData {
   leftOut: LeftOut[];
   /** The place in `results` of the one that `select` takes. */
   selected: number;
-  /** Why, where it is not the first: as a close `ensemble`, by `one-se`, for its `later-splits`, as a `simpler` model that no other beats steadily over time, for the `finished-splits` of a search that was stopped, or as the best with `time` left for its final fit. */
-  selectedBy?: 'ensemble' | 'one-se' | 'later-splits' | 'simpler' | 'finished-splits' | 'time';
+  /** Why, where it is not the first: as a close `ensemble`, by `one-se`, for its `later-splits`, as a `simpler` model that no other beats steadily over time, for the `finished-splits` of a search that was stopped, as the best with `time` left for its final fit, or as the best within the `limits` of size and speed. */
+  selectedBy?:
+    | 'ensemble'
+    | 'one-se'
+    | 'later-splits'
+    | 'simpler'
+    | 'finished-splits'
+    | 'time'
+    | 'limits';
   /** Best first. */
   results: Result[];
 }

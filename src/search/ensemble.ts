@@ -11,12 +11,10 @@ import {
 import { mapInOrder } from '../core/turns';
 import { type Candidate, ensembleOf, membersOf } from '../model/specs/candidates';
 import { isAbsolute, recallsTargets } from '../model/specs/families';
-import type { Estimator } from '../model/specs/footprint';
 import type { CompareOptions } from './options';
 import { type Blending, blendOn, reweigh } from './reweigh';
 import { type Scoreboard, summarize } from './scoreboard';
 import type { SplitScorer } from './split-scorer';
-import type { Allowance } from './time-limit';
 
 export interface Entrant {
   /** Its place on the scoreboard. */
@@ -46,9 +44,14 @@ function splitWeights(board: Scoreboard, finished: Entrant[], trust?: number[]):
   });
 }
 
+/** The members' costs, by their places, may sum to at most the limits. */
+export interface Budget {
+  costs: number[][];
+  limits: number[];
+}
+
 interface Circumstances extends Pick<SelectionRequest, 'repeatedShare'> {
-  estimator: Estimator;
-  allowance: Allowance;
+  budget: Budget;
   trust?: number[];
   scorer: SplitScorer;
 }
@@ -84,22 +87,16 @@ export async function enterEnsemble(
   board: Scoreboard,
   finished: Entrant[],
   request: SearchRequest,
-  { estimator, allowance, trust, repeatedShare, scorer }: Circumstances,
-  { maxRowMicroseconds = Infinity, signal, threads }: CompareOptions,
+  { budget: { costs, limits }, trust, repeatedShare, scorer }: Circumstances,
+  { signal, threads }: CompareOptions,
 ): Promise<{ place: number; main: Entrant } | undefined> {
   const seconds = board.fitSeconds();
   const entrants = finished.map(({ place, outcomes }) => ({
     family: board.familyOf(place),
     predictions: outcomes.map(({ predictions }) => predictions as Float64Array),
     recallsTargets: recallsTargets(board.candidates[place]),
-    costs: [
-      maxRowMicroseconds < Infinity
-        ? estimator.footprint(board.candidates[place]).rowMicroseconds
-        : 0,
-      seconds[place] > allowance.each ? Number.MAX_VALUE : seconds[place],
-    ],
+    costs: costs[place],
   }));
-  const limits = [maxRowMicroseconds, allowance.total];
   const selection = await selectEnsemble(
     {
       ...request,

@@ -5,6 +5,7 @@ import { countConfusions } from '../metrics/native';
 import { type Costs, compareCosts } from '../metrics/on-request';
 import type { Predictor } from '../model/predictor';
 import { calibrate } from './calibrate';
+import type { Result } from './comparison';
 import { chosenResult, finalComparison } from './conclude';
 import {
   type ChosenThreshold,
@@ -16,6 +17,8 @@ import {
 import type { HoldoutPlan, Subsets } from './holdout';
 import { shareOfTime } from './in-time';
 import { scoreOnLatest, timeOfRows } from './latest-rows';
+import { keepWithinLimits } from './limits/keep-within';
+import { fitChosen } from './limits/student';
 import type { Predictions } from './predictions';
 import { naiveOf, recipeOf, scoresOf } from './record';
 import type { Search } from './search';
@@ -40,32 +43,46 @@ function costOutOfFold(tested: Predictions, threshold: number | null, costs?: Co
 
 /**
  * `whole` has every row, and its features and categories come from all of them. The check on the
- * latest rows is left out where it would not end by `deadline`.
+ * latest rows is left out where it would not end by `deadline`. So many `groups` share the model file.
  */
 export async function fitFinalModel(
   whole: Table,
   subsets: Subsets,
   search: Search,
   deadline: number,
+  groups: number,
 ) {
   const { options } = search;
   const { refit, matchingSplits } = search.call.holdout as HoldoutPlan;
   const comparison = finalComparison(search);
-  const chosen = chosenResult(comparison);
-  const candidate = { model: chosen.model, params: chosen.params };
-  const outOfFold = await search.predictionsOf(chosen);
-  const calibrationFor = await calibrate(
-    search.table.sample,
-    outOfFold,
-    shareOfTime(deadline, 0.25),
-    options,
-  );
+  const all = unionOf(Object.values(subsets));
+  const finalTable = refit ? await whole.select(all) : search.table;
   const recipe = recipeOf(search.call);
-  const fitOn = async (table: Table): Promise<Predictor> => {
-    const own = await table.fit(candidate);
-    const calibration = await calibrationFor(own.schema);
-    return { ...own, recipe, parts: [{ ...own.parts[0], calibration, naive: naiveOf(table) }] };
+  const prepare = async (result: Result) => {
+    const outOfFold = await search.predictionsOf(result);
+    const end = shareOfTime(deadline, 0.25);
+    const calibrationFor = await calibrate(search.table.sample, outOfFold, end, options);
+    const complete = async (own: Predictor, table: Table): Promise<Predictor> => {
+      const calibration = await calibrationFor(own.schema);
+      return { ...own, recipe, parts: [{ ...own.parts[0], calibration, naive: naiveOf(table) }] };
+    };
+    return { outOfFold, complete };
   };
+  let chosen = chosenResult(comparison);
+  let { outOfFold, complete } = await prepare(chosen);
+  const small = await keepWithinLimits(search, finalTable, comparison, complete, {
+    groups,
+    deadline,
+  });
+  if (small && small.result !== chosen) {
+    chosen = small.result;
+    ({ outOfFold, complete } = await prepare(chosen));
+  }
+  const fitOn = async (table: Table): Promise<Predictor> =>
+    complete(
+      small && table === finalTable ? small.fitted : await fitChosen(table, chosen, options),
+      table,
+    );
   const started = performance.now();
   let fitted = await fitOn(search.table);
   const fitTime = performance.now() - started;
@@ -84,9 +101,8 @@ export async function fitFinalModel(
   if (tested && mayMove) tuned = carriedToUnseenRows(tuned, tested);
   else if (tested) holdout?.warnings.push(...driftWarnings(tuned, tested));
 
-  const all = unionOf(Object.values(subsets));
   const fittedRows = refit ? all : subsets.train;
-  if (refit) fitted = await fitOn(await whole.select(all));
+  if (refit) fitted = await fitOn(finalTable);
   if (mayMove) tuned = carriedToOwnRows(tuned, chosen, await whole.predict(fitted, fittedRows));
   comparison.warnings.push(...fitted.warnings, ...tuned.warnings);
   const predictor = withThreshold(fitted, tuned);
@@ -108,6 +124,7 @@ export async function fitFinalModel(
     holdout,
     cost: holdout?.cost ?? costOutOfFold(outOfFold, tuned.threshold, recipe.costs),
     latest,
+    ...(small && { limited: small.limited }),
     parts: {
       train: whole.profile(subsets.train),
       validation: whole.profile(subsets.validation),

@@ -27,9 +27,13 @@ import { positiveScores, predictRows, tuneOn } from './predictions';
 import { rowLink, splitLabelled } from './split-rows';
 import type { Folds, Rows, Table } from './table';
 
+/** Of `maxModelBytes`, for the values of categories and of words. */
+const DERIVED_SHARE = 0.55;
+
 export class LocalTable implements Table {
   readonly rows: number;
   readonly lanes: number;
+  readonly sample: Problem;
 
   static async load(data: Data, call: Call): Promise<LocalTable> {
     const { options, dividers, implied } = call;
@@ -56,12 +60,15 @@ export class LocalTable implements Table {
 
   /** `rowWarnings` are those that do not depend on the features. The holdout keeps `copies` together. */
   private constructor(
-    readonly sample: Problem,
+    sample: Problem,
     private readonly call: Call,
     private readonly rowWarnings: Warning[] = [],
     private readonly copies?: Uint32Array,
   ) {
-    const { threads = Infinity } = call.options;
+    const { threads = Infinity, maxModelBytes = Infinity } = call.options;
+    const derivedBytes = Math.ceil(maxModelBytes * DERIVED_SHARE);
+    this.sample =
+      derivedBytes < 2 ** 31 ? { ...sample, data: { ...sample.data, derivedBytes } } : sample;
     this.rows = sample.data.rows;
     // Jobs that run at once share all of the process's threads, so a lower `threads` allows only one.
     this.lanes = threads < threadBudget() ? 1 : threadBudget();

@@ -1,5 +1,6 @@
 import { type ExecutorOptions, executorRule } from '../core/executor-options';
 import {
+  aboveZero,
   checkedLater,
   columnName,
   filePath,
@@ -7,6 +8,7 @@ import {
   oneOf,
   type ReportOptions,
   type Rules,
+  reportRule,
   wholeNumber,
 } from '../core/options';
 import type { MetricName } from '../metrics/catalog';
@@ -17,6 +19,13 @@ import { EFFORTS, type Effort } from '../model/specs/effort';
 import type { ModelGrid, ModelName } from '../model/specs/specs';
 import type { SplitSpec } from '../splits/spec';
 
+export interface Leader {
+  model: ModelName;
+  params: Params;
+  metric: MetricName;
+  score: number;
+}
+
 export interface Progress {
   /** Fits finished, and fits in all: one for each candidate on each split. */
   done: number;
@@ -24,7 +33,9 @@ export interface Progress {
   /** Since the search began. */
   seconds: number;
   /** The best so far, by its mean over the splits that it has finished. */
-  leader?: { model: ModelName; params: Params; metric: MetricName; score: number };
+  leader?: Leader;
+  /** The same for each kind of model, from the top. */
+  leaders?: Leader[];
 }
 
 export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportOptions {
@@ -34,7 +45,7 @@ export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportO
   effort?: Effort;
   /** Whether to add a weighted average of the candidates. By default, at an effort of `good` or `best`. */
   ensemble?: boolean;
-  /** Keep to models that are estimated to predict a row in this time. */
+  /** The longest that `predictRow` may take. `train` measures it on this machine, and `compare` goes by an estimate. */
   maxRowMicroseconds?: number;
   /** By default five shuffled folds, stratified in classification. */
   splits?: SplitSpec;
@@ -67,7 +78,7 @@ export const COMPARE_RULES: Rules<CompareOptions> = {
   models: ['a list of one or more models', (value) => Array.isArray(value) && value.length > 0],
   effort: oneOf([...EFFORTS]),
   ensemble: flag,
-  maxRowMicroseconds: ['a number above 0', (value) => typeof value === 'number' && value > 0],
+  maxRowMicroseconds: aboveZero,
   splits: checkedLater,
   keepCopiesTogether: flag,
   keepOutliers: flag,
@@ -80,7 +91,7 @@ export const COMPARE_RULES: Rules<CompareOptions> = {
   timeLimit: ['a number of seconds above 0', (value) => typeof value === 'number' && value > 0],
   checkpoint: filePath,
   executor: executorRule,
-  report: filePath,
+  report: reportRule,
   onProgress: ['a function', (value) => typeof value === 'function'],
 };
 

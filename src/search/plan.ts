@@ -13,6 +13,8 @@ import { finalComparison } from './conclude';
 import type { Evidence } from './evidence';
 import { fitFinalModel } from './final-model';
 import type { HoldoutPlan, Subsets } from './holdout';
+import { checkBytes } from './limits/keep-within';
+import { savedBytes } from './limits/measure';
 import { recipeOf } from './record';
 import { Search } from './search';
 import type { Table } from './table';
@@ -78,7 +80,8 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
   async function finish(deadline: number): Promise<Trained> {
     const groups = await advance(
       searches,
-      (search, group) => fitFinalModel(whole, subsetsOf.get(group) as Subsets, search, deadline),
+      (search, group) =>
+        fitFinalModel(whole, subsetsOf.get(group) as Subsets, search, deadline, searches.length),
       whole.lanes,
     );
     const { sample } = (call.holdout as HoldoutPlan).refit ? whole : table;
@@ -99,5 +102,13 @@ export const planTraining: Planner<Trained> = async (whole, call) => {
     };
     return { groups, warnings, predictor: { ...shared, ...routed } };
   }
-  return { table, searches, finish };
+
+  async function finishWithinLimits(deadline: number): Promise<Trained> {
+    const trained = await finish(deadline);
+    const { limited } = valuesOf(trained.groups)[0].findings;
+    if (limited && by === undefined) limited.bytes = await savedBytes(trained.predictor);
+    await checkBytes(trained.predictor, call);
+    return trained;
+  }
+  return { table, searches, finish: finishWithinLimits };
 };

@@ -8,6 +8,9 @@ import type { Call } from './call';
 import type { Table } from './table';
 import type { Findings } from './training';
 
+/** JSON has no Infinity. */
+const finite = (limit?: number): number | undefined => (limit === Infinity ? undefined : limit);
+
 export function recipeOf({ options, holdout }: Call): Recipe {
   const { derive, treat, exportable, weight, seed, keepOutliers, keepCopiesTogether } = options;
   const { features, splits, metric, threshold } = options;
@@ -22,6 +25,8 @@ export function recipeOf({ options, holdout }: Call): Recipe {
     seed,
     keepOutliers,
     keepCopiesTogether,
+    maxModelBytes: finite(options.maxModelBytes),
+    maxRowMicroseconds: finite(options.maxRowMicroseconds),
     hasNamedFeatures: features && true,
     splits: isOwnIndices(splits) ? undefined : splits,
     ...(link && { [link.method === 'time-series' ? 'time' : 'group']: link.column }),

@@ -4,7 +4,7 @@ import { type Metric, merit } from '../metrics/metric';
 import type { Candidate } from '../model/specs/candidates';
 import { familyKey } from '../model/specs/families';
 import type { Result, Summary } from './comparison';
-import type { Progress } from './options';
+import type { Leader } from './options';
 import type { SplitScorer } from './split-scorer';
 
 export function summarize(folds: number[]): Summary {
@@ -75,6 +75,16 @@ export class Scoreboard {
     return total;
   }
 
+  /** The places of the single candidates that have a score on every split. */
+  finished(): number[] {
+    return [...this.candidates.keys()].filter(
+      (at) =>
+        !this.outcomes[at].includes(undefined) &&
+        !this.error(at) &&
+        this.candidates[at].model !== 'ensemble',
+    );
+  }
+
   /** A number that is the same for candidates that share their work. */
   familyOf(candidate: number): number {
     const { families, familyNumbers } = this;
@@ -110,18 +120,20 @@ export class Scoreboard {
     return this.outcomes[candidate].find((outcome) => outcome?.error)?.error;
   }
 
-  leader(): Progress['leader'] {
-    const { means, metric } = this;
-    let best = 0;
-    for (let index = 0; index < means.length; index++) {
+  /** The best so far of each kind of model, from the top. */
+  leaders(): Leader[] {
+    const { means, metric, candidates } = this;
+    const best = new Map<string, number>();
+    const lead = (a: number, b: number): number =>
+      merit(metric, means[a]) - merit(metric, means[b]);
+    for (const [index, { model }] of candidates.entries()) {
       if (Number.isNaN(means[index])) means[index] = summarize(this.scores(index)).mean;
-      if (this.dropped.has(index)) continue;
-      if (this.dropped.has(best) || merit(metric, means[index]) > merit(metric, means[best]))
-        best = index;
+      if (this.dropped.has(index) || Number.isNaN(means[index])) continue;
+      if (!best.has(model) || lead(index, best.get(model) as number) > 0) best.set(model, index);
     }
-    return Number.isNaN(means[best])
-      ? undefined
-      : { ...this.candidates[best], metric: metric.name, score: means[best] };
+    return [...best.values()]
+      .sort((a, b) => lead(b, a) || a - b)
+      .map((index) => ({ ...candidates[index], metric: metric.name, score: means[index] }));
   }
 
   result(candidate: number): Result {

@@ -9,6 +9,7 @@ import {
 } from '../core/native/engine';
 import { threadBudget } from '../core/native/job';
 import { show } from '../core/text/show';
+import { mapInOrder } from '../core/turns';
 import { chooseMetric } from '../metrics/choice';
 import type { ThresholdSpec } from '../metrics/threshold';
 import { type Candidate, membersOf } from '../model/specs/candidates';
@@ -21,11 +22,11 @@ import { foldBytes, requireMemory } from '../model/specs/memory';
 import { FoldSplit } from '../splits/rows';
 import type { Call } from './call';
 import type { OutOfFold, Result } from './comparison';
-import { trustIn } from './deciding';
-import { type Entrant, enterEnsemble } from './ensemble';
+import { select, trustIn } from './deciding';
+import { type Budget, type Entrant, enterEnsemble } from './ensemble';
 import { type Predictions, type Tuned, truthOf } from './predictions';
 import { runInRounds } from './race';
-import { outOfFold } from './results';
+import { outOfFold, rank } from './results';
 import { shifted } from './score-error';
 import { Scoreboard } from './scoreboard';
 import { type SplitPredictions, SplitScorer } from './split-scorer';
@@ -62,6 +63,8 @@ export class Search {
   private readonly request: SearchRequest;
   private readonly simple: Set<string>;
   private readonly threads: number;
+  /** `compare` fits no final model to measure, so it keeps `maxRowMicroseconds` by the estimates. */
+  private readonly estimatedCap: number;
 
   static async plan(table: Table, call: Call): Promise<Search> {
     const { data, schema, warnings } = table.sample;
@@ -88,7 +91,13 @@ export class Search {
     this.options = options;
     this.estimator = new Estimator({ ...sample, data: { ...data, rows } }, derived.length);
     const metric = chooseMetric(options.metric, { ...schema, values: data.target });
-    const use = { ...options, isKept: !!holdout, predictedRows: data.rows };
+    this.estimatedCap = holdout ? Infinity : (options.maxRowMicroseconds ?? Infinity);
+    const use = {
+      ...options,
+      maxRowMicroseconds: this.estimatedCap,
+      isKept: !!holdout,
+      predictedRows: data.rows,
+    };
     const set = candidateSet(this.estimator, call.candidates, use);
     const candidates = [...set.candidates];
     this.waves = (options.timeLimit !== undefined && set.waves) || [candidates.length];
@@ -195,30 +204,58 @@ export class Search {
 
   /** Adds the ensemble of the finished candidates. */
   async addEnsemble(allowance: Allowance): Promise<void> {
-    const { board, options, folds, trust, scorer } = this;
-    if (!this.hasEnoughRows) return;
+    const { board, trust, estimator, estimatedCap } = this;
     const started = performance.now();
-    const finished: Entrant[] = [];
-    for (const [index, candidate] of board.candidates.entries()) {
-      const isWhole = !board.outcomes[index].includes(undefined) && !board.error(index);
-      if (isWhole && candidate.model !== 'ensemble')
-        finished.push({ place: index, outcomes: (await this.withPredictions(index)) as Outcome[] });
-    }
-    if (finished.length < 2) return;
+    const costs = board
+      .fitSeconds()
+      .map((seconds, place) => [
+        estimatedCap < Infinity ? estimator.footprint(board.candidates[place]).rowMicroseconds : 0,
+        seconds > allowance.each ? Number.MAX_VALUE : seconds,
+      ]);
+    const budget = { costs, limits: [estimatedCap, allowance.total] };
+    const finished = board.finished();
+    const simple = finished.filter((place) => this.isSimple(board.candidates[place]));
+    await this.ensembleOf(finished, budget);
+    // In time order the simple models are the fallback, so they get an ensemble of their own.
+    if (trust && simple.length < finished.length) await this.ensembleOf(simple, budget);
+    this.seconds += (performance.now() - started) / 1000;
+  }
+
+  /** What would be selected among the candidates that are within a budget, and their ensemble. */
+  async bestWithin(budget: Budget): Promise<Result | undefined> {
+    const { board, options, trust } = this;
+    const isWithin = (place: number): boolean =>
+      budget.limits.every((limit, kind) => budget.costs[place][kind] <= limit);
+    const places = board.finished().filter(isWithin);
+    const ensemble = options.ensemble ? await this.ensembleOf(places, budget) : undefined;
+    const results = [...places, ensemble ?? []].flat().map((place) => board.result(place));
+    const ranked = rank(results, board);
+    const judging = {
+      metric: board.metric,
+      trust,
+      lateness: () => 0,
+      isSimple: this.isSimple.bind(this),
+    };
+    return ranked[select(ranked, judging, options).selected];
+  }
+
+  /** Its place on the scoreboard, where there is one. */
+  private async ensembleOf(places: number[], budget: Budget): Promise<number | undefined> {
+    const { board, options, folds, trust, scorer } = this;
+    if (!this.hasEnoughRows || places.length < 2) return undefined;
+    const entrants = await mapInOrder(places, async (place) => ({
+      place,
+      outcomes: (await this.withPredictions(place)) as Outcome[],
+    }));
     const units = folds.splits.map(({ test }, split) => ({ split, test, candidates: [] }));
     const request = { ...this.request, units, candidates: [] };
     const repeatedShare = (folds.copiedRows ?? 0) / this.table.rows;
-    const within = { estimator: this.estimator, allowance, trust, repeatedShare, scorer };
-    const simple = finished.filter(({ place }) => this.isSimple(board.candidates[place]));
-    // In time order the simple models are the fallback, so they get an ensemble of their own.
-    const hasFallback = trust && simple.length > 1 && simple.length < finished.length;
-    for (const entrants of hasFallback ? [finished, simple] : [finished]) {
-      const entered = await enterEnsemble(board, entrants, request, within, options);
-      if (!entered) continue;
-      const outcomes = await scorer.atThreshold(board.outcomes[entered.place]);
-      for (const outcome of await this.forAllRows(outcomes, entered.main)) board.add(outcome);
-    }
-    this.seconds += (performance.now() - started) / 1000;
+    const within = { budget, trust, repeatedShare, scorer };
+    const entered = await enterEnsemble(board, entrants, request, within, options);
+    if (!entered) return undefined;
+    const outcomes = await scorer.atThreshold(board.outcomes[entered.place]);
+    for (const outcome of await this.forAllRows(outcomes, entered.main)) board.add(outcome);
+    return entered.place;
   }
 
   /**

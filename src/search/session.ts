@@ -58,13 +58,17 @@ export async function runSearches(
     if (limit.isUp()) abort();
   };
   const timer = limit.deadline < Infinity ? setInterval(watch, limit.interval) : undefined;
-  const report = (): void =>
-    onProgress?.({
+  const report = (): void => {
+    if (!onProgress) return;
+    const leaders = searches.length === 1 ? searches[0].board.leaders() : undefined;
+    onProgress({
       done: searches.reduce((sum, { board }) => sum + board.done, 0),
       total: searches.reduce((sum, { board }) => sum + board.total(), 0),
       seconds: (performance.now() - started) / 1000,
-      leader: searches.length === 1 ? searches[0].board.leader() : undefined,
+      leader: leaders?.[0],
+      leaders,
     });
+  };
 
   try {
     report();

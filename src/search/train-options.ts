@@ -1,4 +1,11 @@
-import { checkedLater, filePath, flag, invalidOption, type Rules } from '../core/options';
+import {
+  aboveZero,
+  checkedLater,
+  filePath,
+  flag,
+  invalidOption,
+  type Rules,
+} from '../core/options';
 import { checkThresholdSpec, type ThresholdSpec } from '../metrics/threshold';
 import { EVALUATE_RULES } from '../model/evaluation/evaluate';
 import { HOLDOUT_RULES, type HoldoutOptions, type RefitOptions } from './holdout';
@@ -9,6 +16,8 @@ export interface TrainOptions extends CompareOptions, HoldoutOptions, RefitOptio
   threshold?: ThresholdSpec | number;
   /** Resamples for the holdout's intervals (1000); 0 for none. */
   bootstrap?: number;
+  /** The most that the saved model may take. A larger one gives way to a smaller ensemble, or is distilled. */
+  maxModelBytes?: number;
   /** Where to save the model. It is on disk before the report is made. */
   out?: string;
 }
@@ -17,6 +26,7 @@ export const TRAIN_RULES: Rules<TrainOptions> = {
   ...COMPARE_RULES,
   ...HOLDOUT_RULES,
   refit: flag,
+  maxModelBytes: aboveZero,
   out: filePath,
   threshold: checkedLater,
   bootstrap: EVALUATE_RULES.bootstrap,

@@ -4,6 +4,7 @@ import type { MetricName } from '../metrics/catalog';
 import type { CostComparison } from '../metrics/on-request';
 import type { Evaluation } from '../model/evaluation/evaluate';
 import type { ComparisonData } from './comparison';
+import type { Limited } from './limits/measure';
 
 export interface SubsetSize {
   rows: number;
@@ -32,6 +33,8 @@ export interface Findings<Ranking = ComparisonData> {
   cost?: CostComparison;
   /** Null unless shuffled rows have dates, and the model does clearly worse on the latest ones. */
   latest: LatestScore | null;
+  /** Under `maxModelBytes` or `maxRowMicroseconds`: the model's measured `bytes` and `rowMicroseconds`, whether it `isDistilled`, and if the `best` model was over a limit, its measures and the `errorRatio` to it. */
+  limited?: Limited;
   parts: { train: SubsetSize; validation: SubsetSize; holdout: SubsetSize };
   /** How many rows the model that is handed back was fitted on. */
   fittedRows: number;

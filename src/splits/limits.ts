@@ -1,5 +1,5 @@
-import { totalmem } from 'node:os';
 import { FoldraceError } from '../core/errors';
+import { memoryLimit } from '../core/platform/host';
 
 const MAX_SPLITS = 100_000;
 const GIB = 2 ** 30;
@@ -14,7 +14,7 @@ export function checkPlanSize(splits: number, indices: number): void {
   }
   const bytes = indices * Uint32Array.BYTES_PER_ELEMENT;
   // A quarter, because the engine takes a copy, and the data and the fits need room too.
-  const limit = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 4;
+  const limit = memoryLimit() / 4;
   if (bytes > limit) {
     throw new FoldraceError(
       'LIMIT_EXCEEDED',

@@ -1,4 +1,4 @@
-import { nativeFunction } from '../core/native/addon';
+import { nativeFunction } from '../core/native/call';
 import type { RunOptions } from '../core/options';
 import { takeBreak } from '../core/turns';
 

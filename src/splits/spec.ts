@@ -1,5 +1,5 @@
-import { inspect } from 'node:util';
 import { FoldraceError } from '../core/errors';
+import { inspect } from '../core/platform/host';
 import { didYouMean } from '../core/text/nearest';
 
 export interface KFoldSpec {

@@ -65,7 +65,7 @@ test('written CSV is quoted, holds no formula and keeps every double', async () 
   ];
   let text = '';
   await new CsvWriter(async (part) => {
-    text += part;
+    text += Buffer.from(part);
   }).write({ rows: 6, columns });
   expect(text).toBe(
     `'+t,x\n'=1+1,0.30000000000000004\n-1,-0\n"a,""b""\n",\n'@x,5e-324\n"'\tx",-Infinity\n" y",-1e+21\n`,

@@ -1,9 +1,6 @@
-// Folders whose logs decide what counts, one dialect for all parts, globs, and formats not read.
-import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { afterAll, describe, expect, test } from 'vitest';
 import { withTable } from '../../src/data/formats';
 import { loadFrame } from '../../src/data/load';
@@ -227,18 +224,4 @@ test.each([
 test('text is not refused for its first letters or its name', async () => {
   const path = join(folder({ 'a.orc': 'ORC,y\n1,2\n' }), 'a.orc');
   expect(cells(await loadFrame(path))).toEqual({ ORC: [1], y: [2] });
-});
-
-test('a bundled program is told to leave foldrace out', () => {
-  const outfile = join(root, 'a/b/c/bundle.js');
-  const contents = "require('../../src/core/native/addon').allocateInt32(1)";
-  buildSync({
-    stdin: { contents, resolveDir: __dirname },
-    bundle: true,
-    platform: 'node',
-    outfile,
-  });
-  const { stderr } = spawnSync(process.execPath, [outfile], { encoding: 'utf8' });
-  expect(stderr).toContain('--external:foldrace');
-  expect(stderr).not.toContain('install.mjs');
 });

@@ -18,7 +18,7 @@ describe('from the packed package, where no prebuild fits', () => {
     const { scratch, shell, pack } = project;
     shell(`npm install --ignore-scripts "${pack()}"`);
     rmSync(scratch('node_modules/foldrace/prebuilds'), { recursive: true });
-    shell('npm rebuild foldrace');
+    shell('node node_modules/foldrace/scripts/build-addon.mjs');
     expect(existsSync(scratch(`node_modules/foldrace/${TARGETS.find(isHost).file}`))).toBe(true);
   });
   testUses(project);

@@ -1,17 +1,11 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compare, train } from '../../src';
+import { executablePath } from '../support/browser';
 import { scratchFolder } from '../support/files';
 import { generator, mixedRows, range, richRows } from '../support/tables';
 
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
-    .find(existsSync);
 const MARKUP = '</script><img src=x onerror=alert(1)>';
 const scratch = scratchFolder();
 

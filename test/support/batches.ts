@@ -1,5 +1,7 @@
 // Reading a file a part at a time.
-import { openTable, withTable } from '../../src/data/formats';
+
+import { withTable } from '../../src/data/formats';
+import { openPath } from '../../src/data/formats/path';
 import type { Batch } from '../../src/data/frame';
 import { type BatchOptions, checkReadOptions, type ReadOptions } from '../../src/data/options';
 
@@ -13,7 +15,7 @@ export async function* readBatches(
 ): AsyncGenerator<Batch> {
   const { keepEmptyRows, verbatim, ...read } = options;
   checkReadOptions(read);
-  const table = await openTable(path, options);
+  const table = await openPath(path, options);
   try {
     yield* table.batches(options);
   } finally {

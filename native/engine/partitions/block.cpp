@@ -98,7 +98,7 @@ std::vector<Block> unpackBlocks(const Block& layout, Packet packet) {
     eachArray(block, [&]<class T>(SharedSpan<T>& array) {
       uint64_t count = 0;
       std::memcpy(&count, at, sizeof count);
-      array = {{reinterpret_cast<const T*>(at + sizeof count), count}, held};
+      array = {{reinterpret_cast<const T*>(at + sizeof count), static_cast<size_t>(count)}, held};
       at += sizeof count + padded(array.size_bytes());
     });
     block.rows = block.keys.size();

@@ -65,18 +65,28 @@ Network::Network(const NetworkShape& shape, uint64_t seed) {
   }
 }
 
-Network::Network(Reader& reader, const NetworkShape& shape) {
+Network::Network(Reader& reader, const NetworkShape& shape, size_t format) {
   reader.expectRoom(shape.inputs + (shape.layers - 1) * shape.width + shape.outputs,
-                    shape.width * sizeof(float));
+                    shape.width * sizeof(uint16_t));
   layOut(shape);
-  const auto read = [&](size_t place) { weights[place] = reader.number<float>(kLargestWeight); };
-  eachWeight([&](const Layer&, size_t place) { read(place); });
-  eachInputWeight(read);
+  const std::vector<size_t> places = savedPlaces();
+  const std::vector<float> values = format > 2
+                                        ? reader.weights(places.size(), kLargestWeight)
+                                        : reader.numbers<float>(places.size(), 1, kLargestWeight);
+  for (size_t at = 0; at < places.size(); ++at) weights[places[at]] = values[at];
 }
 
 void Network::save(Writer& writer) const {
-  eachWeight([&](const Layer&, size_t place) { writer.number(weights[place]); });
-  eachInputWeight([&](size_t place) { writer.number(weights[place]); });
+  std::vector<float> values;
+  for (const size_t place : savedPlaces()) values.push_back(weights[place]);
+  writer.weights(values);
+}
+
+std::vector<size_t> Network::savedPlaces() const {
+  std::vector<size_t> places;
+  eachWeight([&](const Layer&, size_t place) { places.push_back(place); });
+  eachInputWeight([&](size_t place) { places.push_back(place); });
+  return places;
 }
 
 Batch::Batch(const Network& network, size_t mostRows)

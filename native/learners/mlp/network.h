@@ -37,9 +37,11 @@ class Network {
 
   // With random weights.
   Network(const NetworkShape& shape, uint64_t seed);
-  Network(Reader& reader, const NetworkShape& shape);
+  Network(Reader& reader, const NetworkShape& shape, size_t format);
 
   void save(Writer& writer) const;
+  // The places in `weights` that are no padding, in the order of a saved file.
+  std::vector<size_t> savedPlaces() const;
   // Of the input layer: part 0 has the scales, 1 the frequencies and 2 the phases.
   size_t inputPlace(size_t part, size_t input) const {
     return inputLayer + part * isWave.size() + input;

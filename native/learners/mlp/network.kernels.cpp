@@ -13,18 +13,30 @@ constexpr size_t kTileRows = 6;
 
 FOLDRACE_INLINE Floats spread(float value) { return value - Floats{}; }
 
-#if defined(__SSE2__) && !defined(__AVX2__)
-// SSE2 has no fused multiply-add. The product is exact in double precision, and a sum rounded to
-// odd there rounds correctly to single (Boldo and Melquiond, 2008).
-FOLDRACE_INLINE __m128 multiplyAddLow(__m128 a, __m128 b, __m128 c) {
-  const Doubles product = _mm_cvtps_pd(a) * _mm_cvtps_pd(b);
-  const Doubles addend = _mm_cvtps_pd(c);
+#if (defined(__SSE2__) && !defined(__AVX2__)) || defined(__wasm__)
+#define FOLDRACE_EMULATED_FMA
+using TwoFloats = float __attribute__((vector_size(8)));
+
+// SSE2 and WebAssembly have no fused multiply-add. The product is exact in double precision, and a
+// sum rounded to odd there rounds correctly to single (Boldo and Melquiond, 2008).
+template <int kFirst>
+FOLDRACE_INLINE TwoFloats multiplyAddTwo(Floats a, Floats b, Floats c) {
+  const auto widened = [](Floats x) -> Doubles {
+#ifdef __SSE2__
+    return _mm_cvtps_pd(kFirst == 0 ? x : _mm_movehl_ps(x, x));
+#else
+    return __builtin_convertvector(__builtin_shufflevector(x, x, kFirst, kFirst + 1), Doubles);
+#endif
+  };
+  const Doubles product = widened(a) * widened(b);
+  const Doubles addend = widened(c);
   const Doubles sum = product + addend;
   const Doubles part = sum - product;
   const Doubles error = (product - (sum - part)) + (addend - part);
-  const auto inexact = bitCast<Uint64s>(_mm_cmpneq_pd(error, Doubles{})) >> 63;
+  const auto inexact = bitCast<Uint64s>(error != Doubles{}) >> 63;
   const Uint64s tooFar = (bitCast<Uint64s>(sum) ^ bitCast<Uint64s>(error)) >> 63 & inexact;
-  return _mm_cvtpd_ps(bitCast<Doubles>((bitCast<Uint64s>(sum) - tooFar) | inexact));
+  return __builtin_convertvector(bitCast<Doubles>((bitCast<Uint64s>(sum) - tooFar) | inexact),
+                                 TwoFloats);
 }
 #endif
 
@@ -33,10 +45,9 @@ FOLDRACE_INLINE Floats multiplyAdd(Floats a, Floats b, Floats c) {
   return _mm512_fmadd_ps(a, b, c);
 #elif defined(__AVX2__)
   return _mm256_fmadd_ps(a, b, c);
-#elif defined(__SSE2__)
-  return _mm_movelh_ps(
-      multiplyAddLow(a, b, c),
-      multiplyAddLow(_mm_movehl_ps(a, a), _mm_movehl_ps(b, b), _mm_movehl_ps(c, c)));
+#elif defined(FOLDRACE_EMULATED_FMA)
+  return __builtin_shufflevector(multiplyAddTwo<0>(a, b, c), multiplyAddTwo<2>(a, b, c), 0, 1, 2,
+                                 3);
 #else
   for (size_t lane = 0; lane < kFloats; ++lane) c[lane] = __builtin_fmaf(a[lane], b[lane], c[lane]);
   return c;

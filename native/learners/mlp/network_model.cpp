@@ -31,7 +31,8 @@ NetworkModel::NetworkModel(Reader& reader, const TableShape& shape)
                    scoresPerRow(classes_)};
   expectSaved(own.layers > 0 && own.width > 0, "a network has no units");
   if (shape.format > 2 && reader.flag()) own.waves = embedding_->waves();
-  for (size_t left = reader.count(1); left > 0; --left) networks_.emplace_back(reader, own);
+  for (size_t left = reader.count(1); left > 0; --left)
+    networks_.emplace_back(reader, own, shape.format);
 }
 
 // The factor goes in before the scores are clipped, so that predictions stay within their range.

@@ -56,7 +56,8 @@ class BoostedModel final : public TreeModel {
   }
 
   void save(Writer& writer) const override {
-    TreeModel::save(writer);
+    // Each leaf is a small correction, so its last digits hardly matter.
+    saveTrees(writer, writer.rounds());
     writer.numbers(initial_);
     scale_.save(writer);
   }

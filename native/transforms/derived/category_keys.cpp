@@ -1,5 +1,8 @@
 #include "transforms/derived/category_keys.h"
 
+#include <algorithm>
+#include <numeric>
+
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -81,6 +84,23 @@ RowCategories::RowCategories(const Table& table, Rows rows, const CategoryKey& k
     const std::optional<uint64_t> own = key.at(table, rows[i]);
     ofRow[i] = own ? index.add(*own) : KeyIndex::kAbsent;
   }
+}
+
+void RowCategories::keepCommonest(size_t most) {
+  if (index.size() <= most) return;
+  std::vector<uint32_t> counts(index.size());
+  for (const uint32_t category : ofRow) {
+    if (category != KeyIndex::kAbsent) ++counts[category];
+  }
+  std::vector<uint32_t> order(index.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, [&](uint32_t a, uint32_t b) { return counts[a] > counts[b]; });
+  KeyIndex kept;
+  for (const uint32_t category : std::span(order).first(most)) kept.add(index.keys()[category]);
+  for (uint32_t& category : ofRow) {
+    if (category != KeyIndex::kAbsent) category = kept.find(index.keys()[category]);
+  }
+  index = std::move(kept);
 }
 
 }  // namespace foldrace

@@ -34,6 +34,9 @@ struct CategoryKey {
 struct RowCategories {
   RowCategories(const Table& table, Rows rows, const CategoryKey& key);
 
+  // The rows of other categories then count as missing.
+  void keepCommonest(size_t most);
+
   KeyIndex index;
   std::vector<uint32_t> ofRow;  // KeyIndex::kAbsent where a value is missing
 };

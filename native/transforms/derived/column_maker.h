@@ -40,6 +40,8 @@ class ColumnMaker : public Transform<Columns> {
   virtual DerivedColumn describe(size_t output) const = 0;
   // Doubles of the shape [rows, size()]. It may note in `sources` what later makers need.
   virtual onnx::Value toOnnx(std::span<onnx::Column> sources) const = 0;
+  // How many categories or terms it holds values for.
+  virtual size_t keys() const { return 0; }
   uint32_t source(size_t) const final { return feature_; }
 
  protected:

@@ -47,12 +47,13 @@ struct Made {
 
 class MakerFitter {
  public:
-  MakerFitter(Context& context, const Table& table, const CrossFit& training)
-      : context_(context), table_(table), training_(training) {}
+  MakerFitter(Context& context, const Table& table, const CrossFit& training, size_t mostKeys)
+      : context_(context), table_(table), training_(training), mostKeys_(mostKeys) {}
 
   Made means(const CategoryKey& key) const {
     Made made;
-    made.maker = std::make_unique<TargetMeans>(context_, table_, training_, key, made.columns);
+    made.maker =
+        std::make_unique<TargetMeans>(context_, table_, training_, key, mostKeys_, made.columns);
     return made;
   }
 
@@ -75,8 +76,8 @@ class MakerFitter {
     }
     if (corpus != nullptr) {
       Made& made = all.emplace_back();
-      made.maker =
-          std::make_unique<TextScores>(context_, table_, *corpus, training_, index, made.columns);
+      made.maker = std::make_unique<TextScores>(context_, table_, *corpus, training_, index,
+                                                mostKeys_, made.columns);
     }
     return all;
   }
@@ -85,7 +86,62 @@ class MakerFitter {
   Context& context_;
   const Table& table_;
   const CrossFit& training_;
+  size_t mostKeys_;
 };
+
+// For each feature, and last for the pairs.
+using AllMade = std::vector<std::vector<Made>>;
+
+AllMade fitMakers(Context& context, const Table& table, const Corpora& corpora,
+                  const CrossFit& training, size_t mostKeys) {
+  const MakerFitter fitter(context, table, training, mostKeys);
+  AllMade byFeature(table.features.size());
+  context.parallelFor(byFeature.size(), [&](size_t index) {
+    byFeature[index] = fitter.ofFeature(static_cast<uint32_t>(index), corpora[index].get());
+  });
+
+  std::vector<uint32_t> large;
+  std::vector<uint32_t> small;
+  for (uint32_t index = 0; index < byFeature.size(); ++index) {
+    const Feature& feature = table.features[index];
+    if (feature.derive == Derive::kCalendar || ordersRows(feature)) continue;
+    if (!byFeature[index].empty() && byFeature[index][0].maker->kind() == Kind::kTargetMeans) {
+      large.push_back(index);
+    } else if (feature.derive == Derive::kIfPaired) {
+      small.push_back(index);
+    }
+  }
+  const std::vector<CategoryKey> pairs = tellingPairs(context, table, training, large, small);
+  std::vector<Made>& ofPairs = byFeature.emplace_back(pairs.size());
+  context.parallelFor(pairs.size(),
+                      [&](size_t index) { ofPairs[index] = fitter.means(pairs[index]); });
+  return byFeature;
+}
+
+// The most keys that any one maker may hold for all to fit, or SIZE_MAX where they do already.
+size_t keysThatFit(const AllMade& byFeature, size_t mostBytes) {
+  std::vector<std::pair<size_t, double>> keysAndBytesEach;
+  size_t largest = 0;
+  for (const std::vector<Made>& all : byFeature) {
+    for (const Made& made : all) {
+      const size_t keys = made.maker->keys();
+      if (keys == 0) continue;
+      Writer writer;
+      made.maker->save(writer);
+      keysAndBytesEach.emplace_back(keys,
+                                    static_cast<double>(std::move(writer).take().size()) / keys);
+      largest = std::max(largest, keys);
+    }
+  }
+  const auto bytesWith = [&](size_t most) {
+    double bytes = 0;
+    for (const auto& [keys, each] : keysAndBytesEach) bytes += each * std::min(keys, most);
+    return bytes;
+  };
+  size_t most = largest;
+  while (most > 1 && bytesWith(most) > static_cast<double>(mostBytes)) most -= most / 32 + 1;
+  return most < largest ? most : SIZE_MAX;
+}
 
 }  // namespace
 
@@ -98,30 +154,14 @@ bool Derivation::mayApply(const Table& table, Rows rows) {
 }
 
 Derivation::Derivation(Context& context, const Table& table, const Corpora& corpora,
-                       const CrossFit& training, Columns& crossFitted) {
-  const MakerFitter fitter(context, table, training);
-  std::vector<std::vector<Made>> byFeature(table.features.size());
-  context.parallelFor(byFeature.size(), [&](size_t index) {
-    byFeature[index] = fitter.ofFeature(static_cast<uint32_t>(index), corpora[index].get());
-  });
-
-  std::vector<uint32_t> large;
-  std::vector<uint32_t> small;
-  for (uint32_t index = 0; index < byFeature.size(); ++index) {
-    const Feature& feature = table.features[index];
-    if (ordersRows(feature)) timeRanges_.push_back(timeRangeOf(table, training, index));
-    if (feature.derive == Derive::kCalendar || ordersRows(feature)) continue;
-    if (!byFeature[index].empty() && byFeature[index][0].maker->kind() == Kind::kTargetMeans) {
-      large.push_back(index);
-    } else if (feature.derive == Derive::kIfPaired) {
-      small.push_back(index);
-    }
+                       const CrossFit& training, Columns& crossFitted, size_t mostBytes) {
+  AllMade byFeature = fitMakers(context, table, corpora, training, SIZE_MAX);
+  const size_t mostKeys = mostBytes < SIZE_MAX ? keysThatFit(byFeature, mostBytes) : SIZE_MAX;
+  if (mostKeys < SIZE_MAX) byFeature = fitMakers(context, table, corpora, training, mostKeys);
+  for (uint32_t index = 0; index < table.features.size(); ++index) {
+    if (ordersRows(table.features[index]))
+      timeRanges_.push_back(timeRangeOf(table, training, index));
   }
-  const std::vector<CategoryKey> pairs = tellingPairs(context, table, training, large, small);
-  std::vector<Made>& ofPairs = byFeature.emplace_back(pairs.size());
-  context.parallelFor(pairs.size(),
-                      [&](size_t index) { ofPairs[index] = fitter.means(pairs[index]); });
-
   for (std::vector<Made>& all : byFeature) {
     for (Made& made : all) {
       add(std::move(made.maker));

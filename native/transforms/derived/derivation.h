@@ -16,9 +16,10 @@ class Derivation final : public Transform<Columns> {
   // False where the training rows surely give nothing, which spares preparing a CrossFit.
   static bool mayApply(const Table& table, Rows rows);
 
-  // `crossFitted` gets the columns of the training rows themselves.
+  // `crossFitted` gets the columns of the training rows themselves. To stay within about
+  // `mostBytes` when saved, it keeps only the commonest categories and terms.
   Derivation(Context& context, const Table& table, const Corpora& corpora, const CrossFit& training,
-             Columns& crossFitted);
+             Columns& crossFitted, size_t mostBytes = SIZE_MAX);
   Derivation(Reader& reader, const TableShape& shape);
 
   Columns apply(Context& context, const Table& table, Rows rows) const override;

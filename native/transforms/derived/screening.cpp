@@ -185,7 +185,7 @@ std::vector<CategoryKey> tellingPairs(Context& context, const Table& table, cons
   const CrossFit training = sampleOf(all, kMostScreenedRows / all.outputs, rows);
   const auto meansOf = [&](const CategoryKey& key) {
     Columns columns;
-    const TargetMeans fitted(context, table, training, key, columns);
+    const TargetMeans fitted(context, table, training, key, SIZE_MAX, columns);
     return columns;
   };
   std::vector<Columns> alone(features.size());

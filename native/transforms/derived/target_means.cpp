@@ -67,9 +67,10 @@ float logCount(double count) { return static_cast<float>(portableLog(1 + count))
 }  // namespace
 
 TargetMeans::TargetMeans(Context& context, const Table& table, const CrossFit& training,
-                         const CategoryKey& key, Columns& crossFitted)
+                         const CategoryKey& key, size_t mostKeys, Columns& crossFitted)
     : ColumnMaker(key.feature), key_(key), outputs_(training.outputs) {
   RowCategories categories(table, training.rows, key);
+  categories.keepCommonest(mostKeys);
   const CategorySums all(training, categories, CrossFit::kFolds);
   const double shrinkage = shrinkageOf(training, categories, all);
   for (size_t category = 0; category < all.counts.size(); ++category) {

@@ -14,7 +14,7 @@ class TargetMeans final : public ColumnMaker {
  public:
   // `crossFitted` gets the columns of the training rows themselves.
   TargetMeans(Context& context, const Table& table, const CrossFit& training,
-              const CategoryKey& key, Columns& crossFitted);
+              const CategoryKey& key, size_t mostKeys, Columns& crossFitted);
   TargetMeans(Reader& reader, uint32_t feature, const TableShape& shape);
 
   Columns apply(Context& context, const Table& table, Rows rows) const override;
@@ -22,6 +22,7 @@ class TargetMeans final : public ColumnMaker {
   Kind kind() const override { return Kind::kTargetMeans; }
   DerivedColumn describe(size_t output) const override;
   onnx::Value toOnnx(std::span<onnx::Column> sources) const override;
+  size_t keys() const override { return index_.size(); }
   void save(Writer& writer) const override;
   size_t memory() const override { return index_.memory() + memoryOf(values_); }
 

@@ -45,7 +45,7 @@ double logLength(std::span<const uint16_t> text) {
 
 // The commonest terms that are in two rows or more.
 void TextScores::learnVocabulary(const Corpus& corpus, std::span<const uint32_t> rowsOfText,
-                                 size_t rows) {
+                                 size_t rows, size_t mostKeys) {
   std::vector<uint32_t> rowsWith(kTermHashes);
   std::vector<uint32_t> kept;
   for (size_t text = 0; text < rowsOfText.size(); ++text) {
@@ -60,7 +60,7 @@ void TextScores::learnVocabulary(const Corpus& corpus, std::span<const uint32_t>
   std::ranges::sort(kept, [&](uint32_t a, uint32_t b) {
     return rowsWith[a] != rowsWith[b] ? rowsWith[a] > rowsWith[b] : a < b;
   });
-  kept.resize(std::min(kept.size(), kMostTerms));
+  kept.resize(std::min({kept.size(), kMostTerms, mostKeys}));
   std::vector<double> ratios;
   for (const uint32_t hash : kept) {
     vocabulary_.add(hash);
@@ -123,7 +123,8 @@ double TextScores::fitOutput(Context& context, const CrossFit& training, std::ve
 }
 
 TextScores::TextScores(Context& context, const Table& table, const Corpus& corpus,
-                       const CrossFit& training, uint32_t feature, Columns& crossFitted)
+                       const CrossFit& training, uint32_t feature, size_t mostKeys,
+                       Columns& crossFitted)
     : ColumnMaker(feature), outputs_(training.outputs) {
   const Texts& texts = *table.features[feature].texts;
   const size_t count = training.rows.size();
@@ -131,7 +132,7 @@ TextScores::TextScores(Context& context, const Table& table, const Corpus& corpu
   for (size_t i = 0; i < count; ++i) {
     if (const int32_t text = texts.codes[training.rows[i]]; text >= 0) ++rowsOfText[text];
   }
-  learnVocabulary(corpus, rowsOfText, count);
+  learnVocabulary(corpus, rowsOfText, count, mostKeys);
 
   std::vector<std::vector<SparseEntry>> blocks((texts.size() + kTextsPerTask - 1) / kTextsPerTask);
   std::vector<std::span<const SparseEntry>> vectors(texts.size());

@@ -18,7 +18,7 @@ class TextScores final : public ColumnMaker {
 
   // `crossFitted` gets the columns of the training rows themselves.
   TextScores(Context& context, const Table& table, const Corpus& corpus, const CrossFit& training,
-             uint32_t feature, Columns& crossFitted);
+             uint32_t feature, size_t mostKeys, Columns& crossFitted);
   TextScores(Reader& reader, uint32_t feature);
 
   Columns apply(Context& context, const Table& table, Rows rows) const override;
@@ -26,11 +26,13 @@ class TextScores final : public ColumnMaker {
   Kind kind() const override { return Kind::kText; }
   DerivedColumn describe(size_t output) const override;
   onnx::Value toOnnx(std::span<onnx::Column> sources) const override;
+  size_t keys() const override { return vocabulary_.size(); }
   void save(Writer& writer) const override;
   size_t memory() const override { return vocabulary_.memory() + memoryOf(idf_, coefficients_); }
 
  private:
-  void learnVocabulary(const Corpus& corpus, std::span<const uint32_t> rowsOfText, size_t rows);
+  void learnVocabulary(const Corpus& corpus, std::span<const uint32_t> rowsOfText, size_t rows,
+                       size_t mostKeys);
   void appendVector(std::span<const Term> terms, std::vector<SparseEntry>& entries) const;
   double fitOutput(Context& context, const CrossFit& training, std::vector<RidgeRow> rows,
                    size_t output, double penalty, Buffer<double>& crossFitted);

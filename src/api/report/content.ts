@@ -1,6 +1,8 @@
 // Gathers a report's content, once the search has finished.
-import { basename } from 'node:path';
+
 import { FoldraceError } from '../../core/errors';
+import type { ReportDestination } from '../../core/options';
+import { basename } from '../../core/platform/files';
 import { counted, show } from '../../core/text/show';
 import { VERSION } from '../../core/version';
 import { describeFrame } from '../../data/describe/describe';
@@ -56,7 +58,10 @@ function contentOf(
       ? [`The first ${MOST_COLUMNS} of ${columnCount} columns are profiled.`]
       : [];
   return {
-    title: typeof data === 'string' ? basename(data) : 'Table',
+    title:
+      typeof data === 'string'
+        ? basename(data)
+        : (data instanceof Blob && (data as File).name) || 'Table',
     version: VERSION,
     options: optionsText(options),
     sections: [],
@@ -69,18 +74,18 @@ function contentOf(
 }
 
 export function reportDescription(
-  path: string,
+  destination: ReportDestination,
   data: Data,
   options: object,
   description: DescriptionData,
 ): Promise<void> {
   const content = contentOf(data, options, description);
   content.notes.push(...description.warnings.map(({ message }) => message));
-  return writeReport(content, path);
+  return writeReport(content, destination);
 }
 
 export function reportDrift(
-  path: string,
+  destination: ReportDestination,
   data: Data,
   options: object,
   drift: DriftData,
@@ -90,11 +95,11 @@ export function reportDrift(
     newCategories: column.newCategories.map(shortened),
     bins: column.bins.map((bin) => ({ ...bin, label: shortened(bin.label) })),
   }));
-  return writeReport({ ...contentOf(data, options), drift: { ...drift, columns } }, path);
+  return writeReport({ ...contentOf(data, options), drift: { ...drift, columns } }, destination);
 }
 
 export async function reportEvaluation(
-  path: string,
+  destination: ReportDestination,
   data: Data,
   options: EvaluateOptions,
   { schema, by, parts }: Predictor,
@@ -105,7 +110,7 @@ export async function reportEvaluation(
     scored && (await diagnose(schema, scored, 'new rows', evaluation.threshold, options.signal));
   await writeReport(
     { ...contentOf(data, options), evaluated: { model, evaluation, diagnosis } },
-    path,
+    destination,
   );
 }
 
@@ -114,7 +119,7 @@ export async function reportEvaluation(
  * their results are not lost.
  */
 export async function reportSearches(
-  path: string,
+  destination: ReportDestination,
   data: Data,
   given: { seed?: number; out?: string },
   searches: Finished<Searched>[],
@@ -163,7 +168,7 @@ export async function reportSearches(
     }
   }
   try {
-    await writeReport(content, path);
+    await writeReport(content, destination);
   } catch (error) {
     if (!(error instanceof FoldraceError) || error.code !== 'IO_ERROR') throw error;
     first.comparison.warnings.push({ code: 'REPORT_UNWRITTEN', message: error.message });

@@ -32,6 +32,7 @@ export const trainCommand: Command = {
           }),
         ),
     },
+    'max-model-bytes': numberFlag('N', 'Keep the saved model within this size'),
     out: { value: 'PATH', help: 'Where to save the model' },
     threshold: {
       value: 'SPEC',

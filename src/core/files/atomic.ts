@@ -1,8 +1,5 @@
-import { randomBytes } from 'node:crypto';
-import { type FileHandle, open, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { abortError } from '../native/job';
+import { dirname, type FileHandle, join, open, rename, rm, writeFile } from '../platform/files';
 import { writeError } from './io-error';
 
 const HELD_CODES = ['EPERM', 'EACCES', 'EBUSY'];
@@ -20,14 +17,15 @@ export async function renameOnceFree(from: string, to: string): Promise<void> {
     } catch (error) {
       const { code = '' } = error as NodeJS.ErrnoException;
       if (process.platform !== 'win32' || !HELD_CODES.includes(code)) throw error;
-      if (attempt < PAUSES_MILLISECONDS.length) await setTimeout(PAUSES_MILLISECONDS[attempt]);
+      if (attempt < PAUSES_MILLISECONDS.length)
+        await new Promise((resume) => setTimeout(resume, PAUSES_MILLISECONDS[attempt]));
       else throw Object.assign(error as Error, { errno: undefined, message: HELD_REASON });
     }
   }
 }
 
 /** For a file or folder that is still being written. Readers of a folder pass over it. */
-export const hiddenName = (): string => `.${randomBytes(6).toString('hex')}.tmp`;
+export const hiddenName = (): string => `.${crypto.randomUUID().slice(-12)}.tmp`;
 
 /**
  * Writes a temporary file beside `path`, flushes it to disk and renames it into place. After a failure

@@ -1,6 +1,5 @@
-import { access, constants, stat } from 'node:fs/promises';
-import { dirname } from 'node:path';
 import { invalidOption } from '../options';
+import { access, constants, dirname, stat } from '../platform/files';
 import { ioError } from './io-error';
 
 /** Also through links and other spellings of a path. */

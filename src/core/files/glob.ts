@@ -1,5 +1,5 @@
 // Paths with wildcards. Node 20 has no glob of its own.
-import { basename, dirname } from 'node:path';
+import { basename, dirname } from '../platform/files';
 import { statIfAny } from './stat';
 
 export interface Glob {

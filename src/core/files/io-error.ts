@@ -1,11 +1,11 @@
-import { getSystemErrorMap } from 'node:util';
 import { FoldraceError } from '../errors';
+import { systemErrorText } from '../platform/files';
 
 /** A system error, in words. A FoldraceError stays as it is. */
 export function ioError(action: 'read' | 'write', path: string, cause: unknown): FoldraceError {
   if (cause instanceof FoldraceError) return cause;
   const { errno = 0, message } = cause as NodeJS.ErrnoException;
-  const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
+  const reason = systemErrorText(errno) ?? message;
   return new FoldraceError('IO_ERROR', `Cannot ${action} ${path}: ${reason}.`, { cause });
 }
 

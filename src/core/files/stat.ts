@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { stat } from '../platform/files';
 
 /** Undefined where nothing can be reached at `path`. */
 export const statIfAny = (path: string): Promise<Stats | undefined> =>

@@ -1,6 +1,6 @@
 // Operations on whole columns. Each takes a few milliseconds for a million rows, and returns an
 // array that jobs read without a copy. A missing value is NaN among numbers and -1 among codes.
-import { nativeFunction } from './addon';
+import { nativeFunction } from './call';
 import { nativeJob } from './job';
 
 /** Row numbers, or indices into a table. */

@@ -1,5 +1,5 @@
 // The engine's interface. All that crosses it is plain data, but for the handle of a model.
-import { nativeFunction } from './addon';
+import { nativeFunction } from './call';
 import { nativeJob } from './job';
 
 /** A list holds a number for each class, or for each feature. */
@@ -82,6 +82,8 @@ export interface EngineData extends EngineFeatures {
   weights?: Float64Array;
   /** Each row's group, or its place in time, for inner splits to follow. All are below `rows`. */
   link?: { by: 'group' | 'time'; ranks: Uint32Array };
+  /** About the most that the derived columns may add to a saved model. Where it is set, a fit also rounds its weights. */
+  derivedBytes?: number;
 }
 
 /** Settings are valid already; those left out take their defaults. */
@@ -233,7 +235,13 @@ export const firstCopies = nativeJob<EngineFeatures, Uint32Array>('firstCopies')
 export const suspectCopies: typeof firstCopies = nativeJob('suspectCopies');
 
 export const fitModel = nativeJob<
-  { data: EngineData; candidate: EngineCandidate; seed: number; split?: number },
+  {
+    data: EngineData;
+    candidate: EngineCandidate;
+    teacher?: EngineCandidate;
+    seed: number;
+    split?: number;
+  },
   { model: EngineModel; warning?: string }
 >('fit');
 

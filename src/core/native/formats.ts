@@ -1,5 +1,5 @@
 // The decoders and encoders in native/formats.
-import { allocate, nativeFunction } from './addon';
+import { allocate, nativeFunction } from './call';
 import { nativeJob } from './job';
 
 /** How a stored value is laid out. Integers begin with their lowest byte, unless `bigEndian`. */

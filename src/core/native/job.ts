@@ -1,16 +1,12 @@
 import { FoldraceError } from '../errors';
-import { fromNative, nativeFunction } from './addon';
+import type { JobControl } from '../platform/contract';
+import { fromNative, nativeFunction } from './call';
 
 export interface JobOptions<Event = never> {
   threads?: number;
   signal?: AbortSignal;
   /** If it throws, the job stops and fails with that error. */
   onEvent?: (event: Event) => void;
-}
-
-interface Control {
-  threads: number;
-  listener: (kind: 'event' | 'done' | 'error', value: unknown) => void;
 }
 
 /** The threads this process may keep busy, by its affinity, CPU quota and OMP_NUM_THREADS. */
@@ -52,18 +48,18 @@ function endTurn(): void {
   else running--;
 }
 
-/** An addon function that runs off the event loop (see native/binding/job.h). */
+/** An engine function that runs off the event loop (see native/binding/job.h). */
 export function nativeJob<Request, Result, Event = never>(
   name: string,
 ): (request: Request, options?: JobOptions<Event>) => Promise<Result> {
-  const start = nativeFunction<[Request, Control], () => void>(name);
+  const start = nativeFunction<[Request, JobControl], () => void>(name);
   return async (request, { threads = threadBudget(), signal, onEvent } = {}) => {
     await takeTurn(signal);
     let cancel = (): void => {};
     try {
       if (signal?.aborted) throw abortError(signal);
       return await new Promise<Result>((resolve, reject) => {
-        const listener: Control['listener'] = (kind, value) => {
+        const listener: JobControl['listener'] = (kind, value) => {
           try {
             if (kind === 'error') throw signal?.aborted ? abortError(signal) : fromNative(value);
             if (kind === 'done') resolve(value as Result);

@@ -1,5 +1,5 @@
 // The interface of native/binding/peers.cpp and partitions.cpp: the engine on one of several peers.
-import { nativeFunction } from './addon';
+import { nativeFunction } from './call';
 import type { EngineCandidate, EngineData, EngineFeatures, EngineModel, Outcome } from './engine';
 import { type JobOptions, nativeJob } from './job';
 

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../platform/host';
 
 const MAX_LENGTH = 60;
 

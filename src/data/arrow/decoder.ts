@@ -1,6 +1,6 @@
 // Builds a column from Arrow's arrays or Parquet's pages. The engine reads the cells; what is left
 // here is to spell each distinct value of a text column.
-import { isUtf8 } from 'node:buffer';
+
 import { FoldraceError } from '../../core/errors';
 import {
   type ArrowArray,
@@ -12,6 +12,7 @@ import {
   readArrowRows,
   setArrowDictionary,
 } from '../../core/native/formats';
+import { isUtf8 } from '../../core/platform/host';
 import { show } from '../../core/text/show';
 import { inTurns } from '../../core/turns';
 import type { Column } from '../frame';

@@ -1,29 +1,27 @@
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import { FoldraceError } from '../../core/errors';
 import { abortError } from '../../core/native/job';
+import { gunzipChunks } from '../../core/platform/codecs';
 import type { ByteSource } from './source';
 
 /** Tables shrink 3 to 30 times, and bombs about 1,000 times. Small files may shrink any amount. */
 const MAX_RATIO = 250;
 const ALWAYS_ALLOWED_BYTES = 512 << 20;
 const INPUT_BYTES = 256 << 10;
-const OUTPUT_BYTES = 1 << 20;
 
-async function* copies(source: ByteSource): AsyncGenerator<Buffer> {
-  for await (const chunk of source.chunks(INPUT_BYTES)) yield Buffer.from(chunk);
-}
-
-async function* inflate(source: ByteSource, signal?: AbortSignal): AsyncGenerator<Buffer> {
-  const gunzip = createGunzip({ chunkSize: OUTPUT_BYTES });
-  // A failure of either stream comes out of the loop below.
-  pipeline(Readable.from(copies(source), { highWaterMark: 1 }), gunzip, () => {});
+async function* inflate(source: ByteSource, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  let packed = 0;
   let total = 0;
+  async function* copies(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of source.chunks(INPUT_BYTES)) {
+      packed += chunk.length;
+      yield new Uint8Array(chunk);
+    }
+  }
   try {
-    for await (const chunk of gunzip) {
+    for await (const chunk of gunzipChunks(copies())) {
       if (signal?.aborted) throw abortError(signal);
       total += chunk.length;
-      if (total > Math.max(ALWAYS_ALLOWED_BYTES, MAX_RATIO * gunzip.bytesWritten)) {
+      if (total > Math.max(ALWAYS_ALLOWED_BYTES, MAX_RATIO * packed)) {
         throw new FoldraceError(
           'LIMIT_EXCEEDED',
           `${source.name} unpacks to over ${ALWAYS_ALLOWED_BYTES >> 20} MiB and over ${MAX_RATIO} ` +

@@ -1,6 +1,6 @@
-import { open, stat } from 'node:fs/promises';
 import { ioError } from '../../core/files/io-error';
-import { allocateFloat64 } from '../../core/native/addon';
+import { allocateFloat64 } from '../../core/native/call';
+import { open, stat } from '../../core/platform/files';
 
 /** Bytes that can be read from their start more than once. */
 export interface ByteSource {
@@ -12,10 +12,42 @@ export interface ByteSource {
   chunks(bytes: number): AsyncIterable<Uint8Array>;
 }
 
-export function fileSource(path: string, name = path): ByteSource {
-  const fail = (cause: unknown): never => {
+/** A file's path, or its content, such as a `File` that was dropped on a page. */
+export type DataFile = string | Blob;
+
+export const isDataFile = (data: unknown): data is DataFile =>
+  typeof data === 'string' || data instanceof Blob;
+
+/** What messages call it. */
+export const fileName = (file: DataFile): string =>
+  typeof file === 'string' ? file : (file as { name?: string }).name || 'The data given';
+
+const failure =
+  (name: string) =>
+  (cause: unknown): never => {
     throw ioError('read', name, cause);
   };
+
+function blobSource(blob: Blob, name: string): ByteSource {
+  const fail = failure(name);
+  async function* chunks(bytes: number): AsyncGenerator<Uint8Array> {
+    for (let at = 0; at < blob.size; at += bytes) {
+      yield new Uint8Array(
+        await blob
+          .slice(at, at + bytes)
+          .arrayBuffer()
+          .catch(fail),
+      );
+    }
+  }
+  return { name, chunks };
+}
+
+export const fileSource = (file: DataFile, name = fileName(file)): ByteSource =>
+  typeof file === 'string' ? pathSource(file, name) : blobSource(file, name);
+
+function pathSource(path: string, name: string): ByteSource {
+  const fail = failure(name);
 
   /** Two buffers take turns, so that one fills while the other is parsed. */
   async function* chunks(bytes: number): AsyncGenerator<Uint8Array> {

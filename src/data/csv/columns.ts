@@ -1,6 +1,7 @@
 // Turns what the scanner found into columns.
-import { isUtf8 } from 'node:buffer';
+
 import { gather } from '../../core/native/columns';
+import { isUtf8 } from '../../core/platform/host';
 import { show } from '../../core/text/show';
 import { arrayOf, mapInOrder } from '../../core/turns';
 import { areStrays, listOf, Mark, MISSING_IN_TEXT, misfitMessage, ValueReader } from '../cells';

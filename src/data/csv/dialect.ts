@@ -1,6 +1,7 @@
 // Tells a file's separator, titles and header from its first rows.
-import { isUtf8 } from 'node:buffer';
+
 import { FoldraceError } from '../../core/errors';
+import { isUtf8 } from '../../core/platform/host';
 import { show } from '../../core/text/show';
 import { type ByteSource, readHead } from '../bytes/source';
 import { ENCODING_ADVICE } from '../bytes/text';

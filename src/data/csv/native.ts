@@ -1,5 +1,5 @@
 // The scanner in native/csv.
-import { nativeFunction } from '../../core/native/addon';
+import { nativeFunction } from '../../core/native/call';
 import { nativeJob } from '../../core/native/job';
 
 export interface SampleRow {

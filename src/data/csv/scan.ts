@@ -1,7 +1,8 @@
-import { open, stat } from 'node:fs/promises';
 import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
+import { readsDescriptors } from '../../core/native/call';
 import type { RunOptions } from '../../core/options';
+import { open, stat } from '../../core/platform/files';
 import { type ByteSource, withoutFirst } from '../bytes/source';
 import { MISSING, MISSING_UNLESS_QUOTED } from '../cells';
 import type { Selection } from '../columns';
@@ -94,7 +95,7 @@ export async function* scan(
       feedScanner({ scanner, bytes, last, take: last || inTurns }, run),
     );
   try {
-    if (file && !inTurns && process.platform !== 'win32') {
+    if (file && !inTurns && readsDescriptors()) {
       const handle = await open(file.path).catch(fail);
       const range = { descriptor: handle.fd, begin: file.begin, end: layout.expectedBytes };
       yield await feedEach(range.end, (scanner, run) =>

@@ -1,12 +1,15 @@
 // Parquet and Arrow files, whose readers go by path.
+
 import { FoldraceError } from '../../core/errors';
+import { type DataFile, fileName } from '../bytes/source';
 import type { ColumnarReader } from './columnar-reader';
 import type { TableFile } from './table-file';
 
 /** `path` may be a temporary copy of what messages call `name`. */
-export function columnarTable(reader: ColumnarReader, path: string, name: string): TableFile {
+export function columnarTable(reader: ColumnarReader, path: DataFile, name: string): TableFile {
   const fail = (error: unknown): never => {
-    if (error instanceof FoldraceError) error.message = error.message.replaceAll(path, () => name);
+    if (error instanceof FoldraceError)
+      error.message = error.message.replaceAll(fileName(path), () => name);
     throw error;
   };
   return {

@@ -1,7 +1,9 @@
 // Ranges of a binary file, each checked before memory is set aside for it.
-import { type FileHandle, open } from 'node:fs/promises';
+
 import { FoldraceError } from '../../core/errors';
 import { allocateBytes } from '../../core/native/formats';
+import { open } from '../../core/platform/files';
+import { type DataFile, fileName } from '../bytes/source';
 
 /** The most that one buffer, page, or column of a batch may take, compressed or not. */
 export const MAX_BLOCK_BYTES = 2 ** 31 - 1;
@@ -11,18 +13,34 @@ export function ensure(holds: unknown, otherwise: string): asserts holds {
   if (!holds) throw new Error(otherwise);
 }
 
+interface Handle {
+  read(into: Uint8Array, at: number, length: number, start: number): Promise<{ bytesRead: number }>;
+  close(): Promise<void>;
+}
+
+const blobHandle = (blob: Blob): Handle => ({
+  async read(into, at, length, start) {
+    const bytes = new Uint8Array(await blob.slice(start, start + length).arrayBuffer());
+    into.set(bytes, at);
+    return { bytesRead: bytes.length };
+  },
+  async close() {},
+});
+
 export class BinaryFile {
   private readonly spare: Buffer<ArrayBuffer>[] = [];
 
   private constructor(
     readonly path: string,
     readonly size: number,
-    private readonly handle: FileHandle,
+    private readonly handle: Handle,
   ) {}
 
-  static async open(path: string): Promise<BinaryFile> {
-    const handle = await open(path);
-    return new BinaryFile(path, (await handle.stat()).size, handle);
+  static async open(file: DataFile): Promise<BinaryFile> {
+    if (typeof file !== 'string')
+      return new BinaryFile(fileName(file), file.size, blobHandle(file));
+    const handle = await open(file);
+    return new BinaryFile(file, (await handle.stat()).size, handle);
   }
 
   checkDeclared(count: number, unit: string, limit = MAX_BLOCK_BYTES): void {

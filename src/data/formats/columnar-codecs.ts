@@ -1,8 +1,8 @@
 // The compression that libraries undo, never to more bytes than the file declared.
-import { setImmediate } from 'node:timers/promises';
-import { promisify } from 'node:util';
-import { brotliDecompress, gunzip } from 'node:zlib';
+
 import { allocateBytes } from '../../core/native/formats';
+import { gunzip, unbrotli } from '../../core/platform/codecs';
+import { nextTurn } from '../../core/platform/host';
 import { ensure } from './columnar-bytes';
 
 type Decompressor = (packed: Uint8Array, size: number) => Promise<Uint8Array>;
@@ -21,7 +21,7 @@ export const decompressZstd: Decompressor = async (packed, size) => {
     end += part.length;
   });
   for (let at = 0; at < packed.length; at += ZSTD_BYTES_A_TURN) {
-    await setImmediate();
+    await nextTurn();
     stream.push(
       packed.subarray(at, at + ZSTD_BYTES_A_TURN),
       at + ZSTD_BYTES_A_TURN >= packed.length,
@@ -33,7 +33,7 @@ export const decompressZstd: Decompressor = async (packed, size) => {
 
 /** By Parquet's names. */
 export const DECOMPRESSORS: Record<string, Decompressor | undefined> = {
-  GZIP: (packed, size) => promisify(gunzip)(packed, { maxOutputLength: size || 1 }),
-  BROTLI: (packed, size) => promisify(brotliDecompress)(packed, { maxOutputLength: size || 1 }),
+  GZIP: gunzip,
+  BROTLI: unbrotli,
   ZSTD: decompressZstd,
 };

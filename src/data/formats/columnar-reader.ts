@@ -1,11 +1,13 @@
 // What the readers of Arrow and Parquet files share: the choice of columns, types and errors.
-import { totalmem } from 'node:os';
+
 import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
 import { threadBudget } from '../../core/native/job';
+import { memoryLimit } from '../../core/platform/host';
 import { forEachConcurrently } from '../../core/turns';
 import { ColumnDecoder, type StoredCells } from '../arrow/decoder';
 import { columnType, type KeptColumn, type StoredType } from '../arrow/stored';
+import { type DataFile, fileName } from '../bytes/source';
 import { distinctNames, type Selection, selectColumns } from '../columns';
 import { convertColumn } from '../convert';
 import type { Column, Frame } from '../frame';
@@ -94,7 +96,7 @@ class ColumnarScan {
     selections = this.selections,
   ): Promise<ColumnDecoder[]> {
     this.file.checkDeclared(rows, 'rows', 2 ** 31 - 1);
-    this.file.checkDeclared(rows * selections.length * 4, 'bytes or more', totalmem());
+    this.file.checkDeclared(rows * selections.length * 4, 'bytes or more', memoryLimit());
     const decoders = selections.map((selection) => {
       const cells = this.table.cells(selection);
       const type = typeOf(cells.stored, selection.type);
@@ -149,28 +151,28 @@ class ColumnarScan {
 }
 
 export interface ColumnarReader {
-  names(path: string, options: ReadOptions): Promise<string[]>;
-  read(path: string, options: ReadOptions): Promise<Frame>;
-  batches(path: string, options: ReadOptions): AsyncIterable<Frame>;
-  storedTypes(path: string, options: ReadOptions): Promise<[name: string, type: StoredType][]>;
+  names(source: DataFile, options: ReadOptions): Promise<string[]>;
+  read(source: DataFile, options: ReadOptions): Promise<Frame>;
+  batches(source: DataFile, options: ReadOptions): AsyncIterable<Frame>;
+  storedTypes(source: DataFile, options: ReadOptions): Promise<[name: string, type: StoredType][]>;
   /** The columns of each batch, to be written unchanged. */
-  kept(path: string, options: ReadOptions): AsyncGenerator<KeptColumn[]>;
+  kept(source: DataFile, options: ReadOptions): AsyncGenerator<KeptColumn[]>;
 }
 
 export function columnarReader(format: string, openTable: Opener): ColumnarReader {
   async function* using<Item>(
-    path: string,
+    source: DataFile,
     options: ReadOptions,
     use: (table: ColumnarTable, reading: () => ColumnarScan) => AsyncIterable<Item> | Item[],
   ): AsyncGenerator<Item> {
     let file: BinaryFile | undefined;
     try {
-      const opened = await BinaryFile.open(path);
+      const opened = await BinaryFile.open(source);
       file = opened;
       const table = await openTable(opened);
       yield* use(table, () => new ColumnarScan(opened, table, options));
     } catch (cause) {
-      throw readError(path, format, cause);
+      throw readError(fileName(source), format, cause);
     } finally {
       await file?.close();
     }
@@ -181,17 +183,17 @@ export function columnarReader(format: string, openTable: Opener): ColumnarReade
     return all;
   }
   return {
-    names: (path, options) =>
+    names: (source, options) =>
       collect(
-        using(path, options, ({ names }) =>
+        using(source, options, ({ names }) =>
           distinctNames(names).filter((name) => !PANDAS_INDEX.test(name)),
         ),
       ),
-    read: async (path, options) =>
-      (await collect(using(path, options, (_, reading) => reading().whole())))[0],
-    batches: (path, options) => using(path, options, (_, reading) => reading().batches()),
-    storedTypes: (path, options) =>
-      collect(using(path, options, (_, reading) => reading().storedTypes())),
-    kept: (path, options) => using(path, options, (_, reading) => reading().kept()),
+    read: async (source, options) =>
+      (await collect(using(source, options, (_, reading) => reading().whole())))[0],
+    batches: (source, options) => using(source, options, (_, reading) => reading().batches()),
+    storedTypes: (source, options) =>
+      collect(using(source, options, (_, reading) => reading().storedTypes())),
+    kept: (source, options) => using(source, options, (_, reading) => reading().kept()),
   };
 }

@@ -1,5 +1,5 @@
 import type { Warning } from '../../core/errors';
-import { allocateFloat64, allocateInt32 } from '../../core/native/addon';
+import { allocateFloat64, allocateInt32 } from '../../core/native/call';
 import { gather } from '../../core/native/columns';
 import type { RunOptions } from '../../core/options';
 import { takeBreak } from '../../core/turns';

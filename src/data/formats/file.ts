@@ -1,8 +1,6 @@
 // Opens one file as a table, in whichever format it has. Only CSV is loaded before it is needed.
-import { Readable } from 'node:stream';
 import { gunzipped } from '../bytes/gzip';
-import { type ByteSource, fileSource, readHead } from '../bytes/source';
-import { spool } from '../bytes/spool';
+import { type ByteSource, type DataFile, fileName, fileSource, readHead } from '../bytes/source';
 import { asUtf8 } from '../bytes/text';
 import { readCsv, readCsvBatches } from '../csv/read';
 import { openCsv } from '../csv/scan';
@@ -18,6 +16,7 @@ import {
 import { type OpenTable, type TableFile, whileOpen, withoutEmpty } from './table-file';
 
 const HEAD_BYTES = 4 << 10;
+const COPIED_AT_ONCE = 1 << 20;
 
 async function textTable(
   text: ByteSource,
@@ -38,38 +37,22 @@ async function textTable(
 }
 
 async function binaryTable(
-  path: string,
+  path: DataFile,
   name: string,
   format: BinaryFormat,
   options: ReadOptions,
 ): Promise<TableFile> {
-  if (format === 'xlsx') return (await import('./xlsx/index.js')).xlsxTable(path, name, options);
+  if (format === 'xlsx')
+    return (await import('./xlsx/index.js')).xlsxTable(path as string, name, options);
   const { reader } = await (format === 'arrow' ? import('./arrow-ipc.js') : import('./parquet.js'));
   return (await import('./by-path.js')).columnarTable(reader, path, name);
 }
 
-/** Opens a temporary copy of `stream`, which lasts until the table is closed. */
-export async function openCopy(
-  stream: Readable,
-  name: string,
-  options: ReadOptions,
-  open: (path: string) => Promise<TableFile & Partial<OpenTable>>,
-): Promise<OpenTable> {
-  const copy = await spool(stream, name, options.signal);
-  try {
-    const table = await open(copy.path);
-    return { ...table, close: () => Promise.resolve(table.close?.()).finally(copy.remove) };
-  } catch (error) {
-    await copy.remove();
-    throw error;
-  }
-}
-
-/** `path` is a regular file, which messages call `name`. */
+/** `path` is a Blob or a regular file, which messages call `name`. */
 export async function openFile(
-  path: string,
+  path: DataFile,
   options: ReadOptions,
-  name = path,
+  name = fileName(path),
 ): Promise<OpenTable> {
   let bytes = fileSource(path, name);
   let head = await readHead(bytes, HEAD_BYTES);
@@ -85,10 +68,11 @@ export async function openFile(
       ...(await textTable(asUtf8(bytes, head, options.encoding), format, options.signal)),
       close,
     };
-  const open = (plain: string): Promise<TableFile> => binaryTable(plain, name, format, options);
-  if (!isPacked) return { ...(await open(path)), close };
-  // These formats are read from their end.
-  return openCopy(Readable.from(bytes.chunks(HEAD_BYTES)), name, options, open);
+  const open = (plain: DataFile): Promise<TableFile> => binaryTable(plain, name, format, options);
+  // These formats are read from their end, and a workbook only from a file.
+  const needsCopy = isPacked || (format === 'xlsx' && typeof path !== 'string');
+  if (!needsCopy) return { ...(await open(path)), close };
+  return (await import('./copy.js')).openCopy(bytes.chunks(COPIED_AT_ONCE), name, options, open);
 }
 
 export const withFile = whileOpen(openFile);

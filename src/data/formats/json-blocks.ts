@@ -1,7 +1,8 @@
 // Finds the rows in JSON and JSON Lines, in whichever layout they have.
-import { constants } from 'node:buffer';
+
 import { FoldraceError } from '../../core/errors';
 import { isRecord } from '../../core/options';
+import { MAX_STRING_LENGTH } from '../../core/platform/host';
 import { show } from '../../core/text/show';
 import { takeBreak } from '../../core/turns';
 import { type ByteSource, readHead } from '../bytes/source';
@@ -68,7 +69,7 @@ async function* pieces<Piece>(
   const decode = strictDecoder(source.name, 'utf-8');
   let [held, needed] = ['', 0];
   for await (const chunk of source.chunks(CHUNK_BYTES)) {
-    if (held.length + chunk.length > constants.MAX_STRING_LENGTH) {
+    if (held.length + chunk.length > MAX_STRING_LENGTH) {
       const message = `${source.name} holds a JSON value of over 512 MiB, the limit. Save it as JSON Lines.`;
       throw new FoldraceError('LIMIT_EXCEEDED', message);
     }

@@ -1,5 +1,5 @@
 // The columns that `key=value` folders stand for.
-import { unescape as decodePercents } from 'node:querystring';
+import { decodePercents } from '../../core/platform/files';
 
 export interface Part {
   path: string;

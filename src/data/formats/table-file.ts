@@ -1,4 +1,5 @@
 import type { Warning } from '../../core/errors';
+import type { DataFile } from '../bytes/source';
 import type { Dialect } from '../csv/dialect';
 import type { Batch, Frame } from '../frame';
 import type { BatchOptions, ReadOptions } from '../options';
@@ -23,13 +24,13 @@ export interface OpenTable extends TableFile {
 
 /** Turns a function that opens a table into one that lends it to `use`, and closes it. */
 export const whileOpen =
-  (open: (path: string, options: ReadOptions) => Promise<OpenTable>) =>
+  (open: (file: DataFile, options: ReadOptions) => Promise<OpenTable>) =>
   async <Result>(
-    path: string,
+    file: DataFile,
     options: ReadOptions,
     use: (table: TableFile) => Promise<Result>,
   ): Promise<Result> => {
-    const table = await open(path, options);
+    const table = await open(file, options);
     try {
       return await use(table);
     } finally {

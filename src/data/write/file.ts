@@ -1,7 +1,7 @@
-import { type FileHandle, open } from 'node:fs/promises';
 import { writeAtomically } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
 import { statIfAny } from '../../core/files/stat';
+import { type FileHandle, open } from '../../core/platform/files';
 import type { Sink } from './writer';
 
 /** Gives `fill` a sink whose parts replace the file at `path` only once all are written. */

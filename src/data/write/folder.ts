@@ -1,9 +1,20 @@
-import { mkdir, readdir, realpath, rm, rmdir, stat, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve, sep } from 'node:path';
 import { FoldraceError } from '../../core/errors';
 import { hiddenName, renameOnceFree } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
 import { invalidOption } from '../../core/options';
+import {
+  dirname,
+  join,
+  mkdir,
+  readdir,
+  realpath,
+  resolve,
+  rm,
+  rmdir,
+  sep,
+  stat,
+  writeFile,
+} from '../../core/platform/files';
 
 const actualPath = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
 

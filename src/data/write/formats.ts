@@ -1,7 +1,7 @@
 // The formats that are written, and the choice among them. Libraries load only when needed.
-import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+
 import { invalidOption } from '../../core/options';
+import { gzip } from '../../core/platform/codecs';
 import { formatByExtension } from '../formats/detect';
 import { CsvWriter } from './csv';
 import type { FrameWriter, Sink } from './writer';
@@ -32,7 +32,7 @@ export function chooseExtension(
 
 /** Each part is a gzip member of its own (RFC 1952), so nothing is held between parts. */
 function packing(sink: Sink): Sink {
-  return async (part) => sink(await promisify(gzip)(part));
+  return async (part) => sink(await gzip(part));
 }
 
 export async function createWriter(

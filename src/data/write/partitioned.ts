@@ -1,10 +1,9 @@
-import { appendFile, mkdir, open, readdir, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
 import { hiddenName, renameOnceFree } from '../../core/files/atomic';
 import { writeError } from '../../core/files/io-error';
 import { distinct, gather } from '../../core/native/columns';
 import { invalidOption, type RunOptions } from '../../core/options';
+import { appendFile, join, mkdir, open, readdir, rm, writeFile } from '../../core/platform/files';
 import { show } from '../../core/text/show';
 import { forEachConcurrently, mapInOrder, takeBreak } from '../../core/turns';
 import { findColumn, takeCells, takeRows } from '../columns';

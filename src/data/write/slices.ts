@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import { threadBudget } from '../../core/native/job';
+import { nextTurn } from '../../core/platform/host';
 import type { Column, Frame } from '../frame';
 
 /** Views of at most `size` consecutive rows each. */
@@ -31,7 +31,7 @@ export async function encodeInOrder<Encoded>(
   const pending: Promise<void>[] = [];
   for (const slice of slices(frame, Math.max(leastRows, rows))) {
     if (pending.length > threadBudget()) await pending.shift();
-    await setImmediate();
+    await nextTurn();
     const encoding = encode(slice);
     const written = Promise.resolve(pending.at(-1)).then(async () => write(await encoding, slice));
     // Both are awaited later, in their turn.

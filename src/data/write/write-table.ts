@@ -1,5 +1,3 @@
-import { stat } from 'node:fs/promises';
-import { join } from 'node:path';
 import { FoldraceError } from '../../core/errors';
 import { abortError } from '../../core/native/job';
 import {
@@ -11,6 +9,7 @@ import {
   RUN_RULES,
   type Rules,
 } from '../../core/options';
+import { join, stat } from '../../core/platform/files';
 import { show } from '../../core/text/show';
 import type { Frame } from '../frame';
 import { type Data, loadFrame } from '../load';

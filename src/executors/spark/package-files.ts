@@ -1,10 +1,12 @@
 // What an executor needs of this package, which Spark ships as one archive.
+
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join, relative, sep } from 'node:path';
+import { packageRoot } from '../../core/platform/package';
 
-const ROOT = join(__dirname, '..', '..', '..');
+const ROOT = packageRoot();
 const RUNS = /\.([cm]?js|json|node|wasm|dll|dylib|so(\.\d+)*)$/;
 
 /** The path of each file, by its name in the archive. */
@@ -13,7 +15,8 @@ type Files = Record<string, string>;
 async function addFolder(files: Files, folder: string, name: string): Promise<void> {
   for (const entry of await readdir(folder, { withFileTypes: true })) {
     const [path, inner] = [join(folder, entry.name), `${name}/${entry.name}`];
-    if (entry.isDirectory() && entry.name !== 'node_modules') await addFolder(files, path, inner);
+    if (entry.isDirectory() && entry.name !== 'node_modules' && inner !== 'dist/bundles')
+      await addFolder(files, path, inner);
     else if (RUNS.test(entry.name)) files[inner] = path;
   }
 }

@@ -1,11 +1,13 @@
 // Starts spark-submit, and explains why it would not start.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type ErrorCode, FoldraceError } from '../../core/errors';
 import type { SparkExecutor } from '../../core/executor-options';
+import { packageRoot } from '../../core/platform/package';
 
-const DRIVER = join(__dirname, '..', '..', '..', 'spark', 'start.py');
+const DRIVER = join(packageRoot(), 'spark', 'start.py');
 const KEPT_LOG_CHARACTERS = 4000;
 
 const DEFAULT_CONF = {

@@ -2,7 +2,7 @@
 import { FoldraceError, type Warning } from '../../core/errors';
 import { type ExecutorOptions, executorRule } from '../../core/executor-options';
 import { combine, matrixColumn, summarize } from '../../core/native/columns';
-import { filePath, type ReportOptions, type Rules, type RunOptions } from '../../core/options';
+import { type ReportOptions, type Rules, type RunOptions, reportRule } from '../../core/options';
 import { findColumn, takeRows } from '../../data/columns';
 import { formatValue } from '../../data/convert';
 import type { Column, Frame, NumericColumn } from '../../data/frame';
@@ -32,7 +32,7 @@ export const DRIFT_RULES: Rules<DriftOptions> = {
     (value) => typeof value === 'number' && value >= 0 && value <= 1,
   ],
   executor: executorRule,
-  report: filePath,
+  report: reportRule,
 };
 
 export interface ColumnDrift {

@@ -5,11 +5,11 @@ import { type ExecutorOptions, executorRule } from '../../core/executor-options'
 import { decideClasses, gather, matrixRows } from '../../core/native/columns';
 import {
   columnName,
-  filePath,
   invalidOption,
   type ReportOptions,
   type Rules,
   type RunOptions,
+  reportRule,
   wholeNumber,
 } from '../../core/options';
 import { counted, show } from '../../core/text/show';
@@ -19,11 +19,11 @@ import type { Column, Frame } from '../../data/frame';
 import { type GroupLabel, groupRows } from '../../data/groups';
 import type { Label } from '../../data/labels';
 import type { Task } from '../../data/task';
-import type { MetricName } from '../../metrics/catalog';
+import type { MetricName, MetricOfTask } from '../../metrics/catalog';
 import { metricsOf } from '../../metrics/catalog';
 import { chooseMetric, costsOf, METRIC_RULE, type MetricSpec } from '../../metrics/choice';
 import { type ConfusionMatrix, toConfusion } from '../../metrics/from-labels';
-import { type CostComparison, compareCosts } from '../../metrics/on-request';
+import { type CostComparison, compareCosts, type OnRequestMetric } from '../../metrics/on-request';
 import { rankColumn, rankKeys } from '../../splits/ranks';
 import { requireTimes } from '../../splits/time-series';
 import { type Coverage, coverageOf, isCalibrated } from '../intervals';
@@ -59,10 +59,15 @@ export const EVALUATE_RULES: Rules<EvaluateOptions> = {
   metric: METRIC_RULE,
   by: columnName,
   executor: executorRule,
-  report: filePath,
+  report: reportRule,
 };
 
-export interface EvaluationData {
+/** The metrics that a model of this prediction type has. Only a regression predicts any number and no text. */
+export type MetricFor<Prediction> = [Prediction, number] extends [number, Prediction]
+  ? MetricOfTask<'regression'> | OnRequestMetric
+  : MetricName;
+
+export interface EvaluationData<Name extends string = MetricName> {
   task: Task;
   target: string;
   /** Sorted; null in regression. */
@@ -74,9 +79,9 @@ export interface EvaluationData {
   /** The rows that have a target. */
   rows: number;
   /** Those of the model's task; NaN where undefined. */
-  metrics: Record<MetricName, number>;
+  metrics: Record<Name, number>;
   /** 95% bootstrap intervals; NaN without resamples, or where a score rests on one group or one row. */
-  intervals: Record<MetricName, [low: number, high: number]>;
+  intervals: Record<Name, [low: number, high: number]>;
   /** The number of resamples. */
   bootstrap: number;
   /** What a resample draws. */
@@ -97,7 +102,7 @@ export interface EvaluationData {
   warnings: Warning[];
 }
 
-export interface Evaluation extends EvaluationData {
+export interface Evaluation<Name extends string = MetricName> extends EvaluationData<Name> {
   /** The report. */
   toString(): string;
 }

@@ -1,5 +1,5 @@
 import { FoldraceError } from '../../core/errors';
-import { allocateFloat64, allocateInt32, isShared } from '../../core/native/addon';
+import { allocateFloat64, allocateInt32, isShared } from '../../core/native/call';
 import { gather } from '../../core/native/columns';
 import type { EngineFeature } from '../../core/native/engine';
 import type { RunOptions } from '../../core/options';

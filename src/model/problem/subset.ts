@@ -40,6 +40,7 @@ export async function subsetProblem(
       rows: rows.length,
       features: await encodeFeatures(schema.features, labelled.frame, run),
       classes: data.classes,
+      derivedBytes: data.derivedBytes,
       target: labelled.target.values,
       weights: data.weights && gather(data.weights, rows),
       link: data.link && {

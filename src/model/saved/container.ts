@@ -1,10 +1,10 @@
 // The outside of a model file: prefix, header, models and checksum (see docs/model-files.md).
-import { createHash } from 'node:crypto';
-import { setImmediate } from 'node:timers/promises';
+
 import { FoldraceError } from '../../core/errors';
+import { nextTurn, sha256 } from '../../core/platform/host';
+import { FORMAT_VERSION } from '../../core/version';
 
 const MAGIC = Buffer.from('FOLDRACE');
-export const FORMAT_VERSION = 3;
 const AT = { version: 8, fileLength: 12, headerLength: 20 };
 export const PREFIX_BYTES = 24;
 const CHECKSUM_BYTES = 32;
@@ -25,14 +25,14 @@ export function damaged(name: string, fault: string): FoldraceError {
 }
 
 async function checksum(pieces: Uint8Array[]): Promise<Buffer> {
-  const hash = createHash('sha256');
+  const hash = sha256();
   for (const piece of pieces) {
     for (let at = 0; at < piece.length; at += HASHED_AT_ONCE) {
-      if (at > 0) await setImmediate();
+      if (at > 0) await nextTurn();
       hash.update(piece.subarray(at, at + HASHED_AT_ONCE));
     }
   }
-  return hash.digest();
+  return Buffer.from(hash.digest());
 }
 
 /** The file's bytes, in pieces. */

@@ -59,6 +59,7 @@ function fieldsOf({ schema, by, parts, warnings, recipe, others }: Predictor): o
     parts: parts.map(({ candidate, threshold, group, scores, calibration, naive }) => ({
       model: candidate.model,
       params: candidate.params,
+      teacher: candidate.teacher,
       threshold: spell(threshold),
       group: spell(group),
       scores,
@@ -179,8 +180,8 @@ function isMember(value: unknown): boolean {
   return typeof weight === 'number' && Object.values(record(spec, 'params')).every(isSetting);
 }
 
-function part(value: unknown, schema: Schema): SavedPart {
-  const { model, params, ...rest } = record(value, 'parts');
+function candidateOf(value: unknown): Candidate {
+  const { model, params } = record(value, 'parts');
   expect(typeof model === 'string', 'model');
   const { members, ...settings } = record(params, 'params');
   expect(Object.values(settings).every(isSetting), 'params');
@@ -190,6 +191,13 @@ function part(value: unknown, schema: Schema): SavedPart {
       : members === undefined,
     'params',
   );
+  return { model, params } as Candidate;
+}
+
+function part(value: unknown, schema: Schema): SavedPart {
+  const rest = record(value, 'parts');
+  const teacher = optional(rest.teacher, candidateOf);
+  const candidate = { ...candidateOf(rest), ...(teacher && { teacher }) };
   const threshold = rest.threshold === null ? null : label(rest.threshold, 'threshold');
   expect(
     threshold === null || (typeof threshold === 'number' && schema.classes.length === 2),
@@ -197,7 +205,7 @@ function part(value: unknown, schema: Schema): SavedPart {
   );
   const group = rest.group === null ? null : label(rest.group, 'group');
   return {
-    candidate: { model, params } as Candidate,
+    candidate,
     threshold,
     group,
     scores: optional(rest.scores, readScores),

@@ -1,33 +1,21 @@
-import { createReadStream } from 'node:fs';
-import { constants, open, stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
-import { isUint8Array } from 'node:util/types';
 import { FoldraceError } from '../../core/errors';
 import { ioError } from '../../core/files/io-error';
-import { allocateFloat64 } from '../../core/native/addon';
 import { loadModels, type ModelShape } from '../../core/native/engine';
+import { allocateBytes } from '../../core/native/formats';
 import { invalidOption } from '../../core/options';
+import { constants, open } from '../../core/platform/files';
+import { isUint8Array } from '../../core/platform/host';
 import { show } from '../../core/text/show';
+import { FORMAT_VERSION } from '../../core/version';
+import { fileSource, readHead } from '../../data/bytes/source';
 import type { Predictor } from '../predictor';
 import type { Schema } from '../problem/problem';
-import {
-  beginsLikeModel,
-  checkPrefix,
-  damaged,
-  FORMAT_VERSION,
-  PREFIX_BYTES,
-  unpack,
-} from './container';
+import { beginsLikeModel, checkPrefix, damaged, PREFIX_BYTES, unpack } from './container';
 import { type Header, readHeader } from './header';
 
 const READ_AT_ONCE = 1 << 26;
 /** Below this many bytes, starting threads takes longer than loading. */
 const WORTH_A_TEAM = 1 << 20;
-
-/** Bytes that the engine reads without a copy. */
-function allocateBytes(length: number): Buffer {
-  return Buffer.from(allocateFloat64(Math.ceil(length / 8)).buffer, 0, length);
-}
 
 async function readModelFile(path: string): Promise<Buffer> {
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
@@ -58,12 +46,8 @@ async function readModelFile(path: string): Promise<Buffer> {
 
 /** False for what cannot be read, and for a pipe, whose first bytes would be lost. */
 export function isModelFile(path: string): Promise<boolean> {
-  return stat(path)
-    .then(
-      async (stats) =>
-        stats.isFile() &&
-        beginsLikeModel(await buffer(createReadStream(path, { end: PREFIX_BYTES }))),
-    )
+  return readHead(fileSource(path), PREFIX_BYTES)
+    .then(beginsLikeModel)
     .catch(() => false);
 }
 
@@ -122,7 +106,10 @@ async function parse(name: string, bytes: Buffer): Promise<Predictor> {
   return { ...withEngines(first), others: others?.map(withEngines) };
 }
 
-export async function loadPredictor(source: string | Uint8Array): Promise<Predictor> {
+export type ModelBytes = Uint8Array | ArrayBuffer;
+
+export async function loadPredictor(given: string | ModelBytes): Promise<Predictor> {
+  const source = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
   if (typeof source === 'string') {
     const bytes = await readModelFile(source).catch((cause) => {
       throw ioError('read', source, cause);

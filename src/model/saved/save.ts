@@ -24,3 +24,7 @@ export async function savePredictor(predictor: Predictor, path: string): Promise
     throw invalidOption(`Expected a path to save the model to, found ${show(path)}.`);
   await writeAtomically(path, await packPredictor(predictor));
 }
+
+export async function predictorBytes(predictor: Predictor): Promise<Uint8Array<ArrayBuffer>> {
+  return new Uint8Array(Buffer.concat(await packPredictor(predictor)));
+}

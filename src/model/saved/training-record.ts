@@ -1,6 +1,13 @@
 // The fields of a header that only `train` writes: scores, calibration, summaries and the recipe.
 import { FoldraceError } from '../../core/errors';
-import { checkedLater, checkOptions, columnName, flag, type Rules } from '../../core/options';
+import {
+  aboveZero,
+  checkedLater,
+  checkOptions,
+  columnName,
+  flag,
+  type Rules,
+} from '../../core/options';
 import { type BuiltInMetric, isCustom, taskOfMetric } from '../../metrics/choice';
 import { checkThresholdSpec } from '../../metrics/threshold';
 import type { Calibration, ModelScores } from '../predictor';
@@ -76,6 +83,8 @@ const RECIPE_RULES: Rules<Recipe> = {
   threshold: checkedLater,
   metric: ['', (value) => value !== null],
   costs: checkedLater,
+  maxModelBytes: aboveZero,
+  maxRowMicroseconds: aboveZero,
 };
 
 export function readRecipe(value: unknown, { task }: Schema): Recipe {

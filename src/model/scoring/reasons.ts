@@ -1,6 +1,6 @@
 // The columns that `explain` adds to a file of predictions.
 
-import { nativeFunction } from '../../core/native/addon';
+import { nativeFunction } from '../../core/native/call';
 import type { RunOptions } from '../../core/options';
 import { findColumn } from '../../data/columns';
 import { formatValue, textColumn } from '../../data/convert';

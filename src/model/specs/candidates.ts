@@ -21,6 +21,8 @@ export type Params = Record<string, SettingValue>;
 export interface Candidate {
   model: ModelName;
   params: Params;
+  /** Of a distilled model: the one that it learns from. */
+  teacher?: Candidate;
 }
 
 interface Grid {

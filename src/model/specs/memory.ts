@@ -1,15 +1,12 @@
 // Refuses, before it starts, work that could only end in the system killing the process.
-import { totalmem } from 'node:os';
+
 import { FoldraceError } from '../../core/errors';
 import type { EngineData } from '../../core/native/engine';
+import { memoryLimit } from '../../core/platform/host';
 import { type Candidate, learnersOf } from './candidates';
 
 /** As Encoder::kMostCategories. */
 const MAX_ONE_HOT_COLUMNS = 128;
-
-function memoryLimit(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
-}
 
 /** How many columns the features become for learners that need numbers, at most. */
 export function encodedColumns({ features }: EngineData): number {

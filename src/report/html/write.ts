@@ -1,22 +1,16 @@
-import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { writeAtomically } from '../../core/files/atomic';
-import { ioError } from '../../core/files/io-error';
+import type { ReportDestination } from '../../core/options';
+import { sha256 } from '../../core/platform/host';
 import type { ReportContent } from './content';
 
-/** The same place whether this runs from src/ or from dist/. */
-const BUNDLE = join(__dirname, '..', '..', '..', 'dist', 'report', 'page');
-
-const readBundled = (name: string): Promise<string> =>
-  readFile(join(BUNDLE, name), 'utf8').catch((error) => {
-    throw ioError('read', join(BUNDLE, name), error);
-  });
-
 /** Writes one page that holds its data, code and styles, and may load nothing else. */
-export async function writeReport(content: ReportContent, path: string): Promise<void> {
-  const [script, style] = await Promise.all(['main.js', 'style.css'].map(readBundled));
-  const hash = createHash('sha256').update(script).digest('base64');
+export async function writeReport(
+  content: ReportContent,
+  destination: ReportDestination,
+): Promise<void> {
+  // The same place whether this runs from src/ or from dist/.
+  const { script, style }: Record<string, string> = require('../../../dist/report/page.json');
+  const hash = Buffer.from(sha256().update(script).digest()).toString('base64');
   const policy = `default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'`;
   // Without a "<", no text can close the element or open a comment.
   const data = JSON.stringify(content).replaceAll('<', '\\u003c');
@@ -36,5 +30,5 @@ export async function writeReport(content: ReportContent, path: string): Promise
 </body>
 </html>
 `;
-  await writeAtomically(path, page);
+  await (typeof destination === 'string' ? writeAtomically(destination, page) : destination(page));
 }

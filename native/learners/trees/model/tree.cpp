@@ -173,7 +173,7 @@ void Tree::addRow(std::span<const Tree> trees, BinBlock block, double* sums, siz
 }
 
 // Nodes are saved in preorder without links, so no bytes can spell a cycle or a shared child.
-void Tree::save(Writer& writer) const {
+void Tree::save(Writer& writer, bool shortensValues) const {
   const bool hasCovers = std::ranges::max(covers_) > 0;
   writer.integer((shares_.empty() ? 0 : kWithShares) | (hasCovers ? kWithCovers : 0));
   for (std::vector<uint32_t> stack = {0}; !stack.empty();) {
@@ -189,7 +189,7 @@ void Tree::save(Writer& writer) const {
       }
       stack.insert(stack.end(), {left + 1, left});
     } else if (shares_.empty()) {
-      writer.shortNumber(values_[at]);
+      writer.shortNumber(shortensValues ? shortened(values_[at]) : values_[at]);
     } else {
       writer.integer(sharesOf(at).size());
       for (const auto& [label, share] : sharesOf(at)) {

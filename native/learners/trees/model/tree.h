@@ -90,7 +90,7 @@ class Tree {
   // The same for a block of one row, and many trees: tree i adds to sums[i % outputs].
   static void addRow(std::span<const Tree> trees, BinBlock block, double* sums, size_t outputs);
 
-  void save(Writer& writer) const;
+  void save(Writer& writer, bool shortensValues = false) const;
   // A finished tree. Shares may name classes below `shareClasses`.
   static Tree load(Reader& reader, size_t features, size_t shareClasses);
   size_t memory() const {

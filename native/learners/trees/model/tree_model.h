@@ -21,11 +21,7 @@ class TreeModel : public Model {
       trees_.push_back(Tree::load(reader, binner_->size(), shareClasses));
   }
 
-  void save(Writer& writer) const override {
-    binner_->save(writer);
-    writer.integer(trees_.size());
-    for (const Tree& tree : trees_) tree.save(writer);
-  }
+  void save(Writer& writer) const override { saveTrees(writer, false); }
 
   size_t memory() const final {
     size_t bytes = binner_->memory() + memoryOf(trees_);
@@ -36,6 +32,21 @@ class TreeModel : public Model {
   bool needsBackground() const final { return false; }
 
  protected:
+  void saveTrees(Writer& writer, bool shortensValues) const {
+    Binner::UsedEdges used(binner_->size());
+    for (const Tree& tree : trees_) {
+      for (uint32_t node = 0; node < tree.size(); ++node) {
+        if (tree.isLeaf(node)) continue;
+        const auto [feature, left, rule] = tree[node];
+        if (rule >= kFirstSetRule) used[feature].set();
+        if (rule % kMissingRight > 0) used[feature].set(rule % kMissingRight - 1);
+      }
+    }
+    binner_->save(writer, used);
+    writer.integer(trees_.size());
+    for (const Tree& tree : trees_) tree.save(writer, shortensValues);
+  }
+
   // The sums of the trees' values, before they become a prediction. Tree i adds to the output
   // i % outputs, or where it has shares to all.
   struct Sums {

@@ -1,7 +1,7 @@
 // A worker's dealt rows, read back as frames.
 
 import { FoldraceError } from '../../../core/errors';
-import { allocateFloat64 } from '../../../core/native/addon';
+import { allocateFloat64 } from '../../../core/native/call';
 import { binsOf, gather } from '../../../core/native/columns';
 import { abortError } from '../../../core/native/job';
 import { keyRows } from '../../../core/native/partitions';

@@ -1,5 +1,5 @@
-// Where no prebuild loads, builds the addon from the sources in the package. The build tools go to
-// a temporary folder, so that no other install has to carry them.
+// Builds the addon from the sources in the package, for a system that no prebuild fits. The build
+// tools go to a temporary folder, so that no install has to carry them.
 import { execSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
@@ -21,12 +21,6 @@ const prebuildOf = (platform, arch, libc) =>
 
 // The loader would prefer a binary in build/ on any platform, but takes this one only on its own.
 const HOST = prebuildOf(process.platform, process.arch, env.LIBC || OWN_LIBC);
-// npm passes down its flags, such as --arch and --os.
-const TARGET = prebuildOf(
-  env.npm_config_platform || env.npm_config_os || process.platform,
-  env.npm_config_arch || env.npm_config_cpu || process.arch,
-  env.npm_config_libc || env.LIBC || OWN_LIBC,
-);
 
 const loads = () =>
   spawnSync(process.execPath, ['-e', "require('node-gyp-build')('.')"], { cwd: ROOT }).status === 0;
@@ -59,7 +53,7 @@ function buildForHost() {
   } catch (error) {
     console.error(
       `${error.message}\nfoldrace needs CMake 3.18 and a C++20 compiler (GCC 12 or Clang 16), or ` +
-        `later ones. Install them, and then install foldrace again.`,
+        `later ones. Install them, and then run this again.`,
     );
     process.exitCode = 1;
   } finally {
@@ -67,15 +61,5 @@ function buildForHost() {
   }
 }
 
-function install() {
-  if (TARGET === HOST) return loads() || buildForHost();
-  if (existsSync(join(ROOT, TARGET))) return;
-  console.error(
-    `This install is for another platform, and foldrace has no ${TARGET}. It builds from source ` +
-      'only for the machine that it is on, so install it there.',
-  );
-  process.exitCode = 1;
-}
-
-// In a clone, the `prepare` script builds.
-if (!existsSync(join(ROOT, 'src'))) install();
+if (loads()) console.error('The native engine loads already.');
+else buildForHost();
