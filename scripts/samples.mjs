@@ -120,6 +120,25 @@ function laterCustomer(index) {
   return { ...row, calls, internet: uniform() < 0.1 ? '5G' : row.internet };
 }
 
+/** One line for each order in 2025, so a day may have several or none. Weekends are busier. */
+function ordersOn(index) {
+  const date = new Date(Date.UTC(2025, 0, 1 + index));
+  const busy = (date.getUTCDay() % 6 === 0 ? 1.8 : 1) * (1 + index / 700);
+  const shelves = [
+    ['north', 'tea', 6],
+    ['north', 'cocoa', 0.8],
+    ['south', 'tea', 3],
+  ];
+  return shelves.flatMap(([store, item, usual]) =>
+    times(Math.floor(usual * busy * (0.6 + 0.8 * uniform())), () => ({
+      ordered: `${date.toISOString().slice(0, 10)} ${pick(10, 12, 14, 17)}:${pick(10, 25, 40)}`,
+      store,
+      item,
+      units: pick(1, 1, 2, 3),
+    })),
+  );
+}
+
 const tables = {
   customers: times(2000, customer),
   'new-customers': times(3, (index) => ({ ...customer(2000 + index), churned: undefined })),
@@ -129,6 +148,7 @@ const tables = {
   reviews: times(1000, review),
   houses: times(2000, house),
   'next-month': times(1000, laterCustomer),
+  orders: times(365, ordersOn).flat(),
 };
 
 const folder = new URL('../samples/', import.meta.url);

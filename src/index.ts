@@ -1,6 +1,13 @@
 export { compare } from './api/compare';
 export { describe } from './api/describe';
 export { type FitOptions, fit } from './api/fit';
+export { type Forecast, forecast } from './api/forecast';
+export {
+  type Forecaster,
+  type ForecastRow,
+  type Forecasts,
+  loadForecaster,
+} from './api/forecaster';
 export { loadModel } from './api/load-model';
 export type { IntervalOptions, Model, Probabilities } from './api/model';
 export type { MultiTargetModel } from './api/multi-target-model';
@@ -24,6 +31,7 @@ export type { ReadOptions } from './data/options';
 export type { Task } from './data/task';
 export { type WriteOptions, writeTable } from './data/write/write-table';
 export type { DescribeOptions } from './executors/executor';
+export type { ForecasterOptions, ForecastOptions } from './forecast/options';
 export * from './metrics';
 export type { RowPrediction } from './model/conform';
 export type { ColumnDrift, Drift, DriftOptions } from './model/drift/drift';

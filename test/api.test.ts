@@ -9,7 +9,7 @@ test('the exports', () => {
   expect(Object.keys(foldrace).sort()).toEqual(
     words(`
     FoldraceError accuracy averagePrecision balancedAccuracy bestThreshold brier compare
-    confusionMatrix describe f1 fit loadModel logLoss mae makeSplits mcc mse pearson
+    confusionMatrix describe f1 fit forecast loadForecaster loadModel logLoss mae makeSplits mcc mse pearson
     prAuc precision precisionRecallCurve r2 readTable recall rmse rocAuc rocCurve
     threeWaySplit train writeTable
     mape meanError pinball poissonDeviance quadraticKappa rmsle smape wape`),
@@ -49,6 +49,10 @@ test.each(
     refit: `
     out holdout threads json format encoding sheet separator header no-header skip-lines escape decimal
     date-order types missing spark spark-conf spark-node spark-load no-spark-load`,
+    forecast: `
+    target time series horizon future level season frequency aggregate gaps model ignore seed out save from
+    report threads json format encoding sheet separator header no-header skip-lines escape decimal
+    date-order types missing spark spark-conf spark-node`,
     export: `
     out target`,
     models: `

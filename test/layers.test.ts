@@ -10,6 +10,7 @@ const LAYERS = [
   'cli',
   'api',
   'report',
+  'forecast',
   'executors',
   'search',
   'model',

@@ -74,7 +74,7 @@ export function apiPages() {
       "In the examples, `model` is `await fit('customers.csv', { target: 'churned', model: 'logistic' })`.",
       typeSection(model).at(-1),
       membersOf(model)
-        .filter(({ text }) => /^\w+\(/.test(text))
+        .filter(({ text }) => /^\w+[<(]/.test(text))
         .map(callSection),
     ),
     'docs/api/metrics.md': page(

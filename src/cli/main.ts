@@ -11,6 +11,7 @@ import { describeCommand } from './commands/describe';
 import { driftCommand } from './commands/drift';
 import { evaluateCommand } from './commands/evaluate';
 import { exportCommand } from './commands/export';
+import { forecastCommand } from './commands/forecast';
 import { modelsCommand } from './commands/models';
 import { predictCommand } from './commands/predict';
 import { refitCommand } from './commands/refit';
@@ -22,6 +23,7 @@ const COMMANDS: Record<string, Command> = {
   describe: describeCommand,
   compare: compareCommand,
   train: trainCommand,
+  forecast: forecastCommand,
   predict: predictCommand,
   evaluate: evaluateCommand,
   drift: driftCommand,

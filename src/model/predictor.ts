@@ -59,6 +59,8 @@ export interface Predictor {
   parts: GroupModel[];
   warnings: Warning[];
   recipe?: Recipe;
+  /** Of a forecaster: what it keeps besides this model of windows. */
+  forecast?: unknown;
   /** Of a model with several targets: those after the first. */
   others?: Predictor[];
 }

@@ -1,4 +1,5 @@
 // Results in whole sentences, for the terminal and the page alike. On the page, NaN has become null.
+import type { ForecastFindings } from '../forecast/fit';
 import type { CostComparison } from '../metrics/on-request';
 import type { DriftData } from '../model/drift/drift';
 import type { EvaluationData } from '../model/evaluation/evaluate';
@@ -61,4 +62,10 @@ export function driftHeadline({ columns }: DriftData): string {
   if (drifted.length === 0) return 'No column has drifted.';
   const importance = drifted.reduce((sum, each) => sum + each.importance, 0);
   return `${drifted.length} of ${columns.length} columns drifted, with ${Math.round(100 * importance)}% of the importance.`;
+}
+
+export function forecastHeading({ series, period, horizon, seasons }: ForecastFindings): string {
+  const ahead = `${formatCount(horizon)} period${horizon === 1 ? '' : 's'} of ${period} ahead`;
+  const repeats = seasons.length > 0 ? `, with a season of ${seasons.join(' and one of ')}` : '';
+  return `${formatCount(series)} series, ${ahead}${repeats}`;
 }

@@ -55,18 +55,21 @@ export class LocalTable implements Table {
     const splits = holdout.matchingSplits;
     const copies = await copiesToKeepTogether(problem, { ...options, splits });
     const link = await rowLink(problem, [methodOf(options.splits), splits], copies, options.signal);
-    return new LocalTable({ ...problem, data: { ...problem.data, link } }, call, warnings, copies);
+    const isShared = options.maxModelBytes !== undefined && options.by !== undefined;
+    const groupCount = isShared ? divideRows(problem, options.by).length : 1;
+    const linked = { ...problem, data: { ...problem.data, link } };
+    return new LocalTable(linked, { ...call, groupCount }, warnings, copies);
   }
 
   /** `rowWarnings` are those that do not depend on the features. The holdout keeps `copies` together. */
   private constructor(
     sample: Problem,
-    private readonly call: Call,
+    private readonly call: Call & { groupCount?: number },
     private readonly rowWarnings: Warning[] = [],
     private readonly copies?: Uint32Array,
   ) {
     const { threads = Infinity, maxModelBytes = Infinity } = call.options;
-    const derivedBytes = Math.ceil(maxModelBytes * DERIVED_SHARE);
+    const derivedBytes = Math.ceil((maxModelBytes * DERIVED_SHARE) / (call.groupCount ?? 1));
     this.sample =
       derivedBytes < 2 ** 31 ? { ...sample, data: { ...sample.data, derivedBytes } } : sample;
     this.rows = sample.data.rows;

@@ -19,7 +19,9 @@ const run = async () => {
   const models = ['linear', 'gradient-boosting', 'extra-trees', { model: 'mlp', epochs: 5 }];
   const { model } = await foldrace.train(data, { target: 'units', models, ensemble: true, report });
   const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', await model.toBytes()));
-  return page.slice(0, 15) + digest;
+  const ahead = { target: 'units', time: 'day', horizon: 2, models: ['exponential-smoothing', 'elastic-net'] };
+  const { rows } = await foldrace.forecast(data, ahead);
+  return page.slice(0, 15) + digest + ' ' + rows[1].upper;
 };
 globalThis.result = run();
 globalThis.result.then(console.log);`;
@@ -38,7 +40,7 @@ export function testBundlers({ scratch, shell }, tools) {
       writeFileSync(scratch('app/wasm.js'), program('foldrace/wasm'));
       writeFileSync(scratch('app/index.html'), PAGE);
       expected = shell('node app/main.js');
-      expect(expected).toMatch(/^<!doctype html>(\d+,){31}\d+\n$/);
+      expect(expected).toMatch(/^<!doctype html>(\d+,){31}\d+ [\d.]+\n$/);
     });
 
     test('foldrace/wasm runs unbundled on Node, Bun and Deno, and can be required', () => {

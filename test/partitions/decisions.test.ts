@@ -1,7 +1,9 @@
 // What follows a search, over partitions: intervals, metrics on request, top rows, drift and refit.
+
 import { mkdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { train } from '../../src';
+import { forecast, train } from '../../src';
+import { SALES, salesRows } from '../forecast/support';
 import { onPeers } from '../support/cluster';
 import { scratchFolder, writeRows } from '../support/files';
 import { mixedRows } from '../support/tables';
@@ -69,4 +71,14 @@ test('refit gives the model that train does', async () => {
   expect(await (await model.refit(folder, { executor })).predictInterval(rows)).toEqual(
     await expected.predictInterval(rows),
   );
+});
+
+test("a forecast's models are raced by the tasks, with the same result", async () => {
+  const options = { ...SALES, models: ['theta', 'gradient-boosting'] };
+  const [spread, local] = [
+    await forecast(salesRows(), { ...options, executor }),
+    await forecast(salesRows(), options),
+  ];
+  expect(spread.results).toEqual(local.results);
+  expect(spread.rows).toEqual(local.rows);
 });

@@ -1,7 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { compare, train } from '../../src';
+import { compare, forecast, train } from '../../src';
+import { SALES, salesRows } from '../forecast/support';
 import { executablePath } from '../support/browser';
 import { scratchFolder } from '../support/files';
 import { generator, mixedRows, range, richRows } from '../support/tables';
@@ -34,6 +35,18 @@ describe.skipIf(!executablePath)('a report in Chromium', { timeout: 60_000 }, ()
     await page.goto(url);
     return { page, comparison, problems };
   }
+
+  test('a forecast draws its series, and lists the worst', async () => {
+    const rows = salesRows(10, 60).map((row) => ({ ...row, store: MARKUP + row.store }));
+    const run = (data, { report }) => forecast(data, { ...SALES, models: ['theta'], report });
+    const { page, problems } = await open(rows, {}, run);
+    expect(await page.locator('figure svg').count()).toBe(12);
+    expect(
+      await page.getByRole('region', { name: 'Worst series' }).locator('tbody tr').count(),
+    ).toBe(10);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+    expect(problems).toEqual([]);
+  });
 
   test.each([
     ['binary', (value) => (value > 0 ? 'yes' : 'no'), 'Threshold'],

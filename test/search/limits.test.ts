@@ -66,9 +66,9 @@ test('the limit holds for text, for groups and for several targets', async () =>
     { target: 'y', by: 'site' },
     { target: ['y', 'other'] },
   ]) {
-    expect(await sizeOf(await train(rows, { ...base, ...options }))).toBeGreaterThan(60_000);
-    const small = await train(rows, { ...base, ...options, maxModelBytes: 60_000 });
-    expect(await sizeOf(small)).toBeLessThanOrEqual(60_000);
+    expect(await sizeOf(await train(rows, { ...base, ...options }))).toBeGreaterThan(80_000);
+    const small = await train(rows, { ...base, ...options, maxModelBytes: 80_000 });
+    expect(await sizeOf(small)).toBeLessThanOrEqual(80_000);
   }
 });
 

@@ -80,6 +80,9 @@ Declaration declare() {
        Setting::integer("networks", 1,
                         "How many networks are averaged, each from its own random start.")
            .atMost(64),
+       Setting::choice("loss", {"squared", "absolute"},
+                       "What is minimised: the model predicts the mean, or about the median.")
+           .inRegression(),
        TargetScale::setting(), TargetScale::backTransformSetting(), Setting::classWeight()},
       Input::kEmbedded,
       {150, {{"layers", 1}, {"width", 1}, {"networks", 1}, {"epochs", 1}, {"weightDecay", -1}}},
@@ -96,6 +99,7 @@ class Mlp final : public Learner {
     Examples examples{
         embedded->embedding.get(), &embedded->train, fold.classes, fold.labels, fold.values,
         fold.weightsFor(settings)};
+    examples.isAbsolute = fold.classes == 0 && settings.choice("loss") == "absolute";
     examples.weights.resize(fold.train.size(), 1);
     const double meanWeight = weightedMean(examples.weights, {});
     for (double& weight : examples.weights) weight /= meanWeight;
@@ -121,7 +125,7 @@ class Mlp final : public Learner {
     }
     auto model = std::make_unique<NetworkModel>(embedded->embedding, fold.classes, scale,
                                                 std::move(networks));
-    if (TargetScale::wantsMean(settings)) model->matchMean(fold);
+    if (TargetScale::wantsMean(settings) && !examples.isAbsolute) model->matchMean(fold);
     return model;
   }
 

@@ -17,6 +17,8 @@ constexpr double kSecondDecay = 0.99;
 // The input layer's weights have further to go than the others, so they take longer steps.
 constexpr double kScaleRate = 6;
 constexpr double kWaveRate = 3;
+// In the target's deviations. Within it the absolute error is rounded off.
+constexpr double kHuberWidth = 0.02;
 constexpr double kWarmUpShare = 0.05;
 
 class Optimizer {
@@ -98,8 +100,9 @@ double Examples::takeErrors(Batch& batch, std::span<const uint32_t> rows) const 
     const double share = weights[rows[i]] / static_cast<double>(count);
     if (classes == 0) {
       const double error = *own - values[rows[i]];
-      *batch.outputsOf(i) = static_cast<float>(share * error);
-      losses[i] = error * error / 2;
+      const double slope = isAbsolute ? std::clamp(error / kHuberWidth, -1.0, 1.0) : error;
+      *batch.outputsOf(i) = static_cast<float>(share * slope);
+      losses[i] = isAbsolute ? std::abs(error) : error * error / 2;
       continue;
     }
     const auto label = static_cast<size_t>(labels[rows[i]]);

@@ -17,6 +17,7 @@ struct Examples {
   std::span<const int32_t> labels;
   std::vector<double> values;   // in regression, with a mean of 0 and a variance of 1
   std::vector<double> weights;  // with a mean of 1
+  bool isAbsolute = false;      // Huber's loss then takes the place of the squared error
 
   // Replaces the outputs of a batch by the derivatives of its mean loss, the log loss or half the
   // squared error. Returns the sum of the losses.

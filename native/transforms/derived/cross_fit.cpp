@@ -53,4 +53,19 @@ CrossFit::CrossFit(Rows rows, size_t classes, std::span<const int32_t> labels,
   for (double& target : targets) target = variance > 1e-30 ? target / std::sqrt(variance) : 0;
 }
 
+CrossFit sampleOf(const CrossFit& all, size_t most, std::vector<uint32_t>& rows) {
+  const size_t step = (all.rows.size() + most - 1) / most;
+  CrossFit sample;
+  sample.link = all.link;
+  sample.outputs = all.outputs;
+  for (size_t i = 0; i < all.rows.size(); i += step) {
+    rows.push_back(static_cast<uint32_t>(all.rows[i]));
+    sample.folds.push_back(all.folds[i]);
+    sample.weights.push_back(all.weights[i]);
+    sample.targets.insert(sample.targets.end(), all.targetsOf(i), all.targetsOf(i) + all.outputs);
+  }
+  sample.rows = Rows(rows);
+  return sample;
+}
+
 }  // namespace foldrace

@@ -40,4 +40,7 @@ struct CrossFit {
   std::vector<double> targets;
 };
 
+// Evenly spaced rows of a large table, listed in `rows`.
+CrossFit sampleOf(const CrossFit& all, size_t most, std::vector<uint32_t>& rows);
+
 }  // namespace foldrace

@@ -28,6 +28,16 @@ std::optional<DateUnit> calendarUnit(const Feature& feature, Rows rows) {
   return isNumber ? dateUnitOf(feature, rows) : std::nullopt;
 }
 
+bool hasSteadyTrend(const Table& table, const CrossFit& all, uint32_t feature, double span) {
+  constexpr double kYear = 365.25 * 24 * 3600 * 1000;
+  std::vector<uint32_t> rows;
+  const CrossFit training = sampleOf(all, Residuals::kMostRows / 2, rows);
+  const Residuals residuals(table, training, feature);
+  const std::vector<double> times = training.rows.gather(table.features[feature].values);
+  const bool hasYears = table.features[feature].derive == Derive::kTime && span > 1.5 * kYear;
+  return residuals.followLine(times, 0) || (hasYears && residuals.followLine(times, kYear));
+}
+
 // Where the target's level does not move with the time, the range is a single moment, and
 // learners read a constant. So it is where other features tell the time: a linear model would set
 // large weights against each other, which stop cancelling once only this feature is clamped.
@@ -36,7 +46,9 @@ TimeRange timeRangeOf(const Table& table, const CrossFit& training, uint32_t fea
   const std::vector<double> times = training.rows.gather(table.features[feature].values);
   const bool moves = residuals.varyWith(times, 3) || residuals.varyWith(times, 24);
   const bool isUsed = moves && !isRedundant(table, training.rows, feature);
-  return {table, isUsed ? training.rows : training.rows.slice(0, 1), feature};
+  TimeRange range(table, isUsed ? training.rows : training.rows.slice(0, 1), feature);
+  if (isUsed && hasSteadyTrend(table, training, feature, range.span())) range.extend();
+  return range;
 }
 
 // A fitted maker, with its columns for the training rows.

@@ -124,6 +124,26 @@ void Residuals::removeLine(std::span<const double> values) {
   for (std::vector<double>& residuals : byOutput_) subtractLine(centred(values), residuals);
 }
 
+bool Residuals::followLine(std::span<const double> values, double period) const {
+  constexpr size_t kParts = 8;
+  constexpr double kMostStray = 0.04;
+  if (byOutput_.size() != 1) return false;
+  std::vector<double> phases(values.size());
+  for (size_t i = 0; period > 0 && i < values.size(); ++i) phases[i] = std::fmod(values[i], period);
+  const Bins cycle(phases, 12);
+  std::vector<double> left = byOutput_[0];
+  std::vector<double> line = centred(values);
+  cycle.removeMeans(left);
+  cycle.removeMeans(line);
+  const double total = sumOfSquares(left);
+  subtractLine(line, left);
+  const double beside = sumOfSquares(left);
+  Bins(values, kParts).removeMeans(left);
+  const double chance = sumOfSquares(left) / static_cast<double>(values.size());
+  const double stray = beside - sumOfSquares(left) - 2 * kParts * chance;
+  return total - beside > 100 * chance && stray < kMostStray * (total - beside);
+}
+
 // One-way analysis of variance.
 bool Residuals::varyWith(std::span<const double> values, size_t bins) const {
   if (byOutput_.empty()) return true;

@@ -47,22 +47,6 @@ double partialT(const CrossFit& training, size_t output, std::span<const double>
   return isNew ? products[2][3] / std::sqrt(variance) : 0;
 }
 
-// Evenly spaced rows of a large table, listed in `rows`.
-CrossFit sampleOf(const CrossFit& all, size_t most, std::vector<uint32_t>& rows) {
-  const size_t step = (all.rows.size() + most - 1) / most;
-  CrossFit sample;
-  sample.link = all.link;
-  sample.outputs = all.outputs;
-  for (size_t i = 0; i < all.rows.size(); i += step) {
-    rows.push_back(static_cast<uint32_t>(all.rows[i]));
-    sample.folds.push_back(all.folds[i]);
-    sample.weights.push_back(all.weights[i]);
-    sample.targets.insert(sample.targets.end(), all.targetsOf(i), all.targetsOf(i) + all.outputs);
-  }
-  sample.rows = Rows(rows);
-  return sample;
-}
-
 // Some of a column's distinct numbers, with all of their rows.
 struct NumberSample {
   std::vector<double> numbers;

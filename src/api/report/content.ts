@@ -8,6 +8,7 @@ import { VERSION } from '../../core/version';
 import { describeFrame } from '../../data/describe/describe';
 import type { ColumnDescription, DescriptionData } from '../../data/describe/description';
 import type { Data } from '../../data/load';
+import type { ForecastOptions } from '../../forecast/options';
 import type { DriftData } from '../../model/drift/drift';
 import type { Evaluated, EvaluateOptions } from '../../model/evaluation/evaluate';
 import type { Predictor } from '../../model/predictor';
@@ -27,7 +28,7 @@ import { shortened } from './thinning';
 const MOST_COLUMNS = 200;
 
 function optionsText(options: object): string {
-  const hidden = ['signal', 'onProgress', 'onWarning', 'report', 'out', 'conf'];
+  const hidden = ['signal', 'onProgress', 'onWarning', 'report', 'out', 'save', 'conf'];
   const plain = (key: string, value: unknown): unknown => {
     if (hidden.includes(key)) return undefined;
     const isRows = (key === 'train' || key === 'test') && typeof value === 'object';
@@ -96,6 +97,16 @@ export function reportDrift(
     bins: column.bins.map((bin) => ({ ...bin, label: shortened(bin.label) })),
   }));
   return writeReport({ ...contentOf(data, options), drift: { ...drift, columns } }, destination);
+}
+
+export function reportForecast(
+  destination: ReportDestination,
+  data: Data,
+  { future, ...options }: ForecastOptions,
+  forecast: ReportContent['forecast'],
+): Promise<void> {
+  const shown = { ...options, future: typeof future === 'string' ? basename(future) : undefined };
+  return writeReport({ ...contentOf(data, shown), forecast }, destination);
 }
 
 export async function reportEvaluation(

@@ -92,6 +92,9 @@ function only(frame: Frame): (writer: FrameWriter) => Promise<void> {
   };
 }
 
+export const writeFrame = (frame: Frame, path: string, options: WriteOptions): Promise<void> =>
+  withTableWriter(path, options, only(frame));
+
 /**
  * Writes a table as CSV, Arrow or Parquet: one file, or a folder of partitions for Spark.
  * @example

@@ -40,7 +40,7 @@ function spell(value: Label | null): unknown {
   return value;
 }
 
-function fieldsOf({ schema, by, parts, warnings, recipe, others }: Predictor): object {
+function fieldsOf({ schema, by, parts, warnings, recipe, forecast, others }: Predictor): object {
   return {
     task: schema.task,
     target: { name: schema.target, type: schema.targetType, reading: schema.targetReading },
@@ -72,6 +72,7 @@ function fieldsOf({ schema, by, parts, warnings, recipe, others }: Predictor): o
     })),
     warnings: warnings.map(({ code, message }) => ({ code, message })),
     recipe,
+    forecast,
     others: others?.map(fieldsOf),
   };
 }
@@ -112,7 +113,7 @@ function readingOf(value: unknown): CellFormat {
   };
 }
 
-function column(
+export function column(
   value: unknown,
   field: string,
 ): { name: string; type: ColumnType; reading?: CellFormat } {
@@ -228,7 +229,7 @@ function headerOf(header: Record<string, unknown>): Header {
   expect(parts.length > 0 && distinct(parts.map(({ group }) => group)), 'parts');
   if (header.by === undefined) {
     expect(parts.length === 1, 'parts');
-    return { schema, parts, warnings, recipe };
+    return { schema, parts, warnings, recipe, forecast: header.forecast };
   }
   const by = column(header.by, 'by');
   expect(

@@ -10,7 +10,15 @@ import { FORMAT_VERSION } from '../../core/version';
 import { fileSource, readHead } from '../../data/bytes/source';
 import type { Predictor } from '../predictor';
 import type { Schema } from '../problem/problem';
-import { beginsLikeModel, checkPrefix, damaged, PREFIX_BYTES, unpack } from './container';
+import {
+  beginsLikeModel,
+  checkPrefix,
+  damaged,
+  invalidModel,
+  PREFIX_BYTES,
+  unpack,
+} from './container';
+import { BadField, expect } from './fields';
 import { type Header, readHeader } from './header';
 
 const READ_AT_ONCE = 1 << 26;
@@ -108,7 +116,10 @@ async function parse(name: string, bytes: Buffer): Promise<Predictor> {
 
 export type ModelBytes = Uint8Array | ArrayBuffer;
 
-export async function loadPredictor(given: string | ModelBytes): Promise<Predictor> {
+const nameOf = (source: unknown): string =>
+  typeof source === 'string' ? source : 'The data given';
+
+async function loadEither(given: string | ModelBytes): Promise<Predictor> {
   const source = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
   if (typeof source === 'string') {
     const bytes = await readModelFile(source).catch((cause) => {
@@ -118,10 +129,40 @@ export async function loadPredictor(given: string | ModelBytes): Promise<Predict
   }
   if (!isUint8Array(source))
     throw invalidOption(`Expected a saved model's path or bytes, found ${show(source)}.`);
-  const name = 'The data given';
+  const name = nameOf(source);
   checkPrefix(name, source, source.length);
   // Copied at once, so that the caller may reuse the array.
   const bytes = allocateBytes(source.length);
   bytes.set(source);
   return parse(name, bytes);
+}
+
+export async function loadPredictor(source: string | ModelBytes): Promise<Predictor> {
+  const predictor = await loadEither(source);
+  if (predictor.forecast === undefined) return predictor;
+  throw invalidModel(
+    nameOf(source),
+    'is a forecaster. Open it with loadForecaster, or with foldrace forecast --from',
+  );
+}
+
+/** `read` checks the fields that a forecaster adds. */
+export async function loadWithForecast<Fields>(
+  source: string | ModelBytes,
+  read: (fields: unknown) => Fields,
+): Promise<{ predictor: Predictor; forecast: Fields }> {
+  const predictor = await loadEither(source);
+  if (predictor.forecast === undefined)
+    throw invalidModel(nameOf(source), 'is a model, and no forecaster. Open it with loadModel');
+  try {
+    expect(
+      predictor.parts[0].calibration !== undefined && predictor.schema.task === 'regression',
+      'forecast',
+    );
+    return { predictor, forecast: read(predictor.forecast) };
+  } catch (error) {
+    throw error instanceof BadField
+      ? damaged(nameOf(source), `its \`${error.message}\` is invalid`)
+      : error;
+  }
 }

@@ -82,6 +82,8 @@ class Lineup {
     const { rows, columns } = this.estimator.size;
     const learner = findLearner(spec.model);
     if (isTooLarge(learner, rows, columns)) return;
+    // A kernel fades to the mean beyond its rows, where a trend would lead it.
+    if (spec.model === 'rbf-network' && this.estimator.problem.data.link?.by === 'time') return;
     const whole = this.measure(spec, seconds);
     if (!whole || whole.room < least) return;
     const family = whole.room < 1 ? this.measure(scaled(spec, whole.room), seconds) : whole;

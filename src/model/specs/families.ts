@@ -66,14 +66,14 @@ export function suitedTo(
   const needsFloor =
     has('nonNegative')?.default === false &&
     firstOutside(data.target as Float64Array, 0, Infinity) < 0;
-  const mayTakeLoss = has('loss') && !params.logTarget;
+  const mayTakeLoss = has('quantile') && !params.logTarget;
   return {
     model,
     params: {
       ...params,
       ...(needsFloor && { nonNegative: true }),
       ...(params.logTarget === true && isAbsolute(name) && { backTransform: 'median' }),
-      ...(has('loss') && name === 'pinball' && { loss: 'quantile', quantile }),
+      ...(has('quantile') && name === 'pinball' && { loss: 'quantile', quantile }),
       ...(mayTakeLoss && name === 'poissonDeviance' && { loss: 'poisson' }),
     },
   };

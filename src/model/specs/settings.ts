@@ -173,6 +173,8 @@ export interface ModelSettings {
     earlyStopping?: boolean;
     /** How many networks are averaged, each from its own random start. Default: 1. */
     networks?: number;
+    /** What is minimised: the model predicts the mean, or about the median. Default: squared. */
+    loss?: 'squared' | 'absolute';
     /** Fits the log of the target, shifted first if it is not above 0. This suits targets with a long upper tail. Default: false. */
     logTarget?: boolean;
     /** With `logTarget`, what is predicted. The median only undoes the log, and suits the absolute error. Default: mean. */

@@ -1,6 +1,9 @@
 // What a report's page is given. It crosses as JSON, so NaN and the infinities arrive as null.
+
 import type { DescriptionData } from '../../data/describe/description';
 import type { Label } from '../../data/labels';
+import type { ForecastEvidence } from '../../forecast/evidence';
+import type { ForecastFindings } from '../../forecast/fit';
 import type { DriftData } from '../../model/drift/drift';
 import type { EvaluationData } from '../../model/evaluation/evaluate';
 import type { Importance } from '../../model/evaluation/importance';
@@ -128,6 +131,7 @@ export interface ReportContent {
   sections: Section[];
   evaluated?: { model: string; evaluation: EvaluationData; diagnosis?: Diagnosis };
   drift?: DriftData;
+  forecast?: ForecastFindings & ForecastEvidence;
   description?: DescriptionData;
   /** What the page leaves out, and other remarks. */
   notes: string[];

@@ -88,6 +88,13 @@ export function chart(title: string, options: Plot.PlotOptions): HTMLElement {
   return element('figure', element('figcaption', title), plot);
 }
 
+/** One entry of a legend. */
+export function key(colour: string, text: string): HTMLElement {
+  const mark = element('span', '■ ');
+  mark.style.color = colour;
+  return element('span.key', mark, text);
+}
+
 export const panel = (title: string, ...children: Child[]): HTMLElement =>
   element('section', element('h2', title), ...children);
 

@@ -1,7 +1,19 @@
 import * as Plot from '@observablehq/plot';
 import type { ColumnDrift, DriftData } from '../../model/drift/drift';
 import { driftHeadline } from '../plain-words';
-import { ACCENT, chart, charts, count, element, panel, percent, records, row, words } from './dom';
+import {
+  ACCENT,
+  chart,
+  charts,
+  count,
+  element,
+  key,
+  panel,
+  percent,
+  records,
+  row,
+  words,
+} from './dom';
 
 const MOST_DRAWN = 24;
 const LABEL_LENGTH = 18;
@@ -46,11 +58,6 @@ export function driftArticle(drift: DriftData): HTMLElement {
       words(newCategories.join(', ')),
     ]),
   );
-  const key = (colour: string, text: string): HTMLElement => {
-    const mark = element('span', '■ ');
-    mark.style.color = colour;
-    return element('span.key', mark, text);
-  };
   return element(
     'article',
     element(

@@ -5,6 +5,7 @@ import { driftArticle } from './drift';
 import { ensemble } from './ensemble';
 import { evaluationArticle, predictions, scoreTable } from './evaluation';
 import { importance, profiles } from './features';
+import { forecastArticle } from './forecast';
 import { leaderboard } from './leaderboard';
 import { treatments } from './treatments';
 import { tuning } from './tuning';
@@ -56,6 +57,7 @@ document.body.append(
     ...content.sections.map(article),
     content.evaluated && evaluationArticle(content.evaluated),
     content.drift && driftArticle(content.drift),
+    content.forecast && forecastArticle(content.forecast),
     content.description && profiles(content.description),
     panel(
       'To repeat this run',
