@@ -110,17 +110,23 @@ void crossStrip(const double* a, const double* b, size_t bColumns, const Operand
   for (; j < bColumns; ++j) crossTile<kAs, 1>(a, b + j * kPanelRows, shape, out + j);
 }
 
+void crossBlock(PanelColumns a, PanelColumns b, size_t panels, double* out, size_t outStride) {
+  constexpr size_t kAs = kManyRegisters ? 4 : 2;
+  const Operands shape{a.step, b.step, panels, outStride};
+  const auto reach = [&](size_t rows) {
+    return a.first == b.first ? lesser(rows, b.count) : b.count;
+  };
+  size_t i = 0;
+  for (; i + kAs <= a.count; i += kAs)
+    crossStrip<kAs>(a.first + i * kPanelRows, b.first, reach(i + kAs), shape, out + i * outStride);
+  for (; i < a.count; ++i)
+    crossStrip<1>(a.first + i * kPanelRows, b.first, reach(i + 1), shape, out + i * outStride);
+}
+
 void crossProduct(const double* a, size_t aColumns, const double* b, size_t bColumns, size_t panels,
                   double* out, size_t outStride) {
-  constexpr size_t kAs = kManyRegisters ? 4 : 2;
-  const Operands shape{aColumns * kPanelRows, bColumns * kPanelRows, panels, outStride};
-  size_t i = 0;
-  for (; i + kAs <= aColumns; i += kAs) {
-    crossStrip<kAs>(a + i * kPanelRows, b, a == b ? i + kAs : bColumns, shape, out + i * outStride);
-  }
-  for (; i < aColumns; ++i) {
-    crossStrip<1>(a + i * kPanelRows, b, a == b ? i + 1 : bColumns, shape, out + i * outStride);
-  }
+  crossBlock({a, aColumns, aColumns * kPanelRows}, {b, bColumns, bColumns * kPanelRows}, panels,
+             out, outStride);
 }
 
 double dot(const double* a, const double* b, size_t count) {
@@ -137,6 +143,6 @@ void addScaled(double* y, double factor, const double* x, size_t count) {
 
 }  // namespace
 
-const PanelKernels panelKernels = {multiply, crossProduct, dot, addScaled};
+const PanelKernels panelKernels = {multiply, crossProduct, crossBlock, dot, addScaled};
 
 }  // namespace foldrace::FOLDRACE_PATH

@@ -21,6 +21,7 @@ SelectionRequest toSelectionRequest(const Napi::Object& object, const Search& se
   request.absoluteError = object.Get("absoluteError").ToBoolean();
   request.limits = toVector(object.Get("limits"), toNumber);
   request.repeatedShare = toNumber(object.Get("repeatedShare"));
+  if (object.Get("thrift").IsNumber()) request.thrift = toNumber(object.Get("thrift"));
   request.splitWeights = toVector(object.Get("splitWeights"), toNumber);
   if (request.splitWeights.size() != request.tests.size())
     throw Error("INTERNAL", "The weights do not match the splits.");

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "algebra/functions.h"
+#include "algebra/ordered_sum.h"
 #include "base/random.h"
 #include "data/table.h"
 #include "engine/ensemble.h"
@@ -130,7 +131,7 @@ class Chooser {
 
   // Adds to `picks` those of one round. `ofAllRows` has the essentials of each of `entrants`.
   void pickOn(size_t round, const std::vector<size_t>& entrants,
-              const std::vector<std::vector<double>>& ofAllRows, std::vector<double>& picks) const {
+              const std::vector<std::vector<double>>& ofAllRows, double* picks) const {
     // A very small table has no rows to spare.
     const size_t parts = std::clamp<size_t>(places_.size() / 64, 1, kPartsOfRows);
     std::vector<size_t> kept;
@@ -163,11 +164,12 @@ class Chooser {
     std::vector<std::vector<double>> essentials(entrants.size());
     std::ranges::transform(entrants, essentials.begin(),
                            [&](size_t each) { return essentialsOf(each); });
-    std::vector<double> picks(request_.entrants.size());
-    for (size_t round = 0; round < kRounds && !entrants.empty(); ++round) {
-      context.poll();
-      pickOn(round, entrants, essentials, picks);
-    }
+    const std::vector<double> picks =
+        orderedSum(context, entrants.empty() ? 0 : kRounds, 1, request_.entrants.size(),
+                   [&](size_t first, size_t end, double* own) {
+                     for (size_t round = first; round < end; ++round)
+                       pickOn(round, entrants, essentials, own);
+                   });
     // The most picked come first, for as long as the limits allow.
     std::ranges::stable_sort(entrants, std::greater(), [&](size_t each) { return picks[each]; });
     std::vector<double> weights(picks.size());
@@ -180,7 +182,31 @@ class Chooser {
       for (size_t k = 0; k < spent.size(); ++k) spent[k] += request_.entrants[entrant].costs[k];
     }
     for (double& weight : weights) weight /= std::max(total, 1.0);
+    if (request_.thrift > 0) dropWhatAddsLittle(entrants, weights);
     return weights;
+  }
+
+  // `entrants` has the heaviest first. The lightest go, for as long as the loss stays within
+  // `thrift`.
+  void dropWhatAddsLittle(const std::vector<size_t>& entrants, std::vector<double>& weights) const {
+    std::vector<double> sums(places_.size());
+    std::vector<std::pair<size_t, double>> membersAndLosses;
+    double total = 0;
+    for (const size_t entrant : entrants) {
+      if (weights[entrant] == 0) continue;
+      std::vector<double> values = essentialsOf(entrant);
+      total += weights[entrant];
+      for (size_t i = 0; i < sums.size(); ++i)
+        values[i] = (sums[i] += weights[entrant] * values[i]) / total;
+      membersAndLosses.emplace_back(entrant, lossOf(values, weights_));
+    }
+    for (size_t last = membersAndLosses.size(); last-- > 1;) {
+      if (membersAndLosses[last - 1].second >
+          (1 + request_.thrift) * membersAndLosses.back().second)
+        break;
+      total -= std::exchange(weights[membersAndLosses[last].first], 0);
+    }
+    for (double& weight : weights) weight = weight > 0 ? weight / total : 0;
   }
 
   // Where rows repeat, new rows will repeat them too, but splits that keep copies together cannot

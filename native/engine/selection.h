@@ -27,6 +27,7 @@ struct SelectionRequest {
   bool absoluteError = false;  // in regression, in place of the squared error; else the log loss
   std::vector<double> limits;  // on the members' summed costs
   double repeatedShare = 0;    // of the table's rows, where the splits keep copies together
+  double thrift = 0;
 };
 
 struct Blend {

@@ -57,6 +57,7 @@ function derivedLines({ treatments }: ComparisonData): string[] {
 function scoreCell({ status, metrics }: Result, metric: MetricName, like: number): string {
   const { mean, std, count, folds } = metrics[metric];
   if (count === 0) return status === 'ok' ? formatScore(NaN) : status;
+  if (folds.length === 1) return formatScore(mean, like);
   const note = `${status === 'ok' ? '' : `${status}, `}${count} of ${folds.length}`;
   return `${formatScore(mean, like)} ± ${formatScore(std, like)}${count < folds.length ? ` (${note})` : ''}`;
 }

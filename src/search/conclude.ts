@@ -2,6 +2,7 @@ import { FoldraceError } from '../core/errors';
 import { publicClasses } from '../model/problem/problem';
 import { columnTreatments } from '../model/problem/treatments';
 import { candidateText } from '../model/specs/candidates';
+import type { LeftOut } from '../model/specs/default-set';
 import { familyKey } from '../model/specs/families';
 import type { ComparisonData, Result } from './comparison';
 import { markTies, select } from './deciding';
@@ -28,7 +29,7 @@ function lateness(board: Scoreboard): (result: Result) => number {
 function condense(ranked: Result[], { effort }: CompareOptions): Result[] {
   const byFamily = new Map<string, Result>();
   for (const [place, result] of ranked.entries()) {
-    if (isSoleMember(result)) continue;
+    if (isSoleMember(result) || (result.status === 'dropped' && !hasScore(result))) continue;
     if (place > 0 && effort === 'best' && result.status === 'timed-out' && !hasScore(result))
       continue;
     const best = byFamily.get(familyKey(result));
@@ -36,6 +37,13 @@ function condense(ranked: Result[], { effort }: CompareOptions): Result[] {
     else byFamily.set(familyKey(result), result);
   }
   return [...byFamily.values()];
+}
+
+/** The kinds of model that have no result, because all of theirs lost on a sample. */
+function droppedOnSample(all: Result[], shown: Result[]): LeftOut[] {
+  const kinds = new Set(all.filter(({ status }) => status === 'dropped').map(({ model }) => model));
+  for (const { model } of shown) kinds.delete(model);
+  return Array.from(kinds, (model) => ({ model, reason: 'it lost on a sample of the rows' }));
 }
 
 /** Ranks a search as it stands. */
@@ -70,7 +78,7 @@ export function comparisonSoFar(search: Search): ComparisonData {
     seed: options.seed ?? 0,
     seconds: search.seconds,
     warnings: [...search.warnings, ...resultWarnings(board, results)],
-    leftOut: search.leftOut,
+    leftOut: [...search.leftOut, ...droppedOnSample(all, results)],
     ...select(results, judging, options),
     results,
   };

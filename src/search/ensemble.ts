@@ -50,7 +50,7 @@ export interface Budget {
   limits: number[];
 }
 
-interface Circumstances extends Pick<SelectionRequest, 'repeatedShare'> {
+interface Circumstances extends Pick<SelectionRequest, 'repeatedShare' | 'thrift'> {
   budget: Budget;
   trust?: number[];
   scorer: SplitScorer;
@@ -87,7 +87,7 @@ export async function enterEnsemble(
   board: Scoreboard,
   finished: Entrant[],
   request: SearchRequest,
-  { budget: { costs, limits }, trust, repeatedShare, scorer }: Circumstances,
+  { budget: { costs, limits }, trust, repeatedShare, thrift, scorer }: Circumstances,
   { signal, threads }: CompareOptions,
 ): Promise<{ place: number; main: Entrant } | undefined> {
   const seconds = board.fitSeconds();
@@ -102,6 +102,7 @@ export async function enterEnsemble(
       ...request,
       entrants,
       repeatedShare,
+      thrift,
       limits,
       splitWeights: splitWeights(board, finished, trust),
       absoluteError: isAbsolute(board.metric.name),

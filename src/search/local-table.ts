@@ -22,6 +22,8 @@ import { divideRows } from './by-group';
 import type { Call } from './call';
 import { copiesToKeepTogether, copyWarnings } from './copies';
 import { type HoldoutPlan, setAside } from './holdout';
+import { singleSplit } from './large-tables';
+import { usesPortfolio } from './options';
 import { withoutOutliers } from './outliers';
 import { positiveScores, predictRows, tuneOn } from './predictions';
 import { rowLink, splitLabelled } from './split-rows';
@@ -110,7 +112,9 @@ export class LocalTable implements Table {
     const { keepCopiesTogether, splits, seed = 0, signal, threads } = options;
     const copies = await copiesToKeepTogether(sample, options);
     const together = keepCopiesTogether || splits === undefined ? copies : undefined;
-    const plan = await splitLabelled(sample, splits, options, together);
+    const spec =
+      splits ?? (holdout && usesPortfolio(options) ? singleSplit(sample.data) : undefined);
+    const plan = await splitLabelled(sample, spec, options, together);
     const link = await rowLink(sample, [plan.spec, holdout?.matchingSplits], together, signal);
     const data = { ...sample.data, link };
     const remedy = 'set `keepCopiesTogether` (--keep-copies-together)';

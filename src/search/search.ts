@@ -24,6 +24,7 @@ import type { Call } from './call';
 import type { OutOfFold, Result } from './comparison';
 import { select, trustIn } from './deciding';
 import { type Budget, type Entrant, enterEnsemble } from './ensemble';
+import { raceOnSample, THRIFT } from './large-tables';
 import { type Predictions, type Tuned, truthOf } from './predictions';
 import { runInRounds } from './race';
 import { outOfFold, rank } from './results';
@@ -142,6 +143,11 @@ export class Search {
     return mean(this.folds.sizes.map(({ train }) => train)) / this.table.rows;
   }
 
+  /** Whether the table is so large that it was given one split. */
+  private get isLarge(): boolean {
+    return this.options.splits === undefined && this.board.splitCount === 1;
+  }
+
   get trust(): number[] | undefined {
     return trustIn(
       this.folds.spec,
@@ -168,10 +174,12 @@ export class Search {
       for (const outcome of outcomes) board.add(outcome);
       onOutcomes?.(outcomes);
     };
-    const entrants = [...board.candidates.keys()].slice(
-      this.waves[wave - 1] ?? 0,
-      this.waves[wave],
-    );
+    // Under a time limit, the waves decide what runs.
+    if (this.isLarge && this.options.timeLimit === undefined)
+      await raceOnSample(board, folds, this.request, { signal, threads: this.threads });
+    const entrants = [...board.candidates.keys()]
+      .slice(this.waves[wave - 1] ?? 0, this.waves[wave])
+      .filter((candidate) => !board.dropped.has(candidate));
     const run = (running: number[], first: number, end: number): Promise<void> => {
       const units = this.unitsFor(first, end, (split) =>
         running.filter((candidate) => !board.outcomes[candidate][split]),
@@ -250,7 +258,7 @@ export class Search {
     const units = folds.splits.map(({ test }, split) => ({ split, test, candidates: [] }));
     const request = { ...this.request, units, candidates: [] };
     const repeatedShare = (folds.copiedRows ?? 0) / this.table.rows;
-    const within = { budget, trust, repeatedShare, scorer };
+    const within = { budget, trust, repeatedShare, scorer, thrift: this.isLarge ? THRIFT : 0 };
     const entered = await enterEnsemble(board, entrants, request, within, options);
     if (!entered) return undefined;
     const outcomes = await scorer.atThreshold(board.outcomes[entered.place]);

@@ -15,7 +15,7 @@ namespace {
 
 using Shape = ClassMoments::Shape;
 
-constexpr size_t kBlockPanels = 2;
+constexpr size_t kBlockPanels = 4;
 constexpr size_t kBlockRows = kBlockPanels * kPanelRows;
 
 struct ClassRows {
@@ -59,8 +59,7 @@ struct ClassRows {
         }
       }
       if (shape == Shape::kFull) {
-        kernels.crossProduct(block.data(), columns, block.data(), columns, panels, sums + columns,
-                             columns);
+        addGramMatrix(context, block.data(), columns, panels, sums + columns, columns);
       }
     }
   }
@@ -87,7 +86,7 @@ void measureClass(Context& context, const ClassRows& rows, size_t k, ClassMoment
   const double total = moments.weights[k] = rows.weight();
   rows.roughMean(context, mean);
   const std::vector<double> sums =
-      orderedSum(context, rows.members.size(), 32 * kBlockRows, columns + moments.covarianceSize(),
+      orderedSum(context, rows.members.size(), 16 * kBlockRows, columns + moments.covarianceSize(),
                  [&](size_t begin, size_t end, double* part) {
                    rows.slice(begin, end).addSums(context, mean, total, moments.shape, part);
                  });

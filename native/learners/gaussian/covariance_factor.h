@@ -3,18 +3,18 @@
 #include <span>
 #include <vector>
 
-#include "base/context.h"
+#include "algebra/cholesky.h"
 
 namespace foldrace::gaussian {
 
 // A covariance matrix as D L Lᵀ D, where D holds the standard deviations and L has as many columns
-// as the correlations have rank. Cholesky's method with diagonal pivoting (Higham, 1990).
+// as the correlations have rank.
 class CovarianceFactor {
  public:
   // `covariance` is row-major and symmetric.
-  CovarianceFactor(Context& context, std::span<const double> covariance, size_t size);
+  CovarianceFactor(Context& context, std::vector<double> covariance, size_t size);
 
-  size_t rank() const { return pivots_.size(); }
+  size_t rank() const { return factor_.pivots().size(); }
 
   // Multiplies each of some consecutive vectors by D⁻¹ (L Lᵀ)⁺ D⁻¹, ⁺ being the pseudo-inverse.
   void solve(Context& context, std::span<double> vectors) const;
@@ -26,12 +26,12 @@ class CovarianceFactor {
   double halfLogDeterminant() const;
 
  private:
-  const double* row(size_t i) const { return &factor_[i * size_]; }
+  void solveSingular(Context& context, std::span<double> vectors) const;
+  const double* row(size_t i) const { return factor_.row(i); }
 
   size_t size_;
   std::vector<double> inverseDeviations_;  // 0 for a constant column
-  std::vector<double> factor_;             // L, with its rows in the covariance's order
-  std::vector<size_t> pivots_;
+  Cholesky factor_;                        // of the correlations
 };
 
 }  // namespace foldrace::gaussian

@@ -107,7 +107,7 @@ std::unique_ptr<DenseModel> solveQda(Context& context, std::shared_ptr<const Enc
       std::vector<double> covariance(moments.covariance(k), moments.covariance(k) + size);
       shrink(covariance, shrinkage, identity);
       shrink(covariance, repair, overall);
-      const CovarianceFactor factor(context, covariance, columns);
+      const CovarianceFactor factor(context, std::move(covariance), columns);
       if (factor.rank() < varying) regular = false;
       factor.writeWhitening(context, &whitening[k * size]);
       offsets[k] -= factor.halfLogDeterminant();

@@ -169,6 +169,8 @@ export interface SelectionRequest extends SearchRequest {
   }[];
   /** The share of the rows that repeat an earlier one, where the splits keep copies together. */
   repeatedShare: number;
+  /** Members are left out while that raises the loss by less than this share. */
+  thrift?: number;
   /** The most that each of the members' costs may sum to. */
   limits: number[];
   /** How much the rows of each split count. */

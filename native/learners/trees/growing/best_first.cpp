@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <numeric>
 #include <queue>
 
@@ -33,6 +34,22 @@ std::vector<uint32_t> usableColumns(const Table& table, const Binner& binner,
   return usable;
 }
 
+// Adding so many rows to the histograms that a node searches takes as long as storing all of its
+// histograms, and subtracting them. A bin takes far longer where a tree's outgrow the cache.
+size_t mostSmallRows(const Binner& binner, size_t searched, size_t leaves) {
+  constexpr double kCachedBins = 1 << 19;
+  double bins = 0;
+  for (size_t column = 0; column < binner.size(); ++column)
+    bins += static_cast<double>(binner[column].bins);
+  const double rowsForABin = bins * static_cast<double>(leaves) > kCachedBins ? 2.5 : 0.3;
+  return static_cast<size_t>(rowsForABin * bins /
+                             static_cast<double>(std::max<size_t>(searched, 1)));
+}
+
+FeatureHistogram histogramIn(const Cell* cells, uint32_t feature, const Binner& binner) {
+  return {feature, cells + 1, kAllValueBins.data(), binner[feature].bins - 1, cells[0]};
+}
+
 }  // namespace
 
 BestFirstGrower::BestFirstGrower(Fold& fold, const BestFirstOptions& options)
@@ -43,6 +60,10 @@ BestFirstGrower::BestFirstGrower(Fold& fold, const BestFirstOptions& options)
       leafRows_(fold.train.size()),
       usable_(usableColumns(fold.table, *binned_->binner, options.monotone)),
       featuresPerNode_(featuresInShare(options.featureFraction, usable_.size())),
+      // A peer holds only some of a leaf's rows.
+      mostSmallRows_(fold.partitioned != nullptr
+                         ? 0
+                         : mostSmallRows(*binned_->binner, featuresPerNode_, options.leaves)),
       draw_(usable_.size()) {
   for (size_t column = 0; !options.monotone.empty() && column < binned_->binner->size(); ++column) {
     const uint32_t source = binned_->binner->source(column);
@@ -60,7 +81,33 @@ bool BestFirstGrower::maySplit(const Leaf& leaf) const {
          rules_.fixed.weight(leaf.total) >= 2 * rules_.limits.minWeight;
 }
 
-void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
+// A few features at a time, whose histograms then stay in the fastest cache.
+void BestFirstGrower::searchRows(const Cell* cells, std::span<const uint32_t> rows,
+                                 std::span<const uint32_t> features, SplitSearch& search) const {
+  constexpr size_t kAtOnce = 4;
+  const Binner& binner = *binned_->binner;
+  alignas(64) Cell histograms[kAtOnce][kHistogramStride];
+  for (size_t first = 0; first < features.size(); first += kAtOnce) {
+    const auto some = features.subspan(first, std::min(kAtOnce, features.size() - first));
+    const uint8_t* columns[kAtOnce];
+    for (size_t slot = 0; slot < kAtOnce; ++slot) {
+      const uint32_t feature = some[std::min(slot, some.size() - 1)];
+      columns[slot] = binned_->train.column(feature);
+      std::memset(histograms[slot], 0, binner[feature].bins * sizeof(Cell));
+    }
+    for (const size_t row : rows) {
+      const Cell cell = cells[row];
+#pragma GCC unroll 4
+      for (size_t slot = 0; slot < kAtOnce; ++slot) histograms[slot][columns[slot][row]] += cell;
+    }
+    search.considerEach(some, [&](uint32_t feature) {
+      return histogramIn(histograms[std::ranges::find(some, feature) - some.begin()], feature,
+                         binner);
+    });
+  }
+}
+
+void BestFirstGrower::findSplit(const Cell* cells, Leaf& leaf, uint64_t seed) {
   if (!maySplit(leaf)) return builder_.recycle(std::exchange(leaf.histograms, {}));
   const Binner& binner = *binned_->binner;
   draw_.restart(deriveSeed(seed, leaf.node));
@@ -72,14 +119,18 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
   }
 
   constexpr size_t kGroup = SplitSearch::kMostAtOnce;
+  const auto rows = leaf.histograms.empty() ? rowsOf(leaf) : std::span<const uint32_t>();
   groupSplits_.resize((features.size() + kGroup - 1) / kGroup);
   context_.parallelRanges(features.size(), kGroup, [&](size_t begin, size_t end) {
     SplitSearch search(binner, rules_, leaf.total, deriveSeed(~seed, leaf.node));
-    search.considerEach(features.subspan(begin, end - begin), [&](uint32_t feature) {
-      const Cell* cells = &leaf.histograms[feature * kHistogramStride];
-      return FeatureHistogram{feature, cells + 1, kAllValueBins.data(), binner[feature].bins - 1,
-                              cells[0]};
-    });
+    const auto some = features.subspan(begin, end - begin);
+    if (leaf.histograms.empty()) {
+      searchRows(cells, rows, some, search);
+    } else {
+      search.considerEach(some, [&](uint32_t feature) {
+        return histogramIn(&leaf.histograms[feature * kHistogramStride], feature, binner);
+      });
+    }
     groupSplits_[begin / kGroup] = search.best();
   });
   leaf.split = *std::ranges::max_element(groupSplits_, {}, &Split::score);
@@ -89,20 +140,22 @@ void BestFirstGrower::findSplit(Leaf& leaf, uint64_t seed) {
   const auto sum = static_cast<double>(leaf.total.sum);
   const double weight = static_cast<double>(rules_.fixed.weight(leaf.total)) + l2;
   leaf.gain = (leaf.split.score - sum * sum * (l2 / weight)) / (weight + l2);
-  if (!(leaf.gain > 0) || builder_.crowded()) builder_.recycle(std::exchange(leaf.histograms, {}));
+  if (!(leaf.gain > 0) || isSmall(leaf) || builder_.crowded())
+    builder_.recycle(std::exchange(leaf.histograms, {}));
 }
 
 void BestFirstGrower::buildChildren(const Cell* cells, Histograms parent, Leaf& smaller,
                                     Leaf& larger) {
   const bool subtracting = maySplit(larger) && !parent.empty();
-  if (subtracting || maySplit(smaller)) smaller.histograms = builder_.build(cells, rowsOf(smaller));
+  const auto needsOwn = [&](const Leaf& leaf) { return maySplit(leaf) && !isSmall(leaf); };
+  if (subtracting || needsOwn(smaller)) smaller.histograms = builder_.build(cells, rowsOf(smaller));
   if (subtracting) {
     builder_.subtract(parent, smaller.histograms);
     larger.histograms = std::move(parent);
     return;
   }
   builder_.recycle(std::move(parent));
-  if (maySplit(larger)) larger.histograms = builder_.build(cells, rowsOf(larger));
+  if (needsOwn(larger)) larger.histograms = builder_.build(cells, rowsOf(larger));
 }
 
 // A split on a monotone feature has its own children in order, but their descendants may cross.
@@ -154,7 +207,7 @@ Tree BestFirstGrower::grow(const Cell* cells, std::span<const uint32_t> rows,
   Tree tree;
   std::priority_queue<std::pair<double, size_t>> byGain;
   const auto enqueue = [&](size_t index) {
-    findSplit(leaves_[index], seed);
+    findSplit(cells, leaves_[index], seed);
     if (leaves_[index].gain > 0) byGain.emplace(leaves_[index].gain, index);
   };
   enqueue(0);

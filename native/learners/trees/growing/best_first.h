@@ -4,7 +4,8 @@
 // Each split goes through three stages. The leaf's rows are divided between its children
 // (leaf_rows.h). The smaller child's histograms are built, and the larger one's are what remains of
 // the parent's (histograms.h). Each child's best split is then found (split_search.h), and waits in
-// a queue by its gain.
+// a queue by its gain. A leaf of few rows keeps no histograms: making each one as it is searched
+// costs less than storing them all.
 
 #include <span>
 #include <vector>
@@ -62,7 +63,10 @@ class BestFirstGrower {
 
   std::span<const uint32_t> rowsOf(const Leaf& leaf) { return leafRows_.list(context_, leaf.rows); }
   bool maySplit(const Leaf& leaf) const;
-  void findSplit(Leaf& leaf, uint64_t seed);
+  bool isSmall(const Leaf& leaf) const { return rules_.fixed.count(leaf.total) <= mostSmallRows_; }
+  void findSplit(const Cell* cells, Leaf& leaf, uint64_t seed);
+  void searchRows(const Cell* cells, std::span<const uint32_t> rows,
+                  std::span<const uint32_t> features, SplitSearch& search) const;
   void keepMonotone(Tree& tree) const;
   void buildChildren(const Cell* cells, Histograms parent, Leaf& smaller, Leaf& larger);
 
@@ -75,6 +79,7 @@ class BestFirstGrower {
   std::vector<int8_t> directions_;
   std::vector<uint32_t> usable_;  // the binner's columns that may be split
   size_t featuresPerNode_;
+  size_t mostSmallRows_;
   FeatureDraw draw_;
   std::vector<uint32_t> drawn_;
   std::vector<Split> groupSplits_;
