@@ -120,7 +120,7 @@ test('a saved background holds no training row', async () => {
   );
   const bytes = readFileSync(scratch('kept'));
   const first = bytes.indexOf('background') + 'background'.length;
-  const cell = (column, row) => bytes.readDoubleLE(first + 9 * (16 * column + row) + 1);
+  const cell = (column, row) => bytes.readDoubleLE(first + 10 * (16 * column + row) + 2);
   for (const row of range(0, 16)) {
     const sources = [1000.5, 7000.5, 9000.5].map((start, column) => cell(column, row) - start);
     expect(sources.every(Number.isInteger) && new Set(sources).size > 1).toBe(true);

@@ -65,18 +65,29 @@ describe('the column that orders the splits', () => {
   });
 
   test.each(['linear', 'mlp', 'knn'])(
-    '%s holds a later counter at its last level',
+    '%s holds a later counter at its last level, where the trend is not steady',
     async (name) => {
       const { normal } = generator(1);
-      const rows = range(0, 300).map((day) => ({ day, y: day / 10 + normal() }));
+      const rows = range(0, 300).map((day) => ({ day, y: Math.max(day - 150, 0) / 5 + normal() }));
       const { model } = await train(rows, { ...options, models: [name] });
       const later = [299, 300, 1e6].map((day) => ({ day }));
       const predicted = await (await reloaded(model)).predict(later);
       expect(new Set(predicted).size).toBe(1);
-      expect(Math.abs(predicted[0] - 29.9)).toBeLessThan(4);
+      expect(Math.abs(predicted[0] - 29.9)).toBeLessThan(9);
       expect(model.predictRow(later[2]).prediction).toBeCloseTo(predicted[0], 6);
     },
   );
+
+  test('carries a steady trend no further than the training rows last', async () => {
+    const { normal } = generator(1);
+    const rows = range(0, 300).map((day) => ({ day, y: day / 10 + normal() }));
+    const { model } = await train(rows, { ...options, models: ['linear'] });
+    expectClose(
+      await model.predict([400, 598, 1e6].map((day) => ({ day }))),
+      [40, 59.8, 59.8],
+      0.6,
+    );
+  });
 
   test('is an ordinary feature where it is named, so that a line goes on', async () => {
     const rows = range(0, 100).map((day) => ({ day, y: day / 4 }));
