@@ -1,7 +1,7 @@
 """The error of `foldrace forecast` inside the history of each set, for choosing its defaults.
 
-`forecast.py FOLDER [SET ...]`, where FOLDER has an index.json and NAME.csv.gz for each set. The last
-`horizon` periods of each series are never read: the periods before them are forecast instead.
+`forecast.py FOLDER [SET ...]`, where FOLDER has an index.json and NAME.csv.gz for each set. The
+last `horizon` periods of each series are never read: the periods before them are forecast instead.
 """
 
 import json

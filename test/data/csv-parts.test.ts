@@ -1,8 +1,10 @@
 // Files of many parts, which threads read side by side, on every vector path.
+
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadFrame } from '../../src/data/load';
 import { runNode, scratchFolder } from '../support/files';
+import { vectorPaths } from '../support/needs';
 import { generator, range } from '../support/tables';
 import { cells, failure, readText } from './helpers';
 
@@ -32,7 +34,7 @@ function decimals() {
   ];
 }
 
-test.each(['baseline', 'avx2', 'avx512'])('decimals are rounded as by Number, on %s', (path) => {
+test.each(vectorPaths())('decimals are rounded as by Number, on %s', (path) => {
   const numbers = decimals();
   const program = `require('foldrace').readTable(${JSON.stringify(write(['x', ...numbers]))})
     .then((table) => process.stdout.write(Buffer.from(table.getChild('x').toArray().slice().buffer).toString('hex')))`;

@@ -1,8 +1,10 @@
 // Dates, large categories and text: what is learnt from them, and that nothing leaks.
+
 import { describe, expect, test } from 'vitest';
 import { compare, fit, loadModel, train } from '../../src';
 import { expectClose, failure, outputs, warningCodes } from '../support/expect';
 import { runCommand, scratchFolder, writeRows } from '../support/files';
+import { vectorPaths } from '../support/needs';
 import { generator, range, richRows, TASKS } from '../support/tables';
 
 const scratch = scratchFolder();
@@ -267,7 +269,7 @@ describe.each(TASKS)('with every kind of column, %s', (task) => {
       '--model',
       models[0],
     ];
-    const [baseline, ...others] = ['baseline', 'avx2', 'avx512'].map(
+    const [baseline, ...others] = vectorPaths().map(
       (path) => JSON.parse(runCommand(args, { FOLDRACE_SIMD: path }).stdout).results[0].predictions,
     );
     for (const other of others) expect(other).toEqual(baseline);

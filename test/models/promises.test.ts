@@ -1,9 +1,11 @@
 // No leak, same bits, and invisible sharing, for every registered learner.
+
 import { describe, expect, test } from 'vitest';
 import { compare, fit } from '../../src';
 import { expectClose, outputs } from '../support/expect';
 import { runCommand, scratchFolder, writeRows } from '../support/files';
 import { LEARNER_TASKS, settingsFor, someValues } from '../support/learners';
+import { vectorPaths } from '../support/needs';
 import { mixedRows, range, TASKS } from '../support/tables';
 
 const splits = [{ train: range(0, 400), test: range(400, 500) }];
@@ -133,7 +135,7 @@ describe.each(TASKS)('same bits, %s', (task) => {
       'kfold:count=2',
       ...models.flatMap(({ model }) => ['--model', model]),
     ];
-    const [baseline, ...others] = ['baseline', 'avx2', 'avx512'].map((path) =>
+    const [baseline, ...others] = vectorPaths().map((path) =>
       JSON.parse(runCommand(args, { FOLDRACE_SIMD: path }).stdout).results.map(
         ({ seconds, ...rest }) => rest,
       ),

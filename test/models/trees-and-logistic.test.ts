@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { compare, fit } from '../../src';
 import { expectClose, outputs } from '../support/expect';
 import { fixture, runCommand, scratchFolder, writeRows } from '../support/files';
+import { vectorPaths } from '../support/needs';
 import { generator, range } from '../support/tables';
 
 const scratch = scratchFolder();
@@ -222,7 +223,7 @@ describe('logistic', () => {
     });
     const args = ['compare', writeRows(scratch('wide.csv'), rows), '--target', 'y', '--json'];
     args.push('--predictions', '--model', 'logistic', '--split', 'kfold:count=2');
-    const [first, ...others] = ['baseline', 'avx2', 'avx512'].map((path, at) => {
+    const [first, ...others] = vectorPaths().map((path, at) => {
       const { stdout } = runCommand([...args, '--threads', `${at + 1}`], { FOLDRACE_SIMD: path });
       return JSON.parse(stdout).results[0].predictions;
     });

@@ -10,38 +10,50 @@ const scratch = scratchFolder();
 // mark. That moves the peak by 50 MB and more at any time, with nothing leaked.
 const ONE_ARENA = { env: { MALLOC_ARENA_MAX: '1' } };
 
+/** The memory in use after a collection, in MB. A peak would depend on when the collector happened to run. */
+const SETTLED = `const settled = async () => {
+  for (let round = 0; round < 3; round++) {
+    gc();
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
+  return process.memoryUsage().rss / 1e6;
+};`;
+const COLLECTING = { env: { ...ONE_ARENA.env, NODE_OPTIONS: '--expose-gc' } };
+
 test('a thousand fits leave memory flat', () => {
-  const program = `
+  const program = `${SETTLED}
     (async () => {
       const rows = { a: data.a.slice(0, 2000), y: data.y.slice(0, 2000) };
       const sizes = [];
       for (let count = 1; count <= 1000; count++) {
         await foldrace.fit(rows, { target: 'y', model: { model: 'random-forest', trees: 8 } });
-        if (count % 500 === 0) sizes.push(process.resourceUsage().maxRSS / 1000);
+        if (count % 50 === 0) sizes.push(await settled());
       }
-      console.log(sizes[1] - sizes[0]);
+      console.log(sizes[19] - sizes[9]);
     })();`;
   // Five hundred of these models, were they kept, would take about 75 MB.
-  expect(Number(run(program, ONE_ARENA))).toBeLessThan(30);
+  expect(Number(run(program, COLLECTING))).toBeLessThan(30);
 });
 
-test('ten thousand model loads leave memory flat', async () => {
+test('loaded models prompt the collector, and leave memory flat', async () => {
   // About 200 kB in memory from a small file, so the bytes read do not prompt a collection.
   const model = { model: 'adaboost', trees: 100 };
   await (await fit(mixedRows('multiclass'), { target: 'y', model })).save(scratch('model'));
-  const program = `
+  const program = `${SETTLED}
     (async () => {
-      const peaks = [];
-      for (let count = 1; count <= 20000; count++) {
-        await foldrace.loadModel(${JSON.stringify(scratch('model'))});
-        if (count % 10000 === 0) peaks.push(process.resourceUsage().maxRSS / 1000);
+      const load = () => foldrace.loadModel(${JSON.stringify(scratch('model'))});
+      const sizes = [];
+      for (let count = 1; count <= 2000; count++) {
+        await load();
+        if (count % 100 === 0) sizes.push(await settled());
       }
-      console.log(JSON.stringify(peaks));
+      for (let count = 0; count < 5000; count++) await load();
+      console.log(JSON.stringify([sizes[19] - sizes[9], process.resourceUsage().maxRSS / 1000]));
     })();`;
-  // The first ten thousand bring the collector to its steady pace.
-  const [halfway, last] = JSON.parse(run(program, ONE_ARENA));
-  expect(last - halfway).toBeLessThan(25);
-  expect(last).toBeLessThan(300);
+  // A thousand of them take 200 MB, and so the last five thousand would take 1 GB.
+  const [growth, peak] = JSON.parse(run(program, COLLECTING));
+  expect(growth).toBeLessThan(40);
+  expect(peak).toBeLessThan(500);
 });
 
 describe.runIf(process.platform === 'linux')('under a cap on memory', () => {

@@ -14,10 +14,22 @@ const node = nodeScript(
   `PREBUILDS_ONLY= FOLDRACE_PREBUILD="${folder}" ${options} LD_PRELOAD="${runtime}" exec "${process.execPath}"`,
 );
 
-export default variantConfig({ node, addon: 'build/sanitized/build/Release/foldrace.node' }, [
-  'test/{describe,evaluation,explain,fuzz,metrics,models,saved,train}/*.test.ts',
+const QUICK = [
+  'test/models/{conformance,gaussian,linear,trees-and-logistic}.test.ts',
+  'test/saved/{files,round-trip}.test.ts',
+  'test/data/{arrow,csv}.test.ts',
+  'test/forecast/{methods,tables}.test.ts',
+  'test/metrics/scikit-learn.test.ts',
+];
+const ALL = [
+  'test/{describe,evaluation,explain,forecast,fuzz,metrics,models,saved,train}/*.test.ts',
   'test/data/{arrow,csv*}.test.ts',
-  'test/search/{awkward,long}.test.ts',
+  'test/search/{awkward,limits,long}.test.ts',
   'test/partitions/{describe,search}.test.ts',
   'test/process/host.test.ts',
-]);
+];
+
+export default variantConfig(
+  { node, addon: 'build/sanitized/build/Release/foldrace.node' },
+  process.env.FOLDRACE_QUICK ? QUICK : ALL,
+);

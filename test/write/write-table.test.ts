@@ -12,8 +12,9 @@ import { fit, writeTable } from '../../src/index';
 import { failure } from '../support/expect';
 import { ROOT, runCommand, scratchFolder, writeRows } from '../support/files';
 import { cellsOf } from '../support/frames';
+import { provided } from '../support/needs';
 
-const PYTHON = process.env.FOLDRACE_PYTHON;
+const PYTHON = provided('FOLDRACE_PYTHON', process.env.FOLDRACE_PYTHON);
 const path = scratchFolder();
 const TABLE = {
   id: [0, 1, 2, 3],
