@@ -1,5 +1,5 @@
 // The manual's examples compile, run and print what it shows, and its links lead somewhere.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, runTsc, scratchFolder } from './support/files';
@@ -43,7 +43,9 @@ test('every example compiles as strict TypeScript', () => {
     }
   }
   expect(readdirSync(folder)).toContain('docs-api-model-md-0.mts');
-  const compilerOptions = { rootDir: '.', noEmit: true, noUnusedLocals: false };
+  // The bundles, which hold a copy of these types, are not built for the tests.
+  const paths = { 'foldrace/runtime': ['../../dist/runtime.d.ts'] };
+  const compilerOptions = { rootDir: '.', noEmit: true, noUnusedLocals: false, paths };
   writeFileSync(
     join(folder, 'tsconfig.json'),
     JSON.stringify({ extends: '../../tsconfig.json', compilerOptions, include: ['.'] }),
@@ -70,4 +72,17 @@ test('every link leads to a file, and to a heading in it', () => {
   const isBroken = ({ file, heading }) =>
     !existsSync(join(ROOT, file)) || (heading && !headings(pageNamed(file)).includes(heading));
   expect(links.filter(isBroken)).toEqual([]);
+});
+
+test('every code of an error or a warning has one entry, and no entry is left over', () => {
+  const source = readdirSync(join(ROOT, 'src'), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => readFileSync(join(ROOT, 'src', name), 'utf8'))
+    .join('\n');
+  const places = source.match(/\bcode: .*|export type ErrorCode =[\s\S]*?';\n/g).join();
+  const listed = Array.from(
+    pageNamed('docs/codes.md').text.matchAll(/^\| `([A-Z_]+)`/gm),
+    ([, code]) => code,
+  );
+  expect(listed.sort()).toEqual([...new Set(places.match(/(?<=')[A-Z_]{5,}(?=')/g))].sort());
 });

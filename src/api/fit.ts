@@ -18,8 +18,8 @@ const FIT_RULES: Rules<FitOptions> = { ...PROBLEM_RULES, model: checkedLater };
  * Fits one model on all of the rows.
  * @example
  * const line = await fit('sales.csv', { target: 'units', model: 'linear' });
- * console.log(line.coefficients?.price);
- * // → -8.751569447072777
+ * console.log(Number(line.coefficients?.price).toFixed(3));
+ * // → -8.752
  */
 export function fit(
   data: Data,

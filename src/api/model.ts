@@ -98,8 +98,8 @@ export interface Model<Prediction extends Label = Label, Row extends object = ob
   /**
    * Each class's probability, for each row.
    * @example
-   * console.log((await model.predictProba('new-customers.csv')).values[1]);
-   * // → 0.15015809642741812
+   * console.log((await model.predictProba('new-customers.csv')).values[1].toFixed(3));
+   * // → 0.150
    */
   predictProba(data: Data<Row>, options?: PredictOptions): Promise<Probabilities>;
   /**
@@ -132,8 +132,8 @@ export interface Model<Prediction extends Label = Label, Row extends object = ob
    * row-major over the pairs (0, 1), (0, 2) … (1, 2) …, positive for the first of the pair.
    * @example
    * const svm = await fit('customers.csv', { target: 'churned', model: 'svm' });
-   * console.log((await svm.decisionValues('new-customers.csv'))[0]);
-   * // → -1.019227401417571
+   * console.log((await svm.decisionValues('new-customers.csv'))[0].toFixed(3));
+   * // → -1.019
    */
   decisionValues(data: Data<Row>, options?: PredictOptions): Promise<Float64Array>;
   /**
@@ -170,8 +170,8 @@ export interface Model<Prediction extends Label = Label, Row extends object = ob
    * How much each column moves each row's prediction: Shapley values, which add up to it with `base`.
    * @example
    * const { features, values } = await model.explain('new-customers.csv');
-   * console.log(features[1], values[1]);
-   * // → contract -0.9060689263392138
+   * console.log(features[1], values[1].toFixed(3));
+   * // → contract -0.906
    */
   explain(data: Data<Row>, options?: ExplainOptions): Promise<Explanation>;
   /**

@@ -110,8 +110,8 @@ export const accuracy = labelMetric('accuracy');
 /**
  * The mean recall over the classes that occur in `labels`.
  * @example
- * console.log(balancedAccuracy([0, 1, 1, 1], [0, 0, 1, 1]));
- * // → 0.8333333333333333
+ * console.log(balancedAccuracy([0, 1, 1, 1], [0, 0, 1, 1]).toFixed(3));
+ * // → 0.833
  */
 export const balancedAccuracy = labelMetric('balancedAccuracy');
 /**
@@ -124,8 +124,8 @@ export const precision = labelMetric('precision', { needsPositive: true });
 /**
  * The share of positives that are found, or its mean over many classes.
  * @example
- * console.log(recall([0, 1, 1, 1], [0, 0, 1, 1]));
- * // → 0.6666666666666666
+ * console.log(recall([0, 1, 1, 1], [0, 0, 1, 1]).toFixed(3));
+ * // → 0.667
  */
 export const recall = labelMetric('recall', { needsPositive: true });
 /**
@@ -138,8 +138,8 @@ export const f1 = labelMetric('f1', { needsPositive: true });
 /**
  * Matthews' correlation coefficient.
  * @example
- * console.log(mcc([0, 1, 1, 1], [0, 0, 1, 1]));
- * // → 0.5773502691896258
+ * console.log(mcc([0, 1, 1, 1], [0, 0, 1, 1]).toFixed(3));
+ * // → 0.577
  */
 export const mcc = labelMetric('mcc');
 

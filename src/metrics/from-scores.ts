@@ -139,29 +139,29 @@ export const rocAuc = rankingMetric('auc');
 /**
  * The mean precision at the positive rows' scores; NaN unless both classes have weight.
  * @example
- * console.log(averagePrecision([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
- * // → 0.8333333333333333
+ * console.log(averagePrecision([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).toFixed(3));
+ * // → 0.833
  */
 export const averagePrecision = rankingMetric('ap');
 /**
  * The area under the precision-recall curve, by trapezoids; NaN unless both classes have weight.
  * @example
- * console.log(prAuc([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
- * // → 0.7916666666666666
+ * console.log(prAuc([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).toFixed(3));
+ * // → 0.792
  */
 export const prAuc = rankingMetric('aucPr');
 /**
  * The mean negative log of the probability given to the true class.
  * @example
- * console.log(logLoss([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
- * // → 0.4722879538091761
+ * console.log(logLoss([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).toFixed(3));
+ * // → 0.472
  */
 export const logLoss = probabilityMetric('logLoss');
 /**
  * The mean squared error of the positive class's probability, or its sum over many classes.
  * @example
- * console.log(brier([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]));
- * // → 0.15812500000000002
+ * console.log(brier([0, 0, 1, 1], [0.1, 0.4, 0.35, 0.8]).toFixed(3));
+ * // → 0.158
  */
 export const brier = probabilityMetric('brier');
 

@@ -35,29 +35,29 @@ export const r2 = regressionMetric('r2');
 /**
  * The mean squared error.
  * @example
- * console.log(mse([1, 2, 3], [1, 2, 4]));
- * // → 0.3333333333333333
+ * console.log(mse([1, 2, 3], [1, 2, 4]).toFixed(3));
+ * // → 0.333
  */
 export const mse = regressionMetric('mse');
 /**
  * The root of the mean squared error.
  * @example
- * console.log(rmse([1, 2, 3], [1, 2, 4]));
- * // → 0.5773502691896257
+ * console.log(rmse([1, 2, 3], [1, 2, 4]).toFixed(3));
+ * // → 0.577
  */
 export const rmse = regressionMetric('rmse');
 /**
  * The mean absolute error.
  * @example
- * console.log(mae([1, 2, 3], [1, 2, 4]));
- * // → 0.3333333333333333
+ * console.log(mae([1, 2, 3], [1, 2, 4]).toFixed(3));
+ * // → 0.333
  */
 export const mae = regressionMetric('mae');
 /**
  * Pearson's correlation; NaN where either side is constant.
  * @example
- * console.log(pearson([1, 2, 3], [1, 2, 4]));
- * // → 0.9819805060619655
+ * console.log(pearson([1, 2, 3], [1, 2, 4]).toFixed(3));
+ * // → 0.982
  */
 export const pearson = regressionMetric('pearson');
 /**

@@ -47,7 +47,7 @@ export interface CompareOptions extends ProblemOptions, ExecutorOptions, ReportO
   ensemble?: boolean;
   /** The longest that `predictRow` may take. `train` measures it on this machine, and `compare` goes by an estimate. */
   maxRowMicroseconds?: number;
-  /** By default five shuffled folds, stratified in classification. */
+  /** By default five shuffled folds, stratified in classification. From 100,000 training rows, a default `train` uses one split. */
   splits?: SplitSpec;
   /** Keep rows with the same features on one side of every split. By default, where rows repeat far more than chance would make them and `splits` is not named. */
   keepCopiesTogether?: boolean;

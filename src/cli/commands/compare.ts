@@ -10,7 +10,7 @@ import { printFound, watchSearch } from '../searching';
 const FORMATS = ['csv', 'markdown', 'json'];
 
 export const compareCommand: Command = {
-  summary: 'Cross-validate models on a table, and rank them.',
+  summary: 'Test many models on a table, and rank them.',
   operands: ['FILE'],
   required: ['target'],
   flags: {

@@ -54,7 +54,7 @@ async function withImportance(
 }
 
 export const evaluateCommand: Command = {
-  summary: 'Score a saved model on a labelled table.',
+  summary: 'Test a saved model on rows whose answers are known.',
   operands: ['MODEL', 'FILE'],
   flags: {
     weight: SEARCH_FLAGS.weight,

@@ -13,7 +13,7 @@ import { openModel } from '../open-model';
 import { printWarnings } from '../output';
 
 export const predictCommand: Command = {
-  summary: 'Score each row of a file with a saved model.',
+  summary: 'Predict each row of a file with a saved model.',
   operands: ['MODEL', 'FILE'],
   flags: {
     out: {
@@ -31,16 +31,16 @@ export const predictCommand: Command = {
     explain: numberFlag('N', "Add each row's N strongest reasons"),
     interval: numberFlag(
       'LEVEL',
-      'Add lower and upper, or classes, that hold the truth for this share of rows',
+      'Add a range, or a set of classes, that is right for this share of rows',
     ),
     top: numberFlag('N', 'Write only the N rows that score highest'),
     towards: {
       value: 'CLASS',
-      help: 'The class, or high or low, that --top ranks by and the reasons push towards',
+      help: 'The class that --top and --explain look for; for numbers, high or low',
     },
     background: {
       value: 'FILE',
-      help: 'With --explain, rows to measure against; a model of format 1 needs them',
+      help: 'Rows for --explain to compare with; a model file of format 1 needs them',
     },
     threshold: THRESHOLD_FLAG,
     target: TARGET_FLAG,

@@ -9,7 +9,7 @@ import { printNote } from '../output';
 import { printFound, watchSearch } from '../searching';
 
 export const refitCommand: Command = {
-  summary: "Fit a saved model's recipe on new rows, without a search.",
+  summary: 'Fit a saved model again on new rows, without a search.',
   operands: ['MODEL', 'FILE'],
   required: ['out'],
   flags: {

@@ -9,7 +9,7 @@ import { parseSpec } from '../spec-grammar';
 import { evaluateCommand } from './evaluate';
 
 export const trainCommand: Command = {
-  summary: 'Choose a model and its threshold, report on unseen rows, and save it.',
+  summary: 'Find the best model, test it on unseen rows, and save it.',
   operands: ['FILE'],
   required: ['target'],
   flags: {
@@ -39,10 +39,22 @@ export const trainCommand: Command = {
       help: 'f1, youden, fbeta:beta=B, recall:minPrecision=P, precision:minRecall=R, cost:falsePositive=A:falseNegative=B, or a number (0.5)',
       parse: ([text]) => parseNumber(text) ?? parseSpec(text, 'objective'),
     },
-    holdout: numberFlag('SHARE', 'Rows kept for the final report (0.2)', 'holdout.size'),
-    'holdout-group': { value: 'COLUMN', help: 'Set whole groups aside', option: 'holdout.group' },
-    'holdout-time': { value: 'COLUMN', help: 'Set the latest rows aside', option: 'holdout.time' },
-    validation: numberFlag('SHARE', 'Choose the threshold on rows set aside, not out of fold'),
+    holdout: numberFlag(
+      'SHARE',
+      'The share of the rows to set aside for the final test (0.2)',
+      'holdout.size',
+    ),
+    'holdout-group': {
+      value: 'COLUMN',
+      help: 'Keep rows with the same value here together, such as a patient',
+      option: 'holdout.group',
+    },
+    'holdout-time': {
+      value: 'COLUMN',
+      help: 'Test on the latest rows by this column, and split by time',
+      option: 'holdout.time',
+    },
+    validation: numberFlag('SHARE', 'Set this share of the rows aside to choose the threshold on'),
     'no-refit': {
       help: 'Save the model that the holdout scored, without fitting it again on all rows',
     },
@@ -51,6 +63,7 @@ export const trainCommand: Command = {
     ...READ_FLAGS,
   },
   examples: [
+    'foldrace train customers.csv --target churned --out churn.foldrace',
     'foldrace train payments.csv --target fraud --metric ap --threshold f1 \\',
     '    --model random-forest:trees=50,200:maxDepth=5,10 --out fraud.foldrace',
   ],
