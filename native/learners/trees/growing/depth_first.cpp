@@ -4,11 +4,6 @@
 #include <numeric>
 
 namespace foldrace::trees {
-namespace {
-
-constexpr uint32_t kAbsent = UINT32_MAX;
-
-}  // namespace
 
 DepthFirstGrower::DepthFirstGrower(const BinnedFold& binned, const DepthFirstOptions& options,
                                    std::shared_ptr<const PositionTable> positions)
@@ -71,39 +66,16 @@ Cell DepthFirstGrower::sampleRows(const Targets& targets, uint64_t seed) {
   return total;
 }
 
-// Deep nodes hold few of the classes, so each numbers its own.
-void DepthFirstGrower::tallyClasses(const Fold& fold, NodeRows& node) {
-  classPlaces_.resize(fold.classes, kAbsent);
-  localLabels_.resize(fold.train.size());
-  classTotals_.clear();
-  shares_.clear();
-  for (size_t i = 0; i < node.rows.size(); ++i) {
-    const uint32_t row = node.rows[i];
-    uint32_t& place = classPlaces_[fold.labels[row]];
-    if (place == kAbsent) {
-      place = static_cast<uint32_t>(shares_.size());
-      shares_.push_back({static_cast<uint32_t>(fold.labels[row]), 0});
-      classTotals_.push_back(0);
-    }
-    localLabels_[i] = place;
-    classTotals_[place] += static_cast<double>(rules_.fixed.weight(cells_[row]));
-  }
-  for (const ClassShare& share : shares_) classPlaces_[share.label] = kAbsent;
-  node.classes = shares_.size();
-  node.labels = localLabels_.data();
-}
-
 // Returns whether the node is pure.
 bool DepthFirstGrower::setValue(const Targets& targets, const Pending& pending, NodeRows& node,
                                 Tree& tree) {
   const Fold& fold = targets.fold();
   const int64_t weight = rules_.fixed.weight(pending.total);
   if (targets.manyClasses()) {
-    tallyClasses(fold, node);
-    for (size_t k = 0; k < shares_.size(); ++k)
-      shares_[k].share = classTotals_[k] / static_cast<double>(weight);
-    tree.setShares(pending.node, shares_);
-    return node.classes == 1;
+    classes_.tally(node.rows, cells_.cells, fold.labels.data(), fold.classes, rules_.fixed);
+    node.classes = &classes_;
+    tree.setShares(pending.node, classes_.shares());
+    return classes_.size() == 1;
   }
   if (fold.classes > 0) {
     tree.setValue(pending.node, targets.mean(pending.total));
@@ -136,7 +108,7 @@ Tree DepthFirstGrower::grow(const Targets& targets, uint64_t seed) {
       continue;
     }
     if (node.rows.size() >= 64) context.poll();
-    SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, classTotals_);
+    SplitSearch search(*binned_.binner, rules_, pending.total, pending.seed, node.classes);
     nodeSearch_.run(context, node, pending.seed, pending.constant, search);
     const Split& split = search.best();
     if (!split.found()) {

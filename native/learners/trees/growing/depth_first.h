@@ -41,7 +41,6 @@ class DepthFirstGrower {
 
   Cell sampleRows(const Targets& targets, uint64_t seed);
   bool setValue(const Targets& targets, const Pending& pending, NodeRows& node, Tree& tree);
-  void tallyClasses(const Fold& fold, NodeRows& node);
 
   const BinnedFold& binned_;
   DepthFirstOptions options_;
@@ -52,10 +51,7 @@ class DepthFirstGrower {
   DrawnCells cells_;
   Buffer<Cell> repeatedCells_;
   std::vector<uint8_t> repeats_;  // which become the kinds, where targets are counted
-  std::vector<uint32_t> classPlaces_;
-  std::vector<uint32_t> localLabels_;
-  std::vector<double> classTotals_;
-  std::vector<ClassShare> shares_;
+  NodeClasses classes_;
 };
 
 }  // namespace foldrace::trees

@@ -37,13 +37,36 @@ void HistogramScanner::accumulate(const NodeRows& node, const uint32_t* features
   }
 }
 
-void HistogramScanner::accumulateClasses(const NodeRows& node, uint32_t feature) {
-  classWeights_.resize(std::max(classWeights_.size(), binner_[feature].bins * node.classes));
-  const uint8_t* column = bins_.column(feature);
-  for (size_t i = 0; i < node.rows.size(); ++i) {
-    const uint32_t row = node.rows[i];
-    classWeights_[column[row] * node.classes + node.labels[i]] +=
-        static_cast<double>(fixed_.weight(node.cells[row]));
+// The features' sums by class follow one another.
+template <size_t kFeatures>
+void HistogramScanner::accumulateClasses(const NodeRows& node, const uint32_t* features) {
+  const size_t classes = node.classes->paddedSize();
+  size_t size = 0;
+  for (size_t slot = 0; slot < kFeatures; ++slot) size += binner_[features[slot]].bins * classes;
+  if (classSums_.size() < size) classSums_.resize(size);
+  const uint8_t* columns[kFeatures];
+  int64_t* sums[kFeatures];
+  for (size_t slot = 0, first = 0; slot < kFeatures; ++slot) {
+    columns[slot] = bins_.column(features[slot]);
+    sums[slot] = &classSums_[first];
+    first += binner_[features[slot]].bins * classes;
+  }
+  Cell* const histograms = std::get<Slots<Cell>>(histograms_).data();
+  const std::span<const uint32_t> rows = node.rows;
+  const uint32_t* const places = node.classes->places();
+  const uint32_t* const labels = node.classes->labels();
+  const int64_t* const weightsAndCounts = node.classes->weightsAndCounts();
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const size_t place = places[labels[i]];
+    const int64_t added = weightsAndCounts[i];
+    size_t bins[kFeatures];
+#pragma GCC unroll 8
+    for (size_t slot = 0; slot < kFeatures; ++slot) bins[slot] = columns[slot][rows[i]];
+#pragma GCC unroll 8
+    for (size_t slot = 0; slot < kFeatures; ++slot) {
+      histograms[slot * kHistogramStride + bins[slot]].weightAndCount += added;
+      sums[slot][bins[slot] * classes + place] += added;
+    }
   }
 }
 
@@ -60,20 +83,25 @@ FeatureSet HistogramScanner::scanAs(const NodeRows& node, std::span<const uint32
   static constexpr std::array kByCount = {&Self::accumulate<Sum, 1>, &Self::accumulate<Sum, 2>,
                                           &Self::accumulate<Sum, 3>, &Self::accumulate<Sum, 4>,
                                           &Self::accumulate<Sum, 5>};
-  (this->*kByCount[features.size() - 1])(node, features.data());
+  const std::array withClasses = {&Self::accumulateClasses<1>, &Self::accumulateClasses<2>,
+                                  &Self::accumulateClasses<3>, &Self::accumulateClasses<4>,
+                                  &Self::accumulateClasses<5>};
+  const size_t classes = node.classes != nullptr ? node.classes->paddedSize() : 0;
+  (this->*(classes > 0 ? withClasses : kByCount)[features.size() - 1])(node, features.data());
   FeatureSet constant = 0;
+  int64_t* classSums = classSums_.data();
   for (size_t slot = 0; slot < features.size(); ++slot) {
-    if (node.classes > 0) accumulateClasses(node, features[slot]);
     if (!offer(&std::get<Slots<Sum>>(histograms_)[slot * kHistogramStride], features[slot],
-               node.classes, search))
+               classSums, classes, search))
       constant |= bitOf(features[slot]);
+    classSums += binner_[features[slot]].bins * classes;
   }
   return constant;
 }
 
 // Packs the occupied bins of one histogram, and leaves it zero. Returns whether there are several.
 template <class Sum>
-bool HistogramScanner::offer(Sum* histogram, uint32_t feature, size_t classes,
+bool HistogramScanner::offer(Sum* histogram, uint32_t feature, int64_t* classSums, size_t classes,
                              SplitSearch& search) {
   Cell cells[kValueBins + 1];
   uint8_t bins[kValueBins + 1];
@@ -91,10 +119,11 @@ bool HistogramScanner::offer(Sum* histogram, uint32_t feature, size_t classes,
       bins[size] = static_cast<uint8_t>(bin);
     }
   }
-  search.consider({feature, cells, bins, size, missing, classWeights_.data()});
-  if (classes > 0) {
-    std::fill_n(classWeights_.data(), classes, 0.0);
-    for (size_t i = 0; i < size; ++i) std::fill_n(&classWeights_[bins[i] * classes], classes, 0.0);
+  search.consider({feature, cells, bins, size, missing, classSums});
+  for (size_t first = 0; first < classes; first += NodeClasses::kMultiple) {
+    std::fill_n(classSums + first, NodeClasses::kMultiple, 0);
+    for (size_t i = 0; i < size; ++i)
+      std::fill_n(classSums + bins[i] * classes + first, NodeClasses::kMultiple, 0);
   }
   return size + (missing.empty() ? 0 : 1) > 1;
 }

@@ -35,16 +35,18 @@ class HistogramScanner {
   FeatureSet scanAs(const NodeRows& node, std::span<const uint32_t> features, SplitSearch& search);
   template <class Sum, size_t kFeatures>
   void accumulate(const NodeRows& node, const uint32_t* features);
-  void accumulateClasses(const NodeRows& node, uint32_t feature);
+  template <size_t kFeatures>
+  void accumulateClasses(const NodeRows& node, const uint32_t* features);
   template <class Sum>
-  bool offer(Sum* histogram, uint32_t feature, size_t classes, SplitSearch& search);
+  bool offer(Sum* histogram, uint32_t feature, int64_t* classSums, size_t classes,
+             SplitSearch& search);
 
   const Binner& binner_;
   const BinMatrix& bins_;
   const FixedPoint& fixed_;
   // These two are all zero between scans.
   std::tuple<Slots<Cell>, Slots<Counts>> histograms_ = {};
-  std::vector<double> classWeights_;
+  std::vector<int64_t> classSums_;
 };
 
 }  // namespace foldrace::trees

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "learners/trees/growing/cell.h"
+#include "learners/trees/growing/node_classes.h"
 
 namespace foldrace::trees {
 
@@ -21,9 +22,7 @@ struct DrawnCells {
 struct NodeRows {
   std::span<const uint32_t> rows;
   DrawnCells cells;
-  // With more than two classes: how many the node holds, and each of its rows' place among them.
-  size_t classes = 0;
-  const uint32_t* labels = nullptr;
+  const NodeClasses* classes = nullptr;  // set where there are more than two
 };
 
 // A bit for each of the first 64 features. Later ones are never members.

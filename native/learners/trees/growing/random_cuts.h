@@ -52,7 +52,7 @@ class RandomCutScanner {
   RandomCutScanner(const Binner& binner, const BinMatrix& bins, const SplitRules& rules,
                    std::shared_ptr<const PositionTable> table);
 
-  bool suits(const NodeRows& node) const { return node.classes == 0 && table_ != nullptr; }
+  bool suits(const NodeRows& node) const { return node.classes == nullptr && table_ != nullptr; }
 
   void scan(const NodeRows& node, std::span<const uint32_t> numbers, SplitSearch& search);
 

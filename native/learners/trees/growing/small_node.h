@@ -72,7 +72,7 @@ class SmallNodeScanner {
   // Sorting costs as much for one feature as for all lanes, so few features pay only for few rows.
   static bool suits(const NodeRows& node, size_t numbers) {
     return node.rows.size() <= std::min(SmallNode::kMostRows, 16 + 12 * numbers) &&
-           node.classes == 0;
+           node.classes == nullptr;
   }
 
   // `constant` has the features that are known to have one bin in the node. They are skipped, and

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <vector>
 
+#include "learners/trees/growing/class_cut.h"
+
 namespace foldrace::trees {
 
 void SplitSearch::consider(const FeatureHistogram& histogram) {
@@ -31,7 +33,7 @@ SplitSearch::Choice SplitSearch::choose(const FeatureHistogram& histogram, size_
           : total_ - histogram.missing - sumOf({histogram.cells + from, histogram.size - from});
   const auto cut = [&](bool missingLeft) {
     const Cell start = before + (missingLeft ? histogram.missing : Cell{});
-    if (!classTotals_.empty()) return cutClasses(histogram, from, to, missingLeft, start);
+    if (classes_ != nullptr) return cutClasses(histogram, from, to, missingLeft, start);
     if (!rules_.directions.empty() && rules_.directions[histogram.feature] != 0)
       return monotoneCut(histogram, from, to, start);
     Cut best = cutKernels().bestCut(histogram.cells + from, to - from, start, total_, rules_.limits,
@@ -67,36 +69,15 @@ Cut SplitSearch::monotoneCut(const FeatureHistogram& histogram, size_t from, siz
   return best;
 }
 
-// Gini gain is the sum, over the classes, of the variance reduction of each one's indicator.
 Cut SplitSearch::cutClasses(const FeatureHistogram& histogram, size_t from, size_t to,
                             bool missingLeft, Cell start) const {
   constexpr size_t kFewClasses = 64;
-  const size_t classes = classTotals_.size();
-  double few[kFewClasses];
-  std::vector<double> many(classes > kFewClasses ? classes : 0);
-  double* left = many.empty() ? few : many.data();
-  for (size_t k = 0; k < classes; ++k) left[k] = missingLeft ? histogram.classWeights[k] : 0;
-
-  const FixedPoint& fixed = rules_.fixed;
-  const auto minCount = static_cast<size_t>(rules_.limits.minCount);
-  const auto weight = static_cast<double>(fixed.weight(total_));
-  Cut best;
-  for (size_t i = 0; i < to; ++i) {
-    const double* added = histogram.classWeights + histogram.bins[i] * classes;
-    for (size_t k = 0; k < classes; ++k) left[k] += added[k];
-    if (i < from) continue;
-    start += histogram.cells[i];
-    if (fixed.count(start) < minCount || fixed.count(total_ - start) < minCount) continue;
-    const auto leftWeight = static_cast<double>(fixed.weight(start));
-    double squares = 0;
-    for (size_t k = 0; k < classes; ++k) {
-      const double contrast = left[k] * weight - classTotals_[k] * leftWeight;
-      squares += contrast * contrast;
-    }
-    const double score = squares / (leftWeight * (weight - leftWeight));
-    if (score > best.score) best = {score, i, start};
-  }
-  return best;
+  const size_t classes = classes_->paddedSize();
+  int64_t few[kFewClasses];
+  std::vector<int64_t> many(classes > kFewClasses ? classes : 0);
+  return classCutKernels().bestCut(
+      {histogram.cells, histogram.bins, histogram.classSums, classes, classes_->totals()}, from, to,
+      missingLeft, start, total_, rules_.limits, many.empty() ? few : many.data());
 }
 
 void SplitSearch::considerNumbers(const FeatureHistogram& histogram) {
@@ -150,18 +131,21 @@ void SplitSearch::considerCategories(const FeatureHistogram& histogram) {
     Random random(deriveSeed(~seed_, histogram.feature));
     std::generate_n(keys, histogram.size, [&] { return random.uniform(); });
     considerRanking(histogram, keys);
-  } else if (classTotals_.empty()) {
+  } else if (classes_ == nullptr) {
     setKeys([&](size_t i) { return static_cast<double>(histogram.cells[i].sum); });
     considerRanking(histogram, keys);
   } else {
-    const size_t classes = classTotals_.size();
+    const size_t classes = classes_->size();
+    const double* totals = classes_->totals();
     std::vector<size_t> heaviest(classes);
     std::iota(heaviest.begin(), heaviest.end(), 0);
-    std::ranges::stable_sort(heaviest,
-                             [&](size_t a, size_t b) { return classTotals_[a] > classTotals_[b]; });
+    std::ranges::stable_sort(heaviest, [&](size_t a, size_t b) { return totals[a] > totals[b]; });
     heaviest.resize(classes == 2 || histogram.size <= 2 ? 1 : std::min(classes, kRankings));
     for (const size_t k : heaviest) {
-      setKeys([&](size_t i) { return histogram.classWeights[histogram.bins[i] * classes + k]; });
+      setKeys([&](size_t i) {
+        const int64_t sum = histogram.classSums[histogram.bins[i] * classes_->paddedSize() + k];
+        return static_cast<double>(rules_.fixed.weight({0, sum}));
+      });
       considerRanking(histogram, keys);
     }
   }
@@ -171,8 +155,8 @@ void SplitSearch::considerRanking(const FeatureHistogram& histogram, double* key
   uint8_t order[kValueBins];
   uint8_t bins[kValueBins];
   Cell cells[kValueBins];
-  FeatureHistogram ranked{histogram.feature,     cells, bins, 0, histogram.missing,
-                          histogram.classWeights};
+  FeatureHistogram ranked{histogram.feature,  cells, bins, 0, histogram.missing,
+                          histogram.classSums};
   for (size_t i = 0; i < histogram.size; ++i) {
     if (rules_.fixed.count(histogram.cells[i]) < rules_.leastCategoryRows) {
       ranked.missing += histogram.cells[i];

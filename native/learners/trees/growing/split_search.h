@@ -12,6 +12,7 @@
 
 #include "base/random.h"
 #include "learners/trees/growing/best_cut.h"
+#include "learners/trees/growing/node_classes.h"
 #include "learners/trees/model/rule.h"
 #include "transforms/binner.h"
 
@@ -52,8 +53,8 @@ struct FeatureHistogram {
   const uint8_t* bins;
   size_t size;
   Cell missing;
-  // With more than two classes: classWeights[bin * classes + k], k counting the node's classes.
-  const double* classWeights = nullptr;
+  // With more than two classes, as in a ClassHistogram.
+  const int64_t* classSums = nullptr;
 };
 
 // Chris Wellons's lowbias32 hash, which is cheap in vectors.
@@ -82,10 +83,10 @@ class SplitSearch {
  public:
   static constexpr size_t kMostAtOnce = 64;
 
-  // `classTotals` is empty unless the tree is over more than two classes.
+  // `classes` is null unless the tree is over more than two classes.
   SplitSearch(const Binner& binner, const SplitRules& rules, Cell total, uint64_t seed,
-              std::span<const double> classTotals = {})
-      : binner_(binner), rules_(rules), total_(total), seed_(seed), classTotals_(classTotals) {}
+              const NodeClasses* classes = nullptr)
+      : binner_(binner), rules_(rules), total_(total), seed_(seed), classes_(classes) {}
 
   void consider(const FeatureHistogram& histogram);
   // The same for up to kMostAtOnce features in turn. Those with few bins are all scored first, so
@@ -152,7 +153,7 @@ class SplitSearch {
   // Whether the feature's split is simply the best cut of its cells, as they are.
   bool isPlain(const FeatureHistogram& histogram) const {
     return histogram.missing.empty() && !binner_[histogram.feature].categorical &&
-           !rules_.randomCuts && !rules_.randomBins && classTotals_.empty() &&
+           !rules_.randomCuts && !rules_.randomBins && classes_ == nullptr &&
            rules_.directions.empty();
   }
   void considerNumbers(const FeatureHistogram& histogram);
@@ -167,7 +168,7 @@ class SplitSearch {
   const SplitRules& rules_;
   Cell total_;
   uint64_t seed_;
-  std::span<const double> classTotals_;
+  const NodeClasses* classes_;
   Split best_;
 };
 
