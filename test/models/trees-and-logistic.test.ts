@@ -164,6 +164,47 @@ describe('logistic', () => {
     expect(largestGradient(model, columns, y, 1)).toBeLessThan(1e-7);
   });
 
+  test.each([
+    [3000, 12, 20, 1],
+    [600, 300, 12, 0.1],
+    [900, 40, 7, 100],
+  ])(
+    'reaches the optimum on %i rows of %i columns and %i classes, with C = %d',
+    async (rows, count, classes, C) => {
+      const { normal } = generator(rows);
+      const x = range(0, rows).map((row) =>
+        range(0, count).map((j) => 2 + normal() + Number(j === (row % classes) % count)),
+      );
+      const data = x.map((values, row) => ({ ...values, y: `c${10 + (row % classes)}` }));
+      const model = await fit(data, {
+        target: 'y',
+        derive: false,
+        model: { model: 'logistic', scale: 'none', C },
+      });
+      expect(model.warnings).toEqual([]);
+      const p = data.map((row) => model.predictRow(row).probabilities);
+      // Where the gradient is zero, a class's weights are C times its residuals' product with x.
+      const weightsOf = (k) =>
+        range(0, count).map((j) =>
+          x.reduce(
+            (sum, xs, row) => sum + C * (Number(row % classes === k) - p[row][k]) * xs[j],
+            0,
+          ),
+        );
+      const first = weightsOf(0);
+      for (const k of range(1, classes)) {
+        const own = weightsOf(k);
+        const intercepts = x.map((xs, row) =>
+          xs.reduce(
+            (rest, value, j) => rest - (own[j] - first[j]) * value,
+            Math.log(p[row][k] / p[row][0]),
+          ),
+        );
+        expect(Math.max(...intercepts) - Math.min(...intercepts)).toBeLessThan(1e-3 * C);
+      }
+    },
+  );
+
   test.each([30, 1000])(
     'an offset of %i in wide columns moves only the intercept',
     async (offset) => {

@@ -116,60 +116,71 @@ void Objective::probabilities(std::span<const double> weights, const double* pan
   for (size_t row = 0; row < kPanelRows; ++row) out[row] = both[2 * row + 1];
 }
 
-// Block (k, l) is Xᵀ diag(w p_k (δ_kl - p_l)) X. Off the diagonal that is minus the Gram matrix of
-// the columns √w p_k x; the diagonal blocks are summed apart, where that would cancel.
-std::vector<double> Objective::hessian(std::span<const double> weights, size_t panelStep) const {
+// The Gram matrix of each output's columns factorOf(w, p) × x: all of it, or with `blocks` equal to
+// the outputs, their own blocks.
+template <class Factor>
+std::vector<double> Objective::scaledGram(std::span<const double> weights, size_t panelStep,
+                                          size_t blocks, const Factor& factorOf) const {
   constexpr size_t kBatch = 4;
   const size_t terms = matrix_.columns() + 1;
-  const size_t order = size();
-  const auto crossProduct = panelKernels().crossProduct;
+  const size_t width = size() / blocks;
   std::vector<double> sums = orderedSum(
-      context_, sampledPanels(panelStep), kPanelGrain, order * (order + terms),
+      context_, sampledPanels(panelStep), kPanelGrain, size() * width,
       [&](size_t begin, size_t end, double* out) {
         PanelReader reader(matrix_);
         Buffer<double> p(outputs_ * kPanelRows);
-        Buffer<double> own(kBatch * order * kPanelRows);
-        Buffer<double> mixed(outputs_ > 1 ? own.size() : 0);
+        Buffer<double> scaled(kBatch * size() * kPanelRows);
         double factors[kPanelRows];
         for (size_t first = begin; first < end; first += kBatch) {
           context_.poll();
           const size_t count = std::min(kBatch, end - first);
           for (size_t i = 0; i < count; ++i) {
             const size_t panel = (first + i) * panelStep;
-            const double* w = &rowWeights_[panel * kPanelRows];
+            const double* w = rowWeights(panel);
             const double* values = reader.read(panel);
             probabilities(weights, values, p.data());
             for (size_t k = 0; k < outputs_; ++k) {
-              const double* share = &p[k * kPanelRows];
               for (size_t row = 0; row < kPanelRows; ++row)
-                factors[row] = std::sqrt(w[row] * share[row] * (1 - share[row]));
-              scaleRows(values, terms - 1, factors, &own[(k * kBatch + i) * terms * kPanelRows]);
-              if (outputs_ == 1) continue;
-              for (size_t row = 0; row < kPanelRows; ++row)
-                factors[row] = std::sqrt(w[row]) * share[row];
-              scaleRows(values, terms - 1, factors,
-                        &mixed[(i * outputs_ + k) * terms * kPanelRows]);
+                factors[row] = factorOf(w[row], p[k * kPanelRows + row]);
+              scaleRows(values, terms - 1, factors, &scaled[(i * size() + k * terms) * kPanelRows]);
             }
           }
-          if (outputs_ > 1)
-            crossProduct(mixed.data(), order, mixed.data(), order, count, out, order);
-          for (size_t k = 0; k < outputs_; ++k) {
-            const double* block = &own[k * kBatch * terms * kPanelRows];
-            crossProduct(block, terms, block, terms, count, out + order * order + k * terms * terms,
-                         terms);
+          for (size_t block = 0; block < blocks; ++block) {
+            const PanelColumns own{&scaled[block * width * kPanelRows], width, size() * kPanelRows};
+            panelKernels().crossBlock(own, own, count, out + block * width * width, width);
           }
         }
       });
   const double scale = sampleScale(panelStep);
-  for (size_t i = 0; i < order; ++i) {
-    for (size_t j = 0; j <= i; ++j) {
-      double& entry = sums[i * order + j];
-      entry =
-          scale * (i / terms == j / terms ? sums[order * order + i * terms + j % terms] : -entry);
-      if (i != j && !(isFree(i) && isFree(j))) entry = 0;
+  for (size_t i = 0; i < size(); ++i) {
+    for (size_t j = 0; j <= i % width; ++j) {
+      const bool isTied = j == i % width || (isFree(i) && isFree(j));
+      sums[i * width + j] = isTied ? scale * sums[i * width + j] : 0;
     }
   }
-  sums.resize(order * order);
+  return sums;
+}
+
+std::vector<double> Objective::hessianBlocks(std::span<const double> weights,
+                                             size_t panelStep) const {
+  return scaledGram(weights, panelStep, outputs_,
+                    [](double w, double p) { return std::sqrt(w * p * (1 - p)); });
+}
+
+// Block (k, l) is Xᵀ diag(w p_k (δ_kl - p_l)) X. Off the diagonal that is minus the Gram matrix of
+// the columns √w p_k x; the diagonal blocks are summed apart, where that would cancel.
+std::vector<double> Objective::hessian(std::span<const double> weights, size_t panelStep) const {
+  std::vector<double> blocks = hessianBlocks(weights, panelStep);
+  if (outputs_ == 1) return blocks;
+  std::vector<double> sums =
+      scaledGram(weights, panelStep, 1, [](double w, double p) { return std::sqrt(w) * p; });
+  const size_t terms = matrix_.columns() + 1;
+  for (size_t i = 0; i < size(); ++i) {
+    for (size_t j = 0; j <= i; ++j) {
+      double& entry = sums[i * size() + j];
+      entry = i / terms == j / terms ? blocks[i * terms + j % terms] : -entry;
+    }
+  }
   return sums;
 }
 

@@ -36,6 +36,8 @@ class Objective {
   // The lower triangle of the Hessian, row-major. With a step above 1, only every step-th panel is
   // used, and stands for those between.
   std::vector<double> hessian(std::span<const double> weights, size_t panelStep = 1) const;
+  // Its blocks on the diagonal, one output after another. They cost far less than the whole.
+  std::vector<double> hessianBlocks(std::span<const double> weights, size_t panelStep) const;
   // Made on first use, and centred where there is an intercept.
   const QuantizedMatrix& quantized() const;
   // An intercept's entry in the Hessian, at the start.
@@ -55,6 +57,9 @@ class Objective {
   const double* rowWeights(size_t panel) const { return &rowWeights_[panel * kPanelRows]; }
 
  private:
+  template <class Factor>
+  std::vector<double> scaledGram(std::span<const double> weights, size_t panelStep, size_t blocks,
+                                 const Factor& factorOf) const;
   std::vector<double> spreads(size_t panelStep) const;
   size_t sampledPanels(size_t panelStep) const {
     return (matrix_.panels() + panelStep - 1) / panelStep;

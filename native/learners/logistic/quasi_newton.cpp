@@ -2,7 +2,8 @@
 // of the rows (Byrd, Chin, Neveitt and Nocedal, 2011). It is taken anew whenever the gradient steps
 // since the last have cost as much: so this is Newton's method on narrow tables, and plain L-BFGS
 // on those too wide for a Hessian. With two classes, those are solved on a quantized copy
-// of the table, and finished by Newton steps with exact gradients.
+// of the table, and finished by Newton steps with exact gradients. With more, each class's own
+// block of the Hessian stands in for the whole.
 
 #include "learners/logistic/quasi_newton.h"
 
@@ -25,6 +26,9 @@ constexpr size_t kMostHessianOrder = 3000;
 constexpr size_t kLeastWideOrder = 256;
 constexpr size_t kMostNewtonSteps = 16;
 constexpr size_t kMostQuantizedSteps = 4;
+// Steps under the classes' blocks gain more than plain ones, so the next Hessian can wait longer.
+constexpr double kWaitForBlocks = 2;
+constexpr double kWaitForWhole = 4;
 constexpr size_t kSampleRowsPerWeight = 200;
 // Stops when a full step would gain less than this share of the objective.
 constexpr double kTolerance = 1e-12;
@@ -44,8 +48,11 @@ class Solver {
   bool minimize(Vector& weights) {
     // A first Hessian that costs a few steps is bought on credit.
     double credit = 8;
+    double blockCredit = credit;
+    const size_t outputs = objective_.outputs();
+    const bool mayTakeBlocks = outputs > 1 && objective_.size() / outputs <= kMostHessianOrder;
     const bool isWide =
-        objective_.outputs() == 1 && objective_.size() > kLeastWideOrder && credit < hessianCost();
+        outputs == 1 && objective_.size() > kLeastWideOrder && credit < hessianCost(1);
     if (isWide && descendWide(weights)) return true;
     diagonal_ = objective_.roughDiagonal();
     for (size_t i = 0; i < diagonal_.size(); ++i)
@@ -53,12 +60,23 @@ class Solver {
     Point point = evaluate(weights);
     bool converged = false;
     for (size_t iteration = 0; iteration < kMostIterations && !converged; ++iteration) {
-      const bool fresh = objective_.size() <= kMostHessianOrder && credit >= hessianCost();
-      if (fresh) takeHessian(point.weights, iteration);
+      const double wait = hessian_.size() > 1 ? kWaitForWhole : 1;
+      const bool fresh = objective_.size() <= kMostHessianOrder && credit >= wait * hessianCost(1);
+      if (fresh) {
+        // Slow progress means that the sample misleads.
+        if (iteration >= 12) hessianStep_ = std::max<size_t>(1, hessianStep_ / 2);
+        takeHessian(point.weights, 1);
+        history_.clear();
+      }
       credit = fresh ? 1 : credit + 1;
+      if (mayTakeBlocks && hessian_.size() != 1 &&
+          ++blockCredit >= kWaitForBlocks * hessianCost(outputs)) {
+        takeHessian(point.weights, outputs);
+        blockCredit = 0;
+      }
       const Vector step = direction(point.gradient);
       const double gain = -dot(point.gradient, step);
-      converged = gain <= kTolerance * point.value * (hessian_ ? 1 : 0.01);
+      converged = gain <= kTolerance * point.value * (hessian_.size() == 1 ? 1 : 0.01);
       if (converged) {
         addScaled(point.weights, 1, step);
       } else if (!advance(point, step, gain)) {
@@ -166,29 +184,58 @@ class Solver {
   }
 
   // In gradient evaluations, which are bound by memory and by exp where a Hessian is by arithmetic.
-  double hessianCost() const {
+  double hessianCost(size_t blocks) const {
     const auto order = static_cast<double>(objective_.size());
+    const double width = order / static_cast<double>(blocks);
     const auto rows = static_cast<double>(objective_.matrix().rows());
-    const double hessian = rows / static_cast<double>(hessianStep_) * order * (order / 2 + 16) +
-                           order * order * order / 2;
+    const double hessian = rows / static_cast<double>(hessianStep_) * order * (width / 2 + 16) +
+                           order * width * width / 2;
     return hessian / (rows * (4 * order + 60 * static_cast<double>(objective_.outputs())));
   }
 
-  void takeHessian(const Vector& weights, size_t iteration) {
-    // Slow progress means that the sample misleads.
-    if (iteration >= 12) hessianStep_ = std::max<size_t>(1, hessianStep_ / 2);
-    Vector matrix = objective_.hessian(weights, hessianStep_);
-    const size_t order = weights.size();
-    for (size_t i = 0; i < order; ++i) {
-      // The last term anchors directions that change no probability, as all intercepts together.
-      matrix[i * order + i] += l2_[i] + 1e-10 * matrix[i * order + i] + 1e-16 * diagonal_[i];
+  void takeHessian(const Vector& weights, size_t blocks) {
+    const Vector all = blocks == 1 ? objective_.hessian(weights, hessianStep_)
+                                   : objective_.hessianBlocks(weights, hessianStep_);
+    const size_t width = weights.size() / blocks;
+    hessian_.clear();
+    for (size_t first = 0; first < weights.size(); first += width) {
+      Vector matrix(&all[first * width], &all[first * width] + width * width);
+      for (size_t i = 0; i < width; ++i) {
+        // The last term anchors directions that change no probability, as all intercepts together.
+        double& entry = matrix[i * width + i];
+        entry += l2_[first + i] + 1e-10 * entry + 1e-16 * diagonal_[first + i];
+      }
+      hessian_.emplace_back(objective_.context(), std::move(matrix), width);
     }
-    hessian_.emplace(objective_.context(), std::move(matrix), order);
-    history_.clear();
+  }
+
+  // Subtracts each term's mean over the classes, and returns those means.
+  Vector centre(Vector& vector) const {
+    Vector means(vector.size() / hessian_.size());
+    for (size_t j = 0; j < means.size(); ++j) {
+      for (size_t i = j; i < vector.size(); i += means.size()) means[j] += vector[i];
+      means[j] /= static_cast<double>(hessian_.size());
+      for (size_t i = j; i < vector.size(); i += means.size()) vector[i] -= means[j];
+    }
+    return means;
+  }
+
+  // Moving all classes together changes no probability, which the blocks cannot know. Only the
+  // penalty curves that way, so that part is solved apart.
+  void solveByBlocks(Vector& vector) const {
+    const Vector means = centre(vector);
+    for (size_t block = 0; block < hessian_.size(); ++block)
+      hessian_[block].solve(&vector[block * means.size()]);
+    centre(vector);
+    for (size_t j = 0; j < means.size(); ++j) {
+      const double shift = means[j] / (l2_[j] + 1e-10 * diagonal_[j]);
+      for (size_t i = j; l2_[j] > 0 && i < vector.size(); i += means.size()) vector[i] += shift;
+    }
   }
 
   void precondition(Vector& vector) const {
-    if (hessian_) return hessian_->solve(vector.data());
+    if (hessian_.size() > 1) return solveByBlocks(vector);
+    if (!hessian_.empty()) return hessian_[0].solve(vector.data());
     if (quantizedHessian_) return quantizedHessian_->precondition(vector);
     for (size_t i = 0; i < vector.size(); ++i) vector[i] /= diagonal_[i];
   }
@@ -248,7 +295,7 @@ class Solver {
   std::span<const double> l2_;
   size_t hessianStep_;
   Vector diagonal_;
-  std::optional<Cholesky> hessian_;
+  std::vector<Cholesky> hessian_;  // the whole, or a block for each class
   std::optional<QuantizedHessian> quantizedHessian_;
   bool isQuantized_ = false;
   std::deque<Secant> history_;
