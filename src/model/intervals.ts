@@ -1,12 +1,14 @@
 // Conformal prediction (Vovk et al., 2005): a range, or a set of classes, that holds the truth for
 // a chosen share of new rows. `search/calibrate.ts` measures what it needs.
 import { FoldraceError, type Warning } from '../core/errors';
-import { classSets, combine, matrixColumn, summarize } from '../core/native/columns';
+import { classSets, combine, gather, matrixColumn, summarize } from '../core/native/columns';
 import { type EngineFeatures, predict } from '../core/native/engine';
 import { invalidOption, type Rule, type RunOptions } from '../core/options';
 import { counted } from '../core/text/show';
+import { inTurns } from '../core/turns';
 import type { Frame } from '../data/frame';
 import type { Truth } from '../metrics/score';
+import { sequence } from '../splits/rows';
 import {
   type Calibration,
   type GroupModel,
@@ -125,6 +127,13 @@ export async function intervalsAround(
   };
 }
 
+function setsOf(part: GroupModel, values: Float64Array, classes: number, level: number) {
+  const calibration = part.calibration as Calibration;
+  const least = calibration.scores[allowedBeyond(calibration, tailOf(classes, level)) - 1] ?? 0;
+  // A class of probability 0 may still be in a set.
+  return classSets(combine(values, 'max', Number.MIN_VALUE), classes, least);
+}
+
 /** The same for sets. Each is the row's probabilities, with 0 for the classes that it leaves out. */
 export async function setsAround(
   predictor: Predictor,
@@ -135,18 +144,11 @@ export async function setsAround(
   requireCalibration(predictor);
   const classes = predictor.schema.classes.length;
   const routed = await route(predictor, frame, run);
-  // A class of probability 0 may still be in a set.
-  const positive = combine(values, 'max', Number.MIN_VALUE);
-  const setsOf = (each: Routed, level: number): Float64Array => {
-    const calibration = each.part.calibration as Calibration;
-    const least = calibration.scores[allowedBeyond(calibration, tailOf(classes, level)) - 1] ?? 0;
-    return classSets(rowsOfPart(each, positive, classes), classes, least);
-  };
   return (level) =>
     joinResults(
       Float64Array,
       routed,
-      routed.map((each) => setsOf(each, level)),
+      routed.map((each) => setsOf(each.part, rowsOfPart(each, values, classes), classes, level)),
     );
 }
 
@@ -177,27 +179,40 @@ export async function coverageOf(
   values: Float64Array,
   run: RunOptions,
 ): Promise<Coverage[]> {
-  const total = weights ? summarize(weights).sum : frame.rows;
-  const mean = (terms: Float64Array): number =>
-    summarize(weights ? combine(terms, '*', weights) : terms).sum / total;
-  if (target instanceof Float64Array) {
-    const at = await intervalsAround(predictor, frame, values, run);
-    return LEVELS.map((level) => {
-      const { lower, upper } = at(level);
-      const isHeld = combine(combine(lower, '<=', target), '*', combine(target, '<=', upper));
-      return { level, covered: mean(isHeld), size: mean(combine(upper, '-', lower)) };
+  const { classes } = predictor.schema;
+  const width = Math.max(1, classes.length);
+  const sums = LEVELS.map((level) => ({ level, covered: 0, size: 0 }));
+  for (const each of await route(predictor, frame, run)) {
+    const { part, rows = sequence(frame.rows) } = each;
+    const own = rowsOfPart(each, values, width);
+    const spread = classes.length > 0 ? undefined : await spreadOf(each, own, run);
+    await inTurns(rows.length, run.signal, (begin, end) => {
+      const some = rows.subarray(begin, end);
+      const [truth, predicted] = [gather(target, some), own.subarray(begin * width, end * width)];
+      const weight = weights && gather(weights, some);
+      const sumOf = (terms: Float64Array): number =>
+        summarize(weight ? combine(terms, '*', weight) : terms).sum;
+      for (const sum of sums) {
+        if (truth instanceof Int32Array) {
+          const sets = setsOf(part, predicted, width, sum.level);
+          const isIn = combine(combine(sets, '<=', 0), '<=', 0);
+          sum.covered += sumOf(matrixColumn(isIn, width, truth));
+          for (const k of classes.keys()) sum.size += sumOf(matrixColumn(isIn, width, k));
+        } else {
+          const units = (spread as Float64Array).subarray(begin, end);
+          const { lower, upper } = endsOf(part, predicted, units, sum.level);
+          sum.covered += sumOf(
+            combine(combine(lower, '<=', truth), '*', combine(truth, '<=', upper)),
+          );
+          sum.size += sumOf(combine(upper, '-', lower));
+        }
+      }
     });
   }
-  const { classes } = predictor.schema;
-  const at = await setsAround(predictor, frame, values, run);
-  return LEVELS.map((level) => {
-    const isOut = combine(at(level), '<=', 0);
-    const share = (column: number | Int32Array) =>
-      1 - mean(matrixColumn(isOut, classes.length, column));
-    return {
-      level,
-      covered: share(target),
-      size: classes.reduce<number>((sum, _, k) => sum + share(k), 0),
-    };
-  });
+  const total = weights ? summarize(weights).sum : frame.rows;
+  return sums.map(({ level, covered, size }) => ({
+    level,
+    covered: covered / total,
+    size: size / total,
+  }));
 }

@@ -9,6 +9,7 @@ import {
   matrixColumn,
   quantiles,
   scatter,
+  sortedDistinct,
   summarize,
 } from '../core/native/columns';
 import {
@@ -99,7 +100,7 @@ export async function calibrate(
 ): Promise<Calibrator> {
   const { classes, target } = problem.data;
   // Repeated splits test a row more than once, and one of those is kept.
-  const { values: used, codes } = distinct(tested.rows);
+  const { values: used, codes } = await sortedDistinct(tested.rows, { signal, threads });
   if (used.length === 0) return async () => undefined;
   const placeOf = new Uint32Array(used.length);
   scatter(placeOf, codes, sequence(codes.length));
