@@ -11,7 +11,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(FOLDRACE_OPENMP "Form teams with OpenMP where the compiler has it, else with plain threads" ON)
 set(FOLDRACE_GOMP "" CACHE FILEPATH "GCC's OpenMP runtime to link with, for a cross compiler that has none")
-option(FOLDRACE_SANITIZE "Check with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(FOLDRACE_SANITIZE OFF CACHE STRING "Check with AddressSanitizer and UndefinedBehaviorSanitizer: OFF, ON or QUICK")
 option(FOLDRACE_FUZZ "Build the fuzzers of test/fuzz in place of the addon (needs Clang)" OFF)
 
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -32,6 +32,10 @@ include_directories(native)
 
 if(FOLDRACE_SANITIZE OR FOLDRACE_FUZZ)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  if(FOLDRACE_SANITIZE STREQUAL QUICK)
+    # These checks of every pointer double the time to compile, and AddressSanitizer finds most of what they do.
+    list(APPEND sanitizers -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
   add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
   add_compile_definitions(FOLDRACE_SANITIZED _GLIBCXX_ASSERTIONS)
   add_link_options(${sanitizers})

@@ -8,6 +8,7 @@ export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
 const SETTINGS = {
   sanitized: { FOLDRACE_SANITIZE: 'ON' },
+  'sanitized-quick': { FOLDRACE_SANITIZE: 'QUICK' },
   'plain-threads': { FOLDRACE_OPENMP: 'OFF' },
   fuzz: {
     FOLDRACE_FUZZ: 'ON',

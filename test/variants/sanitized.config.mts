@@ -8,7 +8,8 @@ const runtime = execFileSync('g++', ['-print-file-name=libasan.so'], { encoding:
 const options =
   'ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1';
 
-const folder = buildVariant('sanitized');
+const variant = process.env.FOLDRACE_QUICK ? 'sanitized-quick' : 'sanitized';
+const folder = buildVariant(variant);
 const node = nodeScript(
   join(folder, 'node'),
   `PREBUILDS_ONLY= FOLDRACE_PREBUILD="${folder}" ${options} LD_PRELOAD="${runtime}" exec "${process.execPath}"`,
@@ -30,6 +31,6 @@ const ALL = [
 ];
 
 export default variantConfig(
-  { node, addon: 'build/sanitized/build/Release/foldrace.node' },
+  { node, addon: `build/${variant}/build/Release/foldrace.node` },
   process.env.FOLDRACE_QUICK ? QUICK : ALL,
 );
