@@ -77,21 +77,28 @@ def forests(spec: Spec, regression: bool, threads: int) -> Makers:
     return makers
 
 
-def boosters(spec: Spec, threads: int, with_ydf: bool) -> Makers:
+def boosters(spec: Spec, regression: bool, threads: int, with_ydf: bool) -> Makers:
     trees, leaves = spec.get("trees", 100), spec.get("leaves", 31)
+    rate = spec.get("learningRate", 0.1)
+
+    def booster(module: str, family: str) -> Any:
+        return getattr(
+            import_module(module), family + ("Regressor" if regression else "Classifier")
+        )
+
     makers: Makers = {
-        "scikit-learn": lambda: ensemble.HistGradientBoostingClassifier(
-            max_iter=trees, max_leaf_nodes=leaves, early_stopping=False
+        "scikit-learn": lambda: booster("sklearn.ensemble", "HistGradientBoosting")(
+            max_iter=trees, max_leaf_nodes=leaves, learning_rate=rate, early_stopping=False
         ),
-        "LightGBM": lambda: import_module("lightgbm").LGBMClassifier(
-            n_estimators=trees, num_leaves=leaves, n_jobs=threads, verbose=-1
+        "LightGBM": lambda: booster("lightgbm", "LGBM")(
+            n_estimators=trees, num_leaves=leaves, learning_rate=rate, n_jobs=threads, verbose=-1
         ),
-        "XGBoost": lambda: import_module("xgboost").XGBClassifier(
+        "XGBoost": lambda: booster("xgboost", "XGB")(
             n_estimators=trees,
             max_leaves=leaves,
             max_depth=0,
             grow_policy="lossguide",
-            learning_rate=0.1,
+            learning_rate=rate,
             tree_method="hist",
             n_jobs=threads,
         ),
@@ -99,8 +106,9 @@ def boosters(spec: Spec, threads: int, with_ydf: bool) -> Makers:
     if with_ydf:
         makers["ydf"] = lambda: Yggdrasil(
             "GradientBoostedTreesLearner",
-            False,
+            regression,
             num_trees=trees,
+            shrinkage=rate,
             growing_strategy="BEST_FIRST_GLOBAL",
             max_num_nodes=leaves,
             max_depth=-1,
@@ -141,7 +149,7 @@ def estimators(spec: Spec, regression: bool, threads: int, single_fit: bool) -> 
         case "random-forest" | "extra-trees":
             return forests(spec, regression, threads)
         case "gradient-boosting":
-            return boosters(spec, threads, single_fit)
+            return boosters(spec, regression, threads, single_fit)
         case "knn":
             return with_onedal("neighbors", "KNeighborsClassifier", True)
         case "svm":
