@@ -30,6 +30,7 @@ class CallScope {
  public:
   explicit CallScope(Napi::Env env);
   CallScope(const CallScope&) = delete;
+  // NOLINTNEXTLINE(performance-trivially-destructible): in WebAssembly it has work to do.
   ~CallScope();
 
  private:

@@ -43,7 +43,9 @@ describe.each(Object.keys(files))('%s', (name) => {
           if (error.code !== 'INVALID_MODEL') unsound.push(error);
         }
       };
-      for (let at = 24 + whole.readUInt32LE(20); at < whole.length - 32; at++) {
+      // A large file is mostly weights, so it is sampled. The step reaches every byte of a number.
+      const step = 1 + 10 * Math.floor(whole.length / 10_000);
+      for (let at = 24 + whole.readUInt32LE(20); at < whole.length - 32; at += step) {
         const altered = Buffer.from(whole);
         altered[at] = [0xff, 0x7f, altered[at] + 1, 0, altered[at] ^ 0x40][at % 5];
         await attempt(altered);
