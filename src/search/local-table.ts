@@ -35,6 +35,7 @@ const DERIVED_SHARE = 0.55;
 export class LocalTable implements Table {
   readonly rows: number;
   readonly lanes: number;
+  readonly fitsQuantiles = true;
   readonly sample: Problem;
 
   static async load(data: Data, call: Call): Promise<LocalTable> {

@@ -98,6 +98,7 @@ export class Search {
       maxRowMicroseconds: this.estimatedCap,
       isKept: !!holdout,
       predictedRows: data.rows,
+      fitsQuantiles: table.fitsQuantiles,
     };
     const set = candidateSet(this.estimator, call.candidates, use);
     const candidates = [...set.candidates];

@@ -27,6 +27,8 @@ export interface Table {
   readonly digest?: string;
   /** How many fits may be asked for at once. */
   readonly lanes: number;
+  /** Whether a booster can take the quantile loss, which needs all rows in one place. */
+  readonly fitsQuantiles: boolean;
   /** The rows of each value of `by`. Without it there is one group, whose value is undefined. */
   groups(): Grouped<Rows | undefined>[];
   /** Divides some rows, or all of them, as the call's holdout asks. */

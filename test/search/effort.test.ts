@@ -153,3 +153,20 @@ describe("the ensemble's score", () => {
     expect(after.slice(0, 200)).not.toEqual(before.slice(0, 200));
   });
 });
+
+// The median is 10 + x, and a rare large bill pulls the mean far above it.
+test.each([
+  ['mape', 'quick'],
+  ['mae', 'quick'],
+  ['mape', 'good'],
+])('under %s, %s finds the median of a skewed target', async (metric, effort) => {
+  const { uniform } = generator(2);
+  const rows = range(0, 600).map(() => {
+    const x = 10 * uniform();
+    return { x, y: 10 + x + uniform() - 0.5 + (uniform() < 0.15 ? 100 * uniform() : 0) };
+  });
+  const { model } = await train(rows, { target: 'y', metric, effort, splits, holdout: 0 });
+  const xs = range(1, 10);
+  const predicted = await model.predict({ x: xs });
+  expect(mean(xs.map((x, at) => Math.abs(predicted[at] - 10 - x)))).toBeLessThan(0.5);
+});

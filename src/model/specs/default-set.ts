@@ -4,6 +4,7 @@ import type { LearnerDeclaration } from '../../core/native/engine';
 import { counted } from '../../core/text/show';
 import type { Candidate } from './candidates';
 import { allLearners, findLearner } from './catalog';
+import { expandFamily, type FamilySpec } from './families';
 import type { Estimator } from './footprint';
 import type { ModelName } from './specs';
 
@@ -33,6 +34,7 @@ export function isTooLarge(
 export function defaultSet(
   { problem: { schema, data }, size: { columns } }: Estimator,
   isKept: boolean,
+  forMetric: FamilySpec[],
 ): CandidateSet {
   const tooSlow = `slow on ${counted(data.rows, 'row')} of ${counted(columns, 'encoded column')}`;
   const able = allLearners()
@@ -44,7 +46,7 @@ export function defaultSet(
   );
   const reasonFor = (model: ModelName): string | undefined =>
     isPrivate(model)
-      ? 'its model would hold training rows'
+      ? 'its file would give away training rows; name it to run it'
       : slow.includes(model)
         ? tooSlow
         : findLearner(model).byDefault.never;
@@ -54,7 +56,10 @@ export function defaultSet(
   if (able.some((model) => isPrivate(model) && !isTooLarge(findLearner(model), data.rows, columns)))
     models.push('rbf-network');
   return {
-    candidates: models.map((model) => ({ model, params: {} })),
+    candidates: [
+      ...models.map((model) => ({ model, params: {} })),
+      ...forMetric.flatMap((spec) => expandFamily(spec, schema.task, 0)),
+    ],
     leftOut: able.filter(reasonFor).map((model) => ({ model, reason: reasonFor(model) as string })),
     warnings: slow.length > 0 ? [{ code: 'MODELS_LEFT_OUT', message }] : [],
   };

@@ -4,7 +4,14 @@ import type { MetricSpec } from '../../metrics/choice';
 import { type Candidate, candidateText } from './candidates';
 import { findLearner } from './catalog';
 import { type CandidateSet, defaultSet, isTooLarge } from './default-set';
-import { drawFamilies, expandFamily, type FamilySpec, isBoosted, suitedTo } from './families';
+import {
+  drawFamilies,
+  expandFamily,
+  type FamilySpec,
+  familiesFor,
+  isBoosted,
+  suitedTo,
+} from './families';
 import type { Estimator } from './footprint';
 import { PORTFOLIO } from './portfolio';
 
@@ -129,6 +136,7 @@ function portfolioSet(
   seed: number,
   cap: number,
   predictedRows: number,
+  forMetric: FamilySpec[],
 ): CandidateSet {
   const { rows, features } = estimator.problem.data;
   const budget = BASE_SECONDS + SECONDS_PER_CELL * rows * features.length;
@@ -138,7 +146,9 @@ function portfolioSet(
     lineup.offer(spec, budget / 8, spec.model === 'baseline' || isBoosted(spec) ? 0 : 0.05);
   const simple = { families: lineup.families.length, seconds: lineup.seconds };
   const grown = (spec: FamilySpec): FamilySpec => grownFor(spec, rows);
-  for (const [index, spec] of PORTFOLIO.map(grown).entries()) {
+  for (const [index, spec] of PORTFOLIO.toSpliced(1, 0, ...forMetric)
+    .map(grown)
+    .entries()) {
     const left = budget + simple.seconds - lineup.seconds;
     lineup.offer(spec, Math.min(budget / 4, left), index === 0 ? 0 : 0.05);
   }
@@ -181,21 +191,24 @@ export function candidateSet(
     isKept = false,
     predictedRows = estimator.size.rows,
     metric,
+    fitsQuantiles = true,
   }: {
     effort?: Effort;
     metric?: MetricSpec;
     seed?: number;
     maxRowMicroseconds?: number;
     isKept?: boolean;
+    fitsQuantiles?: boolean;
     /** The rows whose out-of-fold predictions are held. */
     predictedRows?: number;
   },
 ): CandidateSet {
+  const forMetric = fitsQuantiles ? familiesFor(metric) : [];
   const set = named
     ? { candidates: named, leftOut: [], warnings: [] }
     : effort === 'quick'
-      ? defaultSet(estimator, isKept)
-      : portfolioSet(estimator, effort, seed, cap, predictedRows);
+      ? defaultSet(estimator, isKept, forMetric)
+      : portfolioSet(estimator, effort, seed, cap, predictedRows, forMetric);
   if (!named)
     set.candidates = set.candidates.map((each) => suitedTo(each, estimator.problem, metric));
   return cap === Infinity ? set : withinCap(set, estimator, cap);

@@ -52,6 +52,30 @@ export function expandFamily(spec: FamilySpec, task: Task, stops = 8): Candidate
 export const isAbsolute = (metric?: string): boolean =>
   ['mae', 'mape', 'smape', 'wape', 'rmsle', 'pinball'].includes(metric ?? '');
 
+const builtIn = (metric?: MetricSpec): { name?: string; quantile?: number } =>
+  metric === undefined || isCustom(metric) ? {} : spelledOut(metric);
+
+/** A percentage error punishes a guess that is too high more than one too low, so its best guess lies below the median. */
+const QUANTILES_FOR: Record<string, number[]> = {
+  mae: [0.5],
+  wape: [0.5],
+  smape: [0.5],
+  mape: [0.5, 0.35, 0.2],
+};
+
+/** Boosters that aim where the metric does. On a skewed target that is far from the mean, at which most models aim. */
+export const familiesFor = (metric?: MetricSpec): FamilySpec[] =>
+  (QUANTILES_FOR[builtIn(metric).name ?? ''] ?? []).map((quantile) => ({
+    model: 'gradient-boosting',
+    trees: 400,
+    learningRate: 0.06,
+    leaves: 12,
+    minLeaf: 10,
+    rowFraction: 0.8,
+    loss: 'quantile',
+    quantile,
+  }));
+
 /** A candidate that foldrace picked by itself, with the settings that the target and the metric call for. */
 export function suitedTo(
   { model, params }: Candidate,
@@ -60,8 +84,7 @@ export function suitedTo(
 ): Candidate {
   const { settings } = findLearner(model);
   const has = (name: string) => settings.find((each) => each.name === name);
-  const { name, quantile = 0.5 } =
-    metric === undefined || isCustom(metric) ? {} : spelledOut(metric);
+  const { name, quantile = 0.5 } = builtIn(metric);
   // Only regressors have the setting, so the target holds values.
   const needsFloor =
     has('nonNegative')?.default === false &&

@@ -63,6 +63,7 @@ export class PartitionedTable implements Table {
   readonly digest: string;
   /** The workers take one command at a time. */
   readonly lanes = 1;
+  readonly fitsQuantiles = false;
   /** The sampled rows of each bucket. */
   private readonly rowsOf: Uint32Array[];
 
