@@ -124,6 +124,11 @@ p.write_table(a.table(dict(a=[1] * 3, b=[2] * 3, city=[" Bonn ", "=1+1", "-5"], 
   );
 });
 
+test('predictions from a URL come beside their rows, since Spark keeps no order', async () => {
+  await model.predictFile(urlOf('rows.parquet'), urlOf('beside'), { executor });
+  expect(await rowsOf('beside')).toMatchObject(rows);
+});
+
 const score = (input, out, more) =>
   model.predictFile(input, out, { keep: ['*'], overwrite: true, executor, ...more });
 

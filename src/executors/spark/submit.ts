@@ -48,7 +48,7 @@ function findSparkSubmit(): string {
   const program = findProgram('spark-submit', SPARK_HOME) ?? findProgram('spark-submit', undefined);
   if (!program) {
     throw sparkError(
-      'Spark was not found. Install it with `pip install pyspark`, so that spark-submit is on the PATH, or set SPARK_HOME.',
+      'Spark was not found. Install it with `pip install "pyspark[sql]"`, so that spark-submit is on the PATH, or set SPARK_HOME.',
     );
   }
   if (!findProgram('java', JAVA_HOME)) {

@@ -34,7 +34,7 @@ export interface ScoreOptions extends ExplainOptions {
   top?: number;
   /** The class that `top` ranks by and that the reasons push towards; in regression, `high` or `low`. With `top`, the positive class or `high` by default. */
   towards?: Label;
-  /** Input columns to copy to the output; `*` stands for all. */
+  /** Input columns to copy to the output; `*` stands for all. By default none, or all where Spark reads or writes a URL or a table, since it keeps no order. */
   keep?: readonly string[];
 }
 

@@ -58,7 +58,8 @@ export async function predictUrl(
   out: string,
   options: PredictFileOptions,
 ): Promise<void> {
-  const { keep = [], format, overwrite = false, signal } = options;
+  // Spark keeps no order, so predictions alone could not be matched to their rows.
+  const { keep = ['*'], format, overwrite = false, signal } = options;
   const source = await openSource(cluster, asUrl(input), options.read, signal);
   const { names } = source.reader;
   const read = { ...options.read, format: undefined };
