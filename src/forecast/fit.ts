@@ -58,7 +58,11 @@ export async function fitForecaster(
     horizon: setup.horizon,
     level: options.level ?? DEFAULT_LEVEL,
     backtests: table.splits.length,
-    features: [...setup.known, ...setup.constant].map(({ name }) => name),
+    // Only the models of all series read them.
+    features:
+      raced.mixture.globalWeight > 0
+        ? [...setup.known, ...setup.constant].map(({ name }) => name)
+        : [],
     results: raced.results,
     warnings: ahead.warnings,
   };

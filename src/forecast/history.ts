@@ -62,7 +62,7 @@ function refuseRepeats(
       const [first, second] = [row, places.indexOf(place, row + 1)].map((at) => sourceRows[at] + 1);
       const when = show(labelAt(findColumn(frame, time.name, 'the time'), row));
       throw invalid(
-        `Rows ${first} and ${second} are both for ${seriesText(keys, codes[row])} at ${when}. ` +
+        `Rows ${first} and ${second} have the same time, ${when}${keys.length > 0 ? `, for ${seriesText(keys, codes[row])}` : ''}. ` +
           'Name the columns that tell them apart in `series`, or say how to combine them with `aggregate`.',
       );
     }

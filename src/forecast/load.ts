@@ -160,6 +160,7 @@ export async function loadFirst(data: Data, options: ForecastOptions): Promise<L
     longSeason: 0,
     aggregate,
     gapsAreZero: (options.gaps ?? (aggregate === 'sum' ? 'zero' : 'unknown')) === 'zero',
+    level: options.level,
   };
   const history = await layOut(frame, first, options);
   const own = (column: Column): Column => findColumn(history.frame, column.name, 'a feature');
@@ -169,7 +170,7 @@ export async function loadFirst(data: Data, options: ForecastOptions): Promise<L
   if (unused.length > 0) {
     history.warnings.push({
       code: 'NOT_KNOWN_AHEAD',
-      message: `These columns change over time, and are not used: ${showList(unused)}. If you know their coming values, give them in \`future\`.`,
+      message: `These columns change over time, and are not used: ${showList(unused)}. If you know their coming values, give them in \`future\`, under the same names.`,
     });
   }
   const isTelling = (column: Column): boolean => {

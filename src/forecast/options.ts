@@ -33,7 +33,7 @@ const MODELS: readonly string[] = [...LOCAL_METHODS, ...GLOBAL_MODELS];
 export interface ForecasterOptions extends RunOptions {
   /** What is known ahead, such as prices: the time, any of the series' columns, and the columns that it adds. The history must have those too. */
   future?: Data;
-  /** The share of values that are to lie between `lower` and `upper` (0.9). */
+  /** The share of values that are to lie between `lower` and `upper` (0.9). A saved forecaster remembers it. */
   level?: number;
   /** Where to write the forecasts, as a table. */
   out?: string;

@@ -40,7 +40,7 @@ export async function forecastAhead(
       combine(await localForecasts(loaded, scaled, method, options), '*', weight),
     );
 
-  const { level = DEFAULT_LEVEL } = options;
+  const { level = setup.level ?? DEFAULT_LEVEL } = options;
   const offsets = (await intervalsAround(predictor, frame, new Float64Array(frame.rows), options))(
     level,
   );

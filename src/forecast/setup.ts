@@ -7,6 +7,7 @@ import {
 } from '../core/native/forecast';
 import type { CellFormat } from '../data/frame';
 import type { ColumnType } from '../data/options';
+import { LEVEL_RULE } from '../model/intervals';
 import { expect, finite, list, record } from '../model/saved/fields';
 import { column } from '../model/saved/header';
 import type { Timeline } from './timeline';
@@ -31,6 +32,8 @@ export interface Setup {
   longSeason: number;
   aggregate?: Aggregate;
   gapsAreZero: boolean;
+  /** That of the intervals, where one was asked for. */
+  level?: number;
 }
 
 /** How the candidates' scaled forecasts become one. */
@@ -75,7 +78,8 @@ function readTimeline(value: unknown): Timeline {
 
 export function readSetup(value: unknown): Setup {
   const fields = record(value, 'forecast');
-  const { aggregate } = fields as Pick<Setup, 'aggregate'>;
+  const { aggregate, level } = fields as Pick<Setup, 'aggregate' | 'level'>;
+  expect(level === undefined || LEVEL_RULE[1](level), 'forecast');
   expect(aggregate === undefined || AGGREGATES.includes(aggregate), 'forecast');
   return {
     target: column(fields.target, 'forecast'),
@@ -89,6 +93,7 @@ export function readSetup(value: unknown): Setup {
     longSeason: whole(fields.longSeason, 0),
     aggregate,
     gapsAreZero: fields.gapsAreZero === true,
+    level,
   };
 }
 

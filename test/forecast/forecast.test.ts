@@ -42,6 +42,16 @@ test('what is known ahead is used, and a column that is not stays out', async ()
   ]);
 });
 
+test('a saved forecaster keeps its level, and a model of one series claims no other column', async () => {
+  const history = between(0, 120);
+  const first = await forecast(history, { ...SALES, models: ['theta'], level: 0.5 });
+  expect(first.features).toEqual([]);
+  const saved = await loadForecaster(await first.model.toBytes());
+  expect((await saved.forecast(history)).rows).toEqual(first.rows);
+  const wider = await saved.forecast(history, { level: 0.9 });
+  expect(wider.rows[0].upper).toBeGreaterThan(first.rows[0].upper);
+});
+
 test('a target in `future` changes nothing, nor does the number of threads', async () => {
   const again = await forecast(between(0, 120), {
     ...SALES,

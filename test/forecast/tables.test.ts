@@ -157,7 +157,7 @@ describe('is refused', () => {
       'a repeat',
       [...rows, rows[33]],
       {},
-      /Rows 34 and 61 are both for store = "s1" at "2024-01-04.*`aggregate`/,
+      /Rows 34 and 61 have the same time, "2024-01-04.*, for store = "s1".*`aggregate`/,
     ],
     ['a forgotten series column', rows, { series: undefined }, /Rows 1 and 31.*`series`/],
     [
