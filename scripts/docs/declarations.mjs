@@ -85,7 +85,9 @@ export function membersOf({ module, node }) {
 export function basesOf({ module, node }) {
   return (node.extends ?? []).map((base) => {
     const { name } = base.expression;
-    const whole = name === 'Partial' ? base.typeParameters.params[0].typeName.name : name;
+    const whole = ['Partial', 'Omit'].includes(name)
+      ? base.typeParameters.params[0].typeName.name
+      : name;
     const declaration = findDeclaration(module, whole);
     return {
       text: textOf(module, base),

@@ -103,7 +103,13 @@ export function parseCommand(
   const needed = command.operands.filter((name) => !name.startsWith('[')).length;
   if (operands.length < needed || operands.length > command.operands.length) {
     const found = operands.map(show).join(' ') || 'nothing';
-    throw invalidOption(`Expected ${command.operands.join(' ') || 'no argument'}, found ${found}.`);
+    const hint =
+      operands.length > needed
+        ? ' Every other value needs a flag before it, and a list takes commas, not spaces.'
+        : '';
+    throw invalidOption(
+      `Expected ${command.operands.join(' ') || 'no argument'}, found ${found}.${hint}`,
+    );
   }
   const absent = command.required?.find((name) => !given.has(name));
   if (absent) throw invalidOption(`--${absent} ${command.flags[absent].value} is required.`);

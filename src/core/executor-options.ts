@@ -3,6 +3,7 @@
 import { checkOptions, filePath, flag, isRecord, oneOf, type Rule, type Rules } from './options';
 
 export interface SparkExecutor {
+  /** Always `'spark'`. */
   type: 'spark';
   /** Such as `local[4]` or `spark://host:7077`. By default, what Spark's own configuration says. */
   master?: string;
@@ -15,7 +16,7 @@ export interface SparkExecutor {
 }
 
 export interface ExecutorOptions {
-  /** Run on Apache Spark. */
+  /** Run on Apache Spark, as in `{ type: 'spark', master: 'local[2]' }`. */
   executor?: SparkExecutor;
 }
 

@@ -65,7 +65,9 @@ export function checkOptions<Options>(
   }
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(rules, name)) {
-      throw invalidOption(`Unknown option ${show(name)}.${didYouMean(name, Object.keys(rules))}`);
+      const known = Object.keys(rules);
+      const hint = didYouMean(name, known) || ` The options here are ${known.join(', ')}.`;
+      throw invalidOption(`Unknown option ${show(name)}.${hint}`);
     }
     const [expected, holds] = rules[name as keyof Options];
     if (value !== undefined && !holds(value)) {

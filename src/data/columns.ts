@@ -12,7 +12,9 @@ export function findName(names: readonly string[], name: string, role: string): 
   if (exact >= 0) return exact;
   const alike = names.filter((known) => known.toLowerCase() === name.toLowerCase());
   if (alike.length === 1) return names.indexOf(alike[0]);
-  const hint = didYouMean(name, names) || ` The columns are ${showList(names)}.`;
+  const hint = name.split(',').every((part) => names.includes(part))
+    ? ' For several columns, repeat the flag, or in a program give an array.'
+    : didYouMean(name, names) || ` The columns are ${showList(names)}.`;
   throw new FoldraceError('COLUMN_NOT_FOUND', `There is no column ${show(name)} (${role}).${hint}`);
 }
 

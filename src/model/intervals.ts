@@ -72,7 +72,7 @@ export function levelWarnings({ schema, parts }: Predictor, level: number): Warn
     .find((each) => allowedBeyond(each, tailOf(classes, level)) === 0);
   if (!short) return [];
   const outcome = classes > 0 ? 'sets hold every class' : 'intervals have no ends';
-  const message = `A calibration of ${counted(short.scores.length, 'score')} cannot reach the level ${level}, so its ${outcome}. Lower the level.`;
+  const message = `The level ${level} needs more than the ${counted(short.scores.length, 'tested prediction')} that this model has, so its ${outcome}. Train on more rows, or lower the level.`;
   return [{ code: 'LEVEL_UNREACHABLE', message }];
 }
 

@@ -84,11 +84,11 @@ export function columnWarning(
   if (unknown === 0) return undefined;
   const shown = examples.slice(0, EXAMPLES).map(show).join(', ');
   const what = isText
-    ? 'a category that the model has not seen'
+    ? 'a category that is new to the model, or was too rare to learn'
     : "text that is not of the model's type";
   return {
     code: isText ? 'UNSEEN_CATEGORY' : 'UNREADABLE_VALUE',
-    message: `Column ${show(name)} has ${what} in ${unknown} of ${counted(rows, 'row')}, taken as a missing value: ${shown}${examples.length > EXAMPLES ? ' and others' : ''}.`,
+    message: `Column ${show(name)}, in ${unknown} of ${counted(rows, 'row')}, has ${what}. It counts as a missing value: ${shown}${examples.length > EXAMPLES ? ' and others' : ''}.`,
   };
 }
 

@@ -114,7 +114,7 @@ export function partOf(predictor: Predictor, group: GroupLabel): GroupModel {
   if (part) return part;
   throw new FoldraceError(
     'INVALID_DATA',
-    `There is no model for the group ${show(group)} of ${show(by?.name)}. The groups are ${showList(parts.map((each) => each.group))}.`,
+    `There is no model for the group ${show(group)} of ${show(by?.name)}: it is new, or had too few rows to train on. Leave its rows out, or train without \`by\`. The groups are ${showList(parts.map((each) => each.group))}.`,
   );
 }
 

@@ -119,6 +119,9 @@ export function leaderboard(comparison: ComparisonData): string {
   const { selected, selectedBy } = comparison;
   const notes = [
     ...(results.some(({ tied }) => tied) ? ['≈ The folds cannot tell this from the leader.'] : []),
+    ...(results[0].bytes === undefined
+      ? []
+      : ['~ Rough estimates of the time to predict a row, and of the size of the file.']),
     ...(selectedBy ? [SELECTED[selectedBy](`#${selected + 1}`)] : []),
     ...failures,
     ...notRun,

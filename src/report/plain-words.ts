@@ -54,7 +54,7 @@ export function coverageSentence({ task, coverage }: EvaluationData): string | u
   const held = `held the truth for ${formatPercent(own.covered)} of the rows`;
   return task === 'regression'
     ? `The 90% intervals ${held}, and were ${amount(own.size)} wide on average.`
-    : `The 90% sets ${held}, and had ${own.size.toFixed(2)} classes on average.`;
+    : `Asked to be 90% sure, it names ${own.size.toFixed(2)} classes on average, and those ${held}.`;
 }
 
 export function driftHeadline({ columns }: DriftData): string {

@@ -36,20 +36,31 @@ function partsTable({ parts, comparison }: Findings): string[] {
 }
 
 /** Which rows the scores describe, and which the model learnt from. */
-export function fitText({ parts, fittedRows }: Pick<Findings, 'parts' | 'fittedRows'>): string {
+export function fitText({
+  parts,
+  fittedRows,
+  threshold,
+  holdout,
+}: Pick<Findings, 'parts' | 'fittedRows' | 'threshold' | 'holdout'>): string {
   const [trained, held] = [parts.train, parts.holdout].map(({ rows }) => counted(rows, 'row'));
   if (parts.holdout.rows === 0)
     return `The model was fitted on ${trained}. The scores are from cross-validation.`;
   const scored = `These scores are from a fit on ${trained}, tested on ${held} that it had not seen.`;
-  return fittedRows > parts.train.rows
-    ? `${scored}\nThe model was then fitted again on all ${counted(fittedRows, 'row')}.`
-    : `${scored}\nThat fit is the final model.`;
+  const final =
+    fittedRows > parts.train.rows
+      ? `The model was then fitted again on all ${counted(fittedRows, 'row')}.`
+      : 'That fit is the final model.';
+  const moved =
+    threshold !== null && threshold !== (holdout?.threshold ?? threshold)
+      ? `\nThe final model's threshold is ${formatScore(threshold)}, so that it flags as many rows as in cross-validation.`
+      : '';
+  return `${scored}\n${final}${moved}`;
 }
 
 export function latestText({ column, rows, metric, score }: LatestScore): string {
   return (
     `On the latest ${counted(rows, 'row')} by ${show(column)}, ${metric} is only ${formatScore(score)} after a fit on the earlier ones.\n` +
-    'To predict the future, choose the model for it: set `holdout.time` (--holdout-time).'
+    'To predict the future, run `train` with `holdout.time` (--holdout-time).'
   );
 }
 

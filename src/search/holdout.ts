@@ -31,7 +31,7 @@ export interface HoldoutSpec {
 }
 
 export interface HoldoutOptions {
-  /** The share of rows kept for the final report (0.2): stratified, unless by group or by time. */
+  /** The share of rows that are set aside to test the model on (0.2). `{ group: 'patient' }` sets whole groups aside, and `{ time: 'day' }` the latest rows; both also take a `size`. */
   holdout?: number | HoldoutSpec;
   /** The share of rows set aside in the same way to choose the threshold on; true is 0.2. */
   validation?: boolean | number;

@@ -61,7 +61,7 @@ export const planComparison: Planner<Searched> = async (table, call) => {
 /** Sets rows aside, and plans a search on each group's training rows. */
 export const planTraining: Planner<Trained> = async (whole, call) => {
   const { by, threshold } = call.options;
-  requireTwoClasses(threshold, whole.sample.schema.classes);
+  requireTwoClasses(threshold, whole.sample.schema);
   const divided = await advance(whole.groups(), (rows) => whole.setAside(rows));
   const subsetsOf = new Map(divided.map(({ group, value }) => [group, value as Subsets]));
   // Even the choice of features, and their categories, come from the training rows alone.

@@ -1,4 +1,5 @@
 import { invalidOption } from '../core/options';
+import { show } from '../core/text/show';
 import type { Label } from '../data/labels';
 import type { MetricName } from '../metrics/catalog';
 import type { CostComparison } from '../metrics/on-request';
@@ -40,9 +41,12 @@ export interface Findings<Ranking = ComparisonData> {
   fittedRows: number;
 }
 
-export function requireTwoClasses(threshold: unknown, classes: Label[]): void {
+export function requireTwoClasses(
+  threshold: unknown,
+  { target, classes }: { target: string; classes: Label[] },
+): void {
   if (threshold === undefined || classes.length === 2) return;
   throw invalidOption(
-    `\`threshold\` needs two classes, but the target has ${classes.length || 'numbers'}.`,
+    `\`threshold\` needs two classes, but the target ${show(target)} has ${classes.length || 'numbers'}.`,
   );
 }

@@ -117,7 +117,11 @@ export function isOwnIndices(spec: SplitSpec | undefined): spec is readonly Spli
 export function checkMethodSpec(spec: unknown): MethodSpec {
   const given = typeof spec === 'string' ? { method: spec } : spec;
   if (typeof given !== 'object' || given === null) {
-    throw invalidSplits('splits', 'a method name, { method, … } or [{ train, test }, …]', spec);
+    throw invalidSplits(
+      'splits',
+      'a method name, { method, count, … } or [{ train, test }, …]',
+      spec,
+    );
   }
   const { method, ...settings } = given as MethodSpec;
   if (!SPLIT_METHODS.includes(method)) {

@@ -49,6 +49,9 @@ test.each([
   [[...base, '--seed', 'x'], 2, /--seed must be a number/],
   [[...base, '--model', 'logistic:C'], 2, /expected key=value/],
   [['compare', file, '--target', 'z'], 1, /no column "z"/],
+  [['compare', file, 'y'], 2, /needs a flag before it/],
+  [['compare', file, '--target', 'y,id'], 1, /repeat the flag/],
+  [[...base, '--split', 'kfold', '--metric', 'cost:fp=1'], 2, /falsePositive/],
   [['compare', scratch('absent.csv'), '--target', 'y'], 1, /absent\.csv/],
 ])('a mistake gets its exit code and no stack trace (%#)', (args, code, pattern) => {
   const { status, stdout, stderr } = runCommand(args);

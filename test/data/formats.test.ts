@@ -89,7 +89,7 @@ describe.each([
 test.each([
   ['FEA1\0\0\0\0', /Feather 1.*Feather 2/],
   ['\xd0\xcf\x11\xe0\xa1', /old \.xls.*\.xlsx/],
-  ['\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01', /is no table/],
+  ['\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01', /is not a table/],
   [Buffer.from(zipSync({ 'a.csv': Buffer.from('a\n1') })).toString('latin1'), /zip archive/],
 ])('other binary files are refused (%#)', (bytes, pattern) =>
   refuses(write('other.csv', Buffer.from(bytes, 'latin1')), 'PARSE_ERROR', pattern),

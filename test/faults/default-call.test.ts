@@ -68,6 +68,8 @@ describe('the refit', () => {
       (await model.predict(fresh)).filter((label) => label === 'yes').length / fresh.length;
     expect((await shareOf(training.model)) / inFolds).toBeCloseTo(1, 0);
     expect((await shareOf(training.model.withThreshold(tuned))) / inFolds).toBeGreaterThan(1.5);
+    const moved = `The final model's threshold is ${training.threshold.toFixed(4)}`;
+    expect(String(training).includes(moved)).toBe(holdout > 0);
   });
 });
 

@@ -106,5 +106,5 @@ test('a failed write leaves the earlier file, and nothing else', async () => {
 test('says why there is nothing to read', async () => {
   await expect(loadModel(scratch('absent'))).rejects.toMatchObject(failure('IO_ERROR', /absent/));
   await expect(loadModel(scratch('.'))).rejects.toMatchObject(failure('IO_ERROR', /a folder/));
-  await expect(loadModel(7)).rejects.toMatchObject(failure('INVALID_OPTION', /path or bytes/));
+  await expect(loadModel(7)).rejects.toMatchObject(failure('INVALID_OPTION', /path, or its bytes/));
 });

@@ -153,7 +153,10 @@ export async function reportSearches(
     frame.columns.length,
   );
   const { notes, sections } = content;
-  if (first.parts) notes.push('The search and the column profiles cover the training part only.');
+  if (first.parts)
+    notes.push(
+      'The rows that were set aside are left out of the leaderboard and the column profiles.',
+    );
   if (frame.rows < rows)
     notes.push(
       `The scores are of all rows. The column profiles and the charts of the model are of a sample of ${counted(frame.rows, 'row')}.`,

@@ -84,7 +84,7 @@ export async function sectionOf(
       holdout,
       cost: evidence.cost,
       refitted: fittedRows > parts.train.rows,
-      fit: fitText({ parts, fittedRows }),
+      fit: fitText({ parts, fittedRows, holdout, threshold: evidence.threshold ?? null }),
       latest: latest ? latestText(latest) : undefined,
     };
   }

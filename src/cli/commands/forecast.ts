@@ -64,7 +64,10 @@ export const forecastCommand: Command = {
     const { out } = options;
     if (typeof from === 'string') {
       const settled = Object.keys(given).find((name) => !Object.hasOwn(FORECASTER_RULES, name));
-      if (settled) throw invalidOption(`\`${settled}\` belongs to a search, and --from runs none.`);
+      if (settled)
+        throw invalidOption(
+          `\`${settled}\` is fixed when a forecaster is made, so it cannot be given with --from.`,
+        );
       if (out !== undefined) await checkDestination('out', out, { forecaster: from });
       const ahead = await forecastAgain(await openForecaster(from), file, options);
       printWarnings(ahead.warnings);

@@ -105,7 +105,7 @@ async function takeSample(
   for (let bytes = MIN_SAMPLE_BYTES; ; bytes *= 4) {
     const head = await readHead(source, bytes);
     if (head.includes(0)) {
-      const message = `${source.name} is not CSV in UTF-8: it holds zero bytes. ${ENCODING_ADVICE}`;
+      const message = `${source.name} is not CSV in UTF-8: it holds NUL bytes. ${ENCODING_ADVICE}`;
       throw new FoldraceError('PARSE_ERROR', message);
     }
     const isWhole = head.length < bytes;

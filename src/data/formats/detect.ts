@@ -110,8 +110,8 @@ export function refuseBinary(head: string, name: string): void {
   if (!head.includes('\0') && controls * 25 <= head.length) return;
   throw new FoldraceError(
     'PARSE_ERROR',
-    `${name} is no table: expected CSV, JSON, JSON Lines, xlsx, Parquet or Arrow, found ` +
-      `${head.includes('\0') ? 'zero bytes' : 'control characters'}, as in a binary file. ` +
+    `${name} is not a table: expected CSV, JSON, JSON Lines, xlsx, Parquet or Arrow, found ` +
+      `${head.includes('\0') ? 'NUL bytes' : 'control characters'}, as in a binary file. ` +
       'If it is text in UTF-16, set the `encoding` option to "utf-16le" or "utf-16be".',
   );
 }

@@ -128,7 +128,9 @@ async function loadEither(given: string | ModelBytes): Promise<Predictor> {
     return parse(source, bytes);
   }
   if (!isUint8Array(source))
-    throw invalidOption(`Expected a saved model's path or bytes, found ${show(source)}.`);
+    throw invalidOption(
+      `Expected a saved model's path, or its bytes as an ArrayBuffer or Uint8Array, found ${show(source)}.`,
+    );
   const name = nameOf(source);
   checkPrefix(name, source, source.length);
   // Copied at once, so that the caller may reuse the array.
@@ -153,7 +155,10 @@ export async function loadWithForecast<Fields>(
 ): Promise<{ predictor: Predictor; forecast: Fields }> {
   const predictor = await loadEither(source);
   if (predictor.forecast === undefined)
-    throw invalidModel(nameOf(source), 'is a model, and no forecaster. Open it with loadModel');
+    throw invalidModel(
+      nameOf(source),
+      'is a model, not a forecaster. Open it with loadModel, or with foldrace predict',
+    );
   try {
     expect(
       predictor.parts[0].calibration !== undefined && predictor.schema.task === 'regression',

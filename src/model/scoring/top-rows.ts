@@ -28,7 +28,7 @@ export interface TopRow<Prediction extends Label = Label> {
   prediction: Prediction;
   /** The probability of the class that the rows are ranked by, or the predicted value. */
   score: number;
-  /** The strongest first. `value` is the row's cell, and null where that is missing. */
+  /** The strongest first. `value` is the row's cell, and null where that is missing. With two classes, `contribution` is to the probability of the positive class. */
   reasons: { column: string; value: string | null; contribution: number }[];
 }
 

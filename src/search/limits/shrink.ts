@@ -4,7 +4,7 @@ import { FoldraceError } from '../../core/errors';
 import { counted } from '../../core/text/show';
 import { merit } from '../../metrics/metric';
 import type { Predictor } from '../../model/predictor';
-import { type Candidate, candidateText } from '../../model/specs/candidates';
+import type { Candidate } from '../../model/specs/candidates';
 import type { Result } from '../comparison';
 import { errorRatio as ratioOfScores } from '../score-error';
 import type { Search } from '../search';
@@ -152,7 +152,7 @@ export class Shrinker {
       floor.rowMicroseconds / this.limits.rowMicroseconds
         ? [
             'maxModelBytes',
-            `${counted(floor.bytes, 'byte')}, mostly for its columns and their categories`,
+            `${counted(floor.bytes, 'byte')}, mostly for what it keeps about its columns and for its intervals`,
           ]
         : [
             'maxRowMicroseconds',
@@ -160,7 +160,7 @@ export class Shrinker {
           ];
     return new FoldraceError(
       'LIMIT_EXCEEDED',
-      `No useful model is within \`${option}\`. Even ${candidateText(STUMP)} takes ${needed}. Raise the limit, or use fewer columns.`,
+      `No useful model is within \`${option}\`. Even the smallest takes ${needed}. Raise the limit, or use fewer columns.`,
     );
   }
 }
