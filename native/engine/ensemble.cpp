@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "algebra/functions.h"
-#include "engine/non_negative.h"
+#include "engine/adjustments.h"
 
 namespace foldrace {
 
@@ -33,7 +33,7 @@ void finishAverage(std::span<double> sums, size_t classes, double temperature) {
 std::unique_ptr<Model> fitLearner(const Learner& learner, FoldInputs& inputs,
                                   const Settings& settings) {
   Fold& fold = inputs.foldFor(learner.declaration.input);
-  return keepNonNegative(learner.fit(fold, settings), learner, fold, settings);
+  return adjusted(learner.fit(fold, settings), adjustmentsFor(learner, fold, settings));
 }
 
 const Learner& savedLearner(const std::string& name, size_t classes) {
@@ -96,13 +96,13 @@ Ensemble::Ensemble(Context& context, Reader& reader, const TableShape& shape,
     context.poll();
     Member& member = members_.emplace_back();
     std::string name = reader.text();
-    const bool floored = readFloor(reader, name, classes_);
+    const Adjustments adjustments = readAdjustments(reader, name, shape);
     member.learner = &savedLearner(name, classes_);
     member.share = reader.number(1);
     const LearnerKind readBy = learnerKindOf(member.learner->declaration.input);
     member.model =
         member.learner->load(context, reader, withDerived(shape, derivation_.get(), readBy));
-    if (floored) member.model = withFloorAtZero(std::move(member.model));
+    member.model = adjusted(std::move(member.model), adjustments);
   }
 }
 
@@ -110,7 +110,7 @@ void Ensemble::save(Writer& writer) const {
   writer.number(temperature_);
   writer.integer(members_.size());
   for (const Member& member : members_) {
-    writeFloor(writer, *member.model);
+    writeAdjustments(writer, *member.model);
     writer.text(member.learner->declaration.name);
     writer.number(member.share);
     member.model->save(writer);

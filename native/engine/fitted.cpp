@@ -6,9 +6,9 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "data/take_rows.h"
+#include "engine/adjustments.h"
 #include "engine/average.h"
 #include "engine/ensemble.h"
-#include "engine/non_negative.h"
 #include "explain/summary.h"
 
 namespace foldrace {
@@ -97,7 +97,7 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
     derivation_ = std::make_shared<const Derivation>(reader, shape);
     name = reader.text();
   }
-  const bool floored = readFloor(reader, name, classes_);
+  const Adjustments adjustments = readAdjustments(reader, name, shape);
   name_ = name;
   expectSaved(reader.count() == shape.levels.size(), "its features do not match its columns");
   for (size_t feature = 0; feature < shape.levels.size(); ++feature) {
@@ -119,7 +119,7 @@ Fitted::Fitted(Context& context, Reader& reader, const TableShape& shape)
   const Learner& learner = savedLearner(name, own.classes);
   readBy_ = learnerKindOf(learner.declaration.input);
   model_ = learner.load(context, reader, withDerived(own, derivation_.get(), readBy_));
-  if (floored) model_ = withFloorAtZero(std::move(model_));
+  model_ = adjusted(std::move(model_), adjustments);
 }
 
 std::shared_ptr<const Fitted> Fitted::rounded(Context& context, const Table& table) const {
@@ -153,7 +153,7 @@ void Fitted::save(Writer& writer) const {
     writer.text(kDerived);
     derivation_->save(writer);
   }
-  writeFloor(writer, *model_);
+  writeAdjustments(writer, *model_);
   writer.text(name_);
   writer.integer(categorical_.size());
   for (const bool categorical : categorical_) writer.integer(categorical ? 1 : 0);

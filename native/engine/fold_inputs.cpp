@@ -49,6 +49,7 @@ Fold& FoldInputs::foldFor(LearnerKind readBy) {
     auto table = std::make_unique<Table>(plain_.table);
     derivation()->extend(*table, derived()->columns, readBy);
     auto fold = std::make_unique<Fold>(plain_, *table, nullptr);
+    fold->trend = derivation()->trend();
     return ExtendedFold{std::move(table), std::move(fold)};
   };
   const std::string key = std::to_string(static_cast<int>(readBy)).append(" derived");

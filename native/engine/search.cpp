@@ -8,9 +8,9 @@
 #include "algebra/functions.h"
 #include "base/error.h"
 #include "base/random.h"
+#include "engine/adjustments.h"
 #include "engine/block_scores.h"
 #include "engine/ensemble.h"
-#include "engine/non_negative.h"
 #include "engine/plan.h"
 #include "engine/test_targets.h"
 
@@ -92,8 +92,8 @@ class GroupRun final : public Results {
   void crossValidate(std::span<const Settings> settings) {
     const Candidate& first = search_.candidates[group_[0]];
     if (const Learner* learner = learnerFor(fold_, first))
-      return crossValidateNonNegative(*learner, inputs_.foldFor(learner->declaration.input),
-                                      settings, *this);
+      return crossValidateAdjusted(*learner, inputs_.foldFor(learner->declaration.input), settings,
+                                   *this);
     const Ensemble ensemble(inputs_, first);
     std::vector<double> predictions(fold_.test.size() * fold_.width());
     ensemble.predict(fold_.context, inputs_.foldFor(LearnerKind::kAll).table, fold_.test,

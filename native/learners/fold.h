@@ -6,12 +6,14 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "base/context.h"
 #include "base/peers.h"
 #include "data/table.h"
+#include "data/trend.h"
 #include "learners/settings.h"
 
 namespace foldrace {
@@ -59,6 +61,7 @@ class Fold {
   std::vector<double> weights;   // positive; empty where all are 1
   RowLink link;
   std::vector<uint32_t> ranks;  // one for each training row, where rows are linked
+  std::optional<Trend> trend;   // where the target follows one steadily
 
   const Partitioned* partitioned;  // null where all rows are here
   size_t allRows;                  // the training rows of all peers

@@ -23,7 +23,7 @@ struct Setting {
   // The first choice is the default.
   static Setting choice(std::string name, std::vector<std::string> choices, std::string help);
   static Setting classWeight();
-  // See engine/non_negative.h.
+  // See engine/adjustments.h.
   static Setting nonNegative(bool initial);
   // +1, -1 or 0 for each feature; null where all are 0.
   static Setting columnSigns(std::string name, std::string help);

@@ -89,6 +89,47 @@ describe('the column that orders the splits', () => {
     );
   });
 
+  describe('trees follow a steady trend too', () => {
+    const { normal } = generator(1);
+    const rows = range(0, 600).map((day) => ({
+      day,
+      x: day % 2,
+      y: 90 - day / 10 + 8 * (day % 2) + normal(),
+    }));
+    const later = [700, 800, 1000].map((day) => ({ day, x: 0 }));
+
+    test.each([
+      ['gradient-boosting'],
+      ['random-forest'],
+      ['pair-boosting'],
+      [
+        {
+          model: 'ensemble',
+          members: [{ model: 'linear', nonNegative: true }, 'extra-trees'].map((spec) => ({
+            spec,
+            weight: 1,
+          })),
+        },
+      ],
+    ])('%j, down to 0', async (spec) => {
+      const { model, comparison } = await train(rows, { ...options, models: [spec] });
+      // A level that is held for a fold's 80 days is wrong by 4 on average.
+      expect(comparison.results[0].metrics.mae.mean).toBeLessThan(2.5);
+      const saved = await reloaded(model);
+      const predicted = await saved.predict(later);
+      for (const [at, truth] of [20, 10, 0].entries())
+        expect(Math.abs(predicted[at] - truth)).toBeLessThan(2.5);
+      const { base, values } = await saved.explain([later[1]]);
+      expect(base[0] + values[0] + values[1]).toBeCloseTo(predicted[1], 6);
+    });
+
+    test('but not against a constraint', async () => {
+      const models = [{ model: 'gradient-boosting', monotone: { day: 1 } }];
+      const { model } = await train(rows, { ...options, models });
+      expect(new Set(await model.predict(later)).size).toBe(1);
+    });
+  });
+
   test('is an ordinary feature where it is named, so that a line goes on', async () => {
     const rows = range(0, 100).map((day) => ({ day, y: day / 4 }));
     const { model } = await train(rows, { ...options, features: ['day'] });

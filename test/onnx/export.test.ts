@@ -220,7 +220,9 @@ test.each([
   ['a counter', (date) => date / 864e5],
 ])('a time that orders the rows: %s', async (_, write) => {
   const rows = weekendRows(write).map((row, at) => ({ ...row, y: row.y + at / 10 }));
-  const options = { target: 'y', holdout: { time: 'day' }, models: ['linear'] } as const;
-  const { model } = await train(rows.slice(0, 440), options);
-  await expectSame(model, [...rows.slice(400), { x: 1 }]);
+  for (const name of ['linear', 'gradient-boosting']) {
+    const options = { target: 'y', holdout: { time: 'day' }, models: [name] };
+    const { model } = await train(rows.slice(0, 440), options);
+    await expectSame(model, [...rows.slice(400), { x: 1 }]);
+  }
 });

@@ -4,8 +4,8 @@
 
 #include "algebra/functions.h"
 #include "base/error.h"
+#include "engine/adjustments.h"
 #include "engine/ensemble.h"
-#include "engine/non_negative.h"
 #include "engine/partitions/statistics_fit.h"
 #include "metrics/across_peers.h"
 #include "metrics/hard_labels.h"
@@ -38,8 +38,8 @@ std::unique_ptr<Model> fitModel(PartitionedSplit& split, const Candidate& candid
         fold.classes, split.derivation(), candidate,
         [&](const Candidate& member) { return fitModel(split, member); });
   }
-  return keepNonNegative(fitSingle(fold, *learner, candidate.settings), *learner, fold,
-                         candidate.settings);
+  std::unique_ptr<Model> model = fitSingle(fold, *learner, candidate.settings);
+  return adjusted(std::move(model), adjustmentsFor(*learner, fold, candidate.settings));
 }
 
 class PooledResults final : public Results {
@@ -126,7 +126,7 @@ std::vector<PooledOutcome> crossValidateAcross(PartitionedSplit& split,
   PooledResults results(split, scoring, outcomes);
   if (learner != nullptr && learner->declaration.input == Input::kBins &&
       learner->declaration.overPartitions == Method::kOwnFit) {
-    attempt(outcomes, [&] { crossValidateNonNegative(*learner, fold, settings, results); });
+    attempt(outcomes, [&] { crossValidateAdjusted(*learner, fold, settings, results); });
   } else {
     std::vector<double> predictions(fold.test.size() * fold.width());
     for (size_t index = 0; index < family.size(); ++index) {

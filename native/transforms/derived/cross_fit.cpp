@@ -38,9 +38,9 @@ CrossFit::CrossFit(Rows rows, size_t classes, std::span<const int32_t> labels,
     }
   } else {
     // Dividing by the largest first keeps the squares finite.
-    double largest = DBL_MIN;
-    for (const double value : values) largest = std::max(largest, std::abs(value));
-    for (const double value : values) targets.push_back(value / largest);
+    unit = DBL_MIN;
+    for (const double value : values) unit = std::max(unit, std::abs(value));
+    for (const double value : values) targets.push_back(value / unit);
   }
   for (size_t k = 0; k < outputs; ++k) {
     double mean = 0;
@@ -51,6 +51,7 @@ CrossFit::CrossFit(Rows rows, size_t classes, std::span<const int32_t> labels,
   double variance = 0;
   for (size_t i = 0; i < rows.size(); ++i) variance += weights[i] * targets[i] * targets[i] / count;
   for (double& target : targets) target = variance > 1e-30 ? target / std::sqrt(variance) : 0;
+  unit *= std::sqrt(variance);
 }
 
 CrossFit sampleOf(const CrossFit& all, size_t most, std::vector<uint32_t>& rows) {

@@ -38,6 +38,7 @@ struct CrossFit {
   size_t outputs = 1;
   // Row-major: the value or the class's indicator, less its mean. Values have a variance of 1.
   std::vector<double> targets;
+  double unit = 1;  // what 1 among `targets` is among the values
 };
 
 // Evenly spaced rows of a large table, listed in `rows`.

@@ -1,6 +1,7 @@
 #include "transforms/derived/derivation.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 
 #include "transforms/derived/calendar.h"
@@ -28,14 +29,16 @@ std::optional<DateUnit> calendarUnit(const Feature& feature, Rows rows) {
   return isNumber ? dateUnitOf(feature, rows) : std::nullopt;
 }
 
-bool hasSteadyTrend(const Table& table, const CrossFit& all, uint32_t feature, double span) {
+std::optional<double> steadySlope(const Table& table, const CrossFit& all, uint32_t feature,
+                                  double span) {
   constexpr double kYear = 365.25 * 24 * 3600 * 1000;
   std::vector<uint32_t> rows;
   const CrossFit training = sampleOf(all, Residuals::kMostRows / 2, rows);
   const Residuals residuals(table, training, feature);
   const std::vector<double> times = training.rows.gather(table.features[feature].values);
   const bool hasYears = table.features[feature].derive == Derive::kTime && span > 1.5 * kYear;
-  return residuals.followLine(times, 0) || (hasYears && residuals.followLine(times, kYear));
+  const std::optional<double> slope = residuals.steadySlope(times, 0);
+  return !slope && hasYears ? residuals.steadySlope(times, kYear) : slope;
 }
 
 // Where the target's level does not move with the time, the range is a single moment, and
@@ -46,9 +49,7 @@ TimeRange timeRangeOf(const Table& table, const CrossFit& training, uint32_t fea
   const std::vector<double> times = training.rows.gather(table.features[feature].values);
   const bool moves = residuals.varyWith(times, 3) || residuals.varyWith(times, 24);
   const bool isUsed = moves && !isRedundant(table, training.rows, feature);
-  TimeRange range(table, isUsed ? training.rows : training.rows.slice(0, 1), feature);
-  if (isUsed && hasSteadyTrend(table, training, feature, range.span())) range.extend();
-  return range;
+  return {table, isUsed ? training.rows : training.rows.slice(0, 1), feature};
 }
 
 // A fitted maker, with its columns for the training rows.
@@ -171,8 +172,14 @@ Derivation::Derivation(Context& context, const Table& table, const Corpora& corp
   const size_t mostKeys = mostBytes < SIZE_MAX ? keysThatFit(byFeature, mostBytes) : SIZE_MAX;
   if (mostKeys < SIZE_MAX) byFeature = fitMakers(context, table, corpora, training, mostKeys);
   for (uint32_t index = 0; index < table.features.size(); ++index) {
-    if (ordersRows(table.features[index]))
-      timeRanges_.push_back(timeRangeOf(table, training, index));
+    if (!ordersRows(table.features[index])) continue;
+    TimeRange& range = timeRanges_.emplace_back(timeRangeOf(table, training, index));
+    if (!(range.span() > 0)) continue;
+    const std::optional<double> slope = steadySlope(table, training, index, range.span());
+    if (!slope) continue;
+    const double perTime = *slope * training.unit;
+    if (std::isfinite(perTime)) trend_ = Trend{index, range.last(), perTime};
+    range.extend();
   }
   for (std::vector<Made>& all : byFeature) {
     for (Made& made : all) {

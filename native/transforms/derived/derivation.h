@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "data/trend.h"
 #include "transforms/derived/column_maker.h"
 #include "transforms/derived/cross_fit.h"
 #include "transforms/derived/terms.h"
@@ -36,6 +38,9 @@ class Derivation final : public Transform<Columns> {
   };
   const std::vector<Output>& outputs() const { return outputs_; }
 
+  // Known only where it was fitted. The models that need it save it themselves.
+  const std::optional<Trend>& trend() const { return trend_; }
+
   // The places of the columns that trees are given, or that the other learners are, or of all.
   std::vector<size_t> outputsFor(LearnerKind readBy) const;
   // Appends those of `columns`, which has one for each output, to a table's features, and
@@ -51,6 +56,7 @@ class Derivation final : public Transform<Columns> {
   std::vector<std::unique_ptr<const ColumnMaker>> makers_;
   std::vector<Output> outputs_;
   std::vector<TimeRange> timeRanges_;
+  std::optional<Trend> trend_;
 };
 
 }  // namespace foldrace

@@ -61,12 +61,14 @@ std::vector<double> centred(std::span<const double> values) {
   return result;
 }
 
-void subtractLine(std::span<const double> centredValues, std::vector<double>& residuals) {
+// Returns the line's slope.
+double subtractLine(std::span<const double> centredValues, std::vector<double>& residuals) {
   const double squares = sumOfSquares(centredValues);
-  if (!std::isnormal(squares)) return;
+  if (!std::isnormal(squares)) return 0;
   double slope = 0;
   for (size_t i = 0; i < residuals.size(); ++i) slope += centredValues[i] * residuals[i] / squares;
   for (size_t i = 0; i < residuals.size(); ++i) residuals[i] -= slope * centredValues[i];
+  return slope;
 }
 
 std::vector<double> cellsOf(const Feature& feature, Rows rows) {
@@ -124,10 +126,10 @@ void Residuals::removeLine(std::span<const double> values) {
   for (std::vector<double>& residuals : byOutput_) subtractLine(centred(values), residuals);
 }
 
-bool Residuals::followLine(std::span<const double> values, double period) const {
+std::optional<double> Residuals::steadySlope(std::span<const double> values, double period) const {
   constexpr size_t kParts = 8;
   constexpr double kMostStray = 0.04;
-  if (byOutput_.size() != 1) return false;
+  if (byOutput_.size() != 1) return std::nullopt;
   std::vector<double> phases(values.size());
   for (size_t i = 0; period > 0 && i < values.size(); ++i) phases[i] = std::fmod(values[i], period);
   const Bins cycle(phases, 12);
@@ -136,12 +138,13 @@ bool Residuals::followLine(std::span<const double> values, double period) const 
   cycle.removeMeans(left);
   cycle.removeMeans(line);
   const double total = sumOfSquares(left);
-  subtractLine(line, left);
+  const double slope = subtractLine(line, left);
   const double beside = sumOfSquares(left);
   Bins(values, kParts).removeMeans(left);
   const double chance = sumOfSquares(left) / static_cast<double>(values.size());
   const double stray = beside - sumOfSquares(left) - 2 * kParts * chance;
-  return total - beside > 100 * chance && stray < kMostStray * (total - beside);
+  const bool isSteady = total - beside > 100 * chance && stray < kMostStray * (total - beside);
+  return isSteady ? std::optional(slope) : std::nullopt;
 }
 
 // One-way analysis of variance.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -19,9 +20,9 @@ class Residuals {
   // These take a value for each training row.
   // Whether the residuals differ between up to `bins` ranges of the values, by more than chance.
   bool varyWith(std::span<const double> values, size_t bins) const;
-  // Whether they rise or fall along one line from the first values to the last, beside any cycle of
-  // that `period`, or of none where it is 0.
-  bool followLine(std::span<const double> values, double period) const;
+  // Their slope, if they rise or fall along one line from the first values to the last, beside any
+  // cycle of that `period`, or of none where it is 0.
+  std::optional<double> steadySlope(std::span<const double> values, double period) const;
   void removeLine(std::span<const double> values);
 
  private:

@@ -18,6 +18,7 @@ class TimeRange {
   TimeRange(Reader& reader, uint32_t feature, const TableShape& shape);
 
   uint32_t feature() const { return feature_; }
+  double last() const { return last_; }
   double span() const { return last_ - first_; }
   // Lets a trend go on for as long again.
   void extend() { last_ = std::min(last_ + span(), DBL_MAX); }
