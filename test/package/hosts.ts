@@ -10,7 +10,7 @@ import { buildSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { loadModel, readTable, train } from '../../src';
 import { withPage } from '../support/browser';
-import { DATA, dataFile, fixture, ROOT } from '../support/files';
+import { DATA, dataFile, fixture, QUICK, ROOT } from '../support/files';
 import { fingerprint } from './fingerprint.mjs';
 
 /** The default models learn from so many rows. FOLDRACE_SUITE_ROWS=1e9 takes whole tables, and minutes. */
@@ -32,7 +32,7 @@ function fixtureCases() {
 async function suiteCases() {
   const cases = [];
   const index = DATA ? JSON.parse(readFileSync(dataFile('suite/index.json'), 'utf8')) : [];
-  for (const { name, target, task } of index) {
+  for (const { name, target, task } of index.filter((_, at) => !QUICK || at % 4 === 0)) {
     const all = (await readTable(dataFile(`suite/${name}.csv.gz`))).toArray();
     const step = Math.ceil(all.length / SUITE_ROWS);
     const rows = all.filter((_, at) => at % step === 0).map((row) => row.toJSON());

@@ -44,7 +44,7 @@ test.each([
     /no Node \(tried \/absent\/node\)\. Install Node 20/,
   ],
   ['Java', [], { JAVA_HOME: '/absent' }, /Install Java 17/],
-  ['Spark', [], { PATH: '/absent', SPARK_HOME: '' }, /pip install pyspark/],
+  ['Spark', [], { PATH: '/absent', SPARK_HOME: '' }, /pip install "pyspark/],
 ])('a missing %s gets its remedy', (_, flags, env, pattern) => {
   const { status, stderr } = runCommand([...base, ...local('local[1]'), ...flags], env);
   expect(status).toBe(1);

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { linkSync, mkdirSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { writeTable } from '../../src';
-import { MAIN, runNode, scratchFolder } from '../support/files';
+import { MAIN, QUICK, runNode, scratchFolder } from '../support/files';
 import { generator } from '../support/tables';
 import { clusterFlags, onCluster } from './support';
 
@@ -54,51 +54,54 @@ test('a folder is trained on, evaluated, scored and described as it would be her
     expect(spread, name).toBeCloseTo(local, 8);
 });
 
-test('a table three times the memory of any one process is boosted and scored', async () => {
-  const [parts, rows, width, capMegabytes] = [32, 65_000, 99, 512];
-  const { uniform } = generator(2);
-  const columns = Object.fromEntries(
-    Array.from({ length: width }, (_, j) => [`x${j}`, new Float64Array(rows).map(uniform)]),
-  );
-  await writeTable(
-    { ...columns, y: columns.x0.map((value) => 3 * value + uniform()) },
-    scratch('part.arrow'),
-  );
-  mkdirSync(scratch('large'));
-  for (let part = 0; part < parts; part++)
-    linkSync(scratch('part.arrow'), scratch(`large/${part}.arrow`));
-  expect(parts * rows * (width + 1) * 8).toBeGreaterThan(3 * capMegabytes * 2 ** 20);
+test.skipIf(QUICK)(
+  'a table three times the memory of any one process is boosted and scored',
+  async () => {
+    const [parts, rows, width, capMegabytes] = [32, 65_000, 99, 512];
+    const { uniform } = generator(2);
+    const columns = Object.fromEntries(
+      Array.from({ length: width }, (_, j) => [`x${j}`, new Float64Array(rows).map(uniform)]),
+    );
+    await writeTable(
+      { ...columns, y: columns.x0.map((value) => 3 * value + uniform()) },
+      scratch('part.arrow'),
+    );
+    mkdirSync(scratch('large'));
+    for (let part = 0; part < parts; part++)
+      linkSync(scratch('part.arrow'), scratch(`large/${part}.arrow`));
+    expect(parts * rows * (width + 1) * 8).toBeGreaterThan(3 * capMegabytes * 2 ** 20);
 
-  // The JVMs' heaps are capped by the configuration, and every Node process here.
-  const node = scratch('capped-node');
-  writeFileSync(
-    node,
-    `#!/bin/sh\nulimit -S -d ${capMegabytes * 1024}\nexec "${process.execPath}" "$@"\n`,
-    { mode: 0o755 },
-  );
-  const submit = `#!/bin/sh\nulimit -S -d $(ulimit -H -d)\nPATH="${process.env.PATH}" exec spark-submit "$@"\n`;
-  writeFileSync(scratch('spark-submit'), submit, { mode: 0o755 });
-  const env = { ...process.env, PATH: `${scratch('')}:${process.env.PATH}` };
-  const args = [
-    'train',
-    scratch('large'),
-    '--target',
-    'y',
-    '--model',
-    'gradient-boosting:trees=8:leaves=8:learningRate=0.5',
-    '--split',
-    'kfold:count=2',
-    '--json',
-    '--spark-node',
-    node,
-  ];
-  const { stdout, stderr, status } = spawnSync(node, [MAIN, ...args, ...clusterFlags()], {
-    encoding: 'utf8',
-    env,
-  });
-  expect(status, stderr).toBe(0);
-  const { holdout, parts: sizes } = JSON.parse(stdout);
-  expect(sizes.train.rows + holdout.rows).toBe(parts * rows);
-  // By the formula, 9 / (9 + 1).
-  expect(holdout.metrics.r2).toBeCloseTo(0.9, 2);
-});
+    // The JVMs' heaps are capped by the configuration, and every Node process here.
+    const node = scratch('capped-node');
+    writeFileSync(
+      node,
+      `#!/bin/sh\nulimit -S -d ${capMegabytes * 1024}\nexec "${process.execPath}" "$@"\n`,
+      { mode: 0o755 },
+    );
+    const submit = `#!/bin/sh\nulimit -S -d $(ulimit -H -d)\nPATH="${process.env.PATH}" exec spark-submit "$@"\n`;
+    writeFileSync(scratch('spark-submit'), submit, { mode: 0o755 });
+    const env = { ...process.env, PATH: `${scratch('')}:${process.env.PATH}` };
+    const args = [
+      'train',
+      scratch('large'),
+      '--target',
+      'y',
+      '--model',
+      'gradient-boosting:trees=8:leaves=8:learningRate=0.5',
+      '--split',
+      'kfold:count=2',
+      '--json',
+      '--spark-node',
+      node,
+    ];
+    const { stdout, stderr, status } = spawnSync(node, [MAIN, ...args, ...clusterFlags()], {
+      encoding: 'utf8',
+      env,
+    });
+    expect(status, stderr).toBe(0);
+    const { holdout, parts: sizes } = JSON.parse(stdout);
+    expect(sizes.train.rows + holdout.rows).toBe(parts * rows);
+    // By the formula, 9 / (9 + 1).
+    expect(holdout.metrics.r2).toBeCloseTo(0.9, 2);
+  },
+);

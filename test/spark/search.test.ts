@@ -3,7 +3,7 @@ import { compare, train } from '../../src';
 import { lease, stopIdleApplications } from '../../src/executors/spark/lease';
 import { writeParts } from '../partitions/support';
 import { warningCodes } from '../support/expect';
-import { scratchFolder } from '../support/files';
+import { QUICK, scratchFolder } from '../support/files';
 import { ENDLESS } from '../support/learners';
 import { mixedRows, richRows } from '../support/tables';
 import { CONF, onCluster, processes, timeless } from './support';
@@ -116,20 +116,23 @@ test('an abort leaves no process behind', async () => {
   await vi.waitFor(() => expect([...workers(), ...executors()]).toEqual([]), { timeout: 30_000 });
 });
 
-test('a cluster that starts with no executor grows to fit the parts, up to its bound', async () => {
-  const conf = {
-    ...CONF,
-    'spark.dynamicAllocation.enabled': true,
-    'spark.dynamicAllocation.shuffleTracking.enabled': true,
-  };
-  const elastic = onCluster({ conf });
-  const cluster = await lease(elastic);
-  expect((await cluster.layout(['a', 'b', 'c'])).peers).toBe(2);
-  await cluster.end();
-  const folder = await writeParts(scratch('elastic'), rows, 3);
-  const splits = { method: 'group-kfold', column: 'count', count: 2 };
-  const options = { target: 'y', models: ['lda'], splits };
-  const aucOf = async (more) =>
-    (await compare(folder, { ...options, ...more })).results[0].metrics.auc.mean;
-  expect(await aucOf({ executor: elastic })).toBeCloseTo(await aucOf({}), 9);
-});
+test.skipIf(QUICK)(
+  'a cluster that starts with no executor grows to fit the parts, up to its bound',
+  async () => {
+    const conf = {
+      ...CONF,
+      'spark.dynamicAllocation.enabled': true,
+      'spark.dynamicAllocation.shuffleTracking.enabled': true,
+    };
+    const elastic = onCluster({ conf });
+    const cluster = await lease(elastic);
+    expect((await cluster.layout(['a', 'b', 'c'])).peers).toBe(2);
+    await cluster.end();
+    const folder = await writeParts(scratch('elastic'), rows, 3);
+    const splits = { method: 'group-kfold', column: 'count', count: 2 };
+    const options = { target: 'y', models: ['lda'], splits };
+    const aucOf = async (more) =>
+      (await compare(folder, { ...options, ...more })).results[0].metrics.auc.mean;
+    expect(await aucOf({ executor: elastic })).toBeCloseTo(await aucOf({}), 9);
+  },
+);
