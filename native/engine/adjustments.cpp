@@ -9,14 +9,9 @@ namespace {
 constexpr const char* kTrendMark = "trend";
 constexpr const char* kFloorMark = "non-negative";
 
-bool declares(const Learner& learner, const char* name) {
-  const auto& declared = learner.declaration.settings;
-  return std::ranges::find(declared, name, &Setting::name) != declared.end();
-}
-
 bool isTrendDue(const Learner& learner, const Fold& fold, const Settings& settings) {
   if (!fold.trend || learner.declaration.input != Input::kBins) return false;
-  const auto* signs = declares(learner, "monotone")
+  const auto* signs = learner.declaration.hasSetting("monotone")
                           ? std::get_if<std::vector<double>>(&settings["monotone"])
                           : nullptr;
   return signs == nullptr || signs->empty() ||
@@ -145,7 +140,8 @@ class AdjustedResults final : public Results {
 
 Adjustments adjustmentsFor(const Learner& learner, const Fold& fold, const Settings& settings) {
   if (fold.classes > 0 || learner.declaration.input == Input::kNone) return {};
-  const bool mayHaveFloor = !declares(learner, "nonNegative") || settings.flag("nonNegative");
+  const bool mayHaveFloor =
+      !learner.declaration.hasSetting("nonNegative") || settings.flag("nonNegative");
   return {isTrendDue(learner, fold, settings) ? fold.trend : std::nullopt,
           mayHaveFloor && fold.lowestValue() >= 0};
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "learners/settings.h"
@@ -56,6 +58,10 @@ struct Declaration {
   DefaultUse byDefault = {};
   OverPartitions overPartitions = OverPartitions::kNone;
   bool holdsRows = false;  // whether its saved model has copies of training rows
+
+  bool hasSetting(std::string_view wanted) const {
+    return std::ranges::find(settings, wanted, &Setting::name) != settings.end();
+  }
 };
 
 }  // namespace foldrace

@@ -145,8 +145,7 @@ std::unique_ptr<Model> fitLinear(const Fold& fold, const Learner& learner,
   withTarget.push_back({.feature = static_cast<uint32_t>(fold.table.features.size())});
   const ClassMoments moments = measureMoments(fold, Encoder(std::move(withTarget)), fold.weights,
                                               ClassMoments::Shape::kFull);
-  const auto& declared = learner.declaration.settings;
-  const bool penalised = std::ranges::find(declared, "alpha", &Setting::name) != declared.end();
+  const bool penalised = learner.declaration.hasSetting("alpha");
   const double alpha = penalised ? settings.number("alpha") : 0;
 
   const size_t order = moments.columns;
