@@ -305,12 +305,12 @@ export class FittedModel implements Model {
 
   async predictInterval(data: Data, options: IntervalOptions = {}): Promise<Intervals> {
     const { frame, values, level } = await this.#calibrated('predictInterval', data, options);
-    return (await intervalsAround(this.#predictor, frame, values, options))(level);
+    return intervalsAround(this.#predictor, frame, values, level, options);
   }
 
   async predictSet(data: Data, options: IntervalOptions = {}): Promise<Label[][]> {
     const { frame, values, level } = await this.#calibrated('predictSet', data, options);
-    const sets = (await setsAround(this.#predictor, frame, values, options))(level);
+    const sets = await setsAround(this.#predictor, frame, values, level, options);
     const { classes } = this.#predictor.schema;
     return arrayOf(frame.rows, options.signal, (row) => setAt(sets, classes, row));
   }

@@ -41,8 +41,12 @@ export async function forecastAhead(
     );
 
   const { level = setup.level ?? DEFAULT_LEVEL } = options;
-  const offsets = (await intervalsAround(predictor, frame, new Float64Array(frame.rows), options))(
+  const offsets = await intervalsAround(
+    predictor,
+    frame,
+    new Float64Array(frame.rows),
     level,
+    options,
   );
   const growth = growthOf(scaled, setup.horizon, mixture.growth);
   // An end that the calibration cannot reach is infinite, and a scale of 0 would make that NaN.

@@ -103,28 +103,28 @@ function endsOf(
   };
 }
 
-/** `values` are the frame's predictions. Gives the intervals at any level. */
+/** `values` are the frame's predictions. */
 export async function intervalsAround(
   predictor: Predictor,
   frame: Frame,
   values: Float64Array,
+  level: number,
   run: RunOptions,
-): Promise<(level: number) => Intervals> {
+): Promise<Intervals> {
   requireCalibration(predictor);
   const routed = await route(predictor, frame, run);
-  const own = routed.map((each) => rowsOfPart(each, values, 1));
-  const spreads: Float64Array[] = [];
-  for (const [at, each] of routed.entries()) spreads.push(await spreadOf(each, own[at], run));
-  return (level) => {
-    const ends = routed.map(({ part }, at) => endsOf(part, own[at], spreads[at], level));
-    const join = (end: 'lower' | 'upper') =>
-      joinResults(
-        Float64Array,
-        routed,
-        ends.map((each) => each[end]),
-      );
-    return { prediction: values, lower: join('lower'), upper: join('upper') };
-  };
+  const ends: ReturnType<typeof endsOf>[] = [];
+  for (const each of routed) {
+    const own = rowsOfPart(each, values, 1);
+    ends.push(endsOf(each.part, own, await spreadOf(each, own, run), level));
+  }
+  const join = (end: 'lower' | 'upper') =>
+    joinResults(
+      Float64Array,
+      routed,
+      ends.map((each) => each[end]),
+    );
+  return { prediction: values, lower: join('lower'), upper: join('upper') };
 }
 
 function setsOf(part: GroupModel, values: Float64Array, classes: number, level: number) {
@@ -139,17 +139,17 @@ export async function setsAround(
   predictor: Predictor,
   frame: Frame,
   values: Float64Array,
+  level: number,
   run: RunOptions,
-): Promise<(level: number) => Float64Array> {
+): Promise<Float64Array> {
   requireCalibration(predictor);
   const classes = predictor.schema.classes.length;
   const routed = await route(predictor, frame, run);
-  return (level) =>
-    joinResults(
-      Float64Array,
-      routed,
-      routed.map((each) => setsOf(each.part, rowsOfPart(each, values, classes), classes, level)),
-    );
+  return joinResults(
+    Float64Array,
+    routed,
+    routed.map((each) => setsOf(each.part, rowsOfPart(each, values, classes), classes, level)),
+  );
 }
 
 /** One row's set, with the likeliest class first. */

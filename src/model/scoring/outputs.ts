@@ -52,14 +52,14 @@ async function intervalColumns(
 ): Promise<Column[]> {
   const { classes } = predictor.schema;
   if (classes.length === 0) {
-    const ends = (await intervalsAround(predictor, frame, values, options))(level);
+    const ends = await intervalsAround(predictor, frame, values, level, options);
     return (['lower', 'upper'] as const).map((name) => ({
       name,
       type: 'number',
       values: ends[name],
     }));
   }
-  const sets = (await setsAround(predictor, frame, values, options))(level);
+  const sets = await setsAround(predictor, frame, values, level, options);
   const textAt = (row: number): string => setAt(sets, classes, row).join('|');
   return [await textColumn('classes', frame.rows, textAt, options)];
 }
