@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadModel } from '../../src';
 import { failure } from '../support/expect';
-import { fixture, ROOT } from '../support/files';
+import { fixture, QUICK, ROOT } from '../support/files';
 import { LEARNER_TASKS } from '../support/learners';
 import { reseal } from './support';
 
@@ -43,8 +43,8 @@ describe.each(Object.keys(files))('%s', (name) => {
           if (error.code !== 'INVALID_MODEL') unsound.push(error);
         }
       };
-      // A large file is mostly weights, so it is sampled. The step reaches every byte of a number.
-      const step = 1 + 10 * Math.floor(whole.length / 10_000);
+      // A large file is mostly weights, so CI samples it. The step reaches every byte of a number.
+      const step = QUICK ? 1 + 10 * Math.floor(whole.length / 10_000) : 1;
       for (let at = 24 + whole.readUInt32LE(20); at < whole.length - 32; at += step) {
         const altered = Buffer.from(whole);
         altered[at] = [0xff, 0x7f, altered[at] + 1, 0, altered[at] ^ 0x40][at % 5];

@@ -9,7 +9,7 @@ export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
 
 /** The folder of public data sets; tests that need it are skipped without it. */
 export const DATA = process.env.FOLDRACE_DATA;
-/** CI sets this to leave out the slowest tests of the suites beyond `npm test`. */
+/** CI sets this to leave out the slowest work, which docs/testing.md lists. */
 export const QUICK = !!process.env.FOLDRACE_QUICK;
 export const dataFile = (name) => join(DATA, name);
 
